@@ -1,0 +1,1 @@
+"""Parallel tempering with isoenergetic cluster moves for Boolean optimisation."""

@@ -1,0 +1,1 @@
+"""Reads results. Never imports numba or MPI."""

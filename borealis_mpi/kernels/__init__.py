@@ -1,0 +1,1 @@
+"""All numba code. No MPI and no I/O."""

@@ -1,0 +1,77 @@
+"""What the search needs to know of any problem."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+Number = int | float
+
+KINDS = ("maxsat", "naesat", "xorsat", "mvc", "mis", "clique", "maxcut", "ising", "qubo")
+
+
+@dataclass(frozen=True)
+class Terms:
+    """A family of terms. Term t adds `factor * weights[t]` to the cost while it is true.
+
+    A conjunction is true when all its literals are, a parity when an odd number are. Terms may be
+    empty, repeat a literal or hold a literal and its negation: the model normalises them.
+    """
+
+    offsets: np.ndarray  # term t holds literals[offsets[t]:offsets[t + 1]]
+    literals: np.ndarray  # 2 * variable, plus 1 if negated; variables count from 0
+    weights: np.ndarray  # int64, uint64, float64, or object for larger Python integers
+    parity: bool = False
+    factor: int = 1
+    # A true hard term makes the assignment infeasible. It costs its weight, which is
+    # positive, times the run's penalty.
+    hard: bool = False
+
+
+class Problem(ABC):
+    """An instance as it was read. An assignment is a bool array: true, chosen or +1."""
+
+    kind: str
+    labels: np.ndarray  # the id that the file gives each variable: integers, or str objects
+    maximize: bool
+
+    @property
+    def size(self) -> int:
+        """The number of variables."""
+        return len(self.labels)
+
+    @abstractmethod
+    def objective(self, assignment: np.ndarray) -> Number:
+        """The value in the problem's own terms, feasible or not; an exact int for integer input."""
+
+    @abstractmethod
+    def terms(self) -> list[Terms]:
+        """Soft terms that sum to the objective (negated if maximised) plus a constant; and hard terms."""
+
+    @abstractmethod
+    def bound(self) -> Number:
+        """An objective that no feasible assignment can beat, found without search."""
+
+    @abstractmethod
+    def describe(self) -> str:
+        """The problem's name and sizes, for the start-up summary."""
+
+    @abstractmethod
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        """Numeric or str arrays that, with `kind` and `maximize`, define the instance."""
+
+    def violations(self, assignment: np.ndarray) -> int:
+        """The number of hard constraints broken."""
+        return 0
+
+    def repair(self, assignment: np.ndarray) -> np.ndarray:
+        """A feasible assignment near this one where that is always possible, or else this one."""
+        return assignment
+
+    def is_unsatisfiable(self) -> bool:
+        """True only if a quick argument proves that the hard constraints cannot all hold."""
+        return False
+
+    def hard_weight(self) -> Number:
+        """The first weight of a hard clause, in units of the objective."""
+        return 1

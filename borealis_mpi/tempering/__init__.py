@@ -1,0 +1,1 @@
+"""The ladder, the exchange between ranks, the run loop and its stopping rules."""

@@ -1,0 +1,103 @@
+"""Vertex cover, independent set, clique and Max-Cut."""
+
+from functools import cached_property
+
+import numpy as np
+
+from borealis_mpi.problems.base import Number, Problem, Terms
+from borealis_mpi.problems.limits import MAX_MISSING_EDGES, check_limit
+from borealis_mpi.problems.ragged import even_offsets, sorted_unique
+from borealis_mpi.problems.stored import storable
+from borealis_mpi.problems.weights import as_weights, smallest_positive, total, totals_by_group
+
+GRAPH_KINDS = {"mvc": "vertex cover", "mis": "independent set", "clique": "clique", "maxcut": "Max-Cut"}
+
+
+class Graph(Problem):
+    """An undirected graph. `edges` holds pairs of positions in `labels`.
+
+    `weights` belong to the edges under `maxcut` and to the vertices otherwise. Self-loops are
+    dropped and each edge is kept once; the weights of a repeated edge add up.
+    """
+
+    def __init__(
+        self, kind: str, labels: np.ndarray, edges: np.ndarray, weights: np.ndarray | None = None
+    ) -> None:
+        self.kind = kind
+        self.maximize = kind != "mvc"
+        self.labels = labels
+        first, second = edges.astype(np.int64, copy=False).reshape(-1, 2).T
+        proper = first != second
+        keys = (np.minimum(first, second) * self.size + np.maximum(first, second))[proper]
+        if kind == "maxcut" and weights is not None:
+            keys, groups = np.unique(keys, return_inverse=True)
+            weights = totals_by_group(as_weights(weights)[proper], groups, len(keys))
+        else:
+            keys = sorted_unique(keys)
+        self.edges = np.column_stack(np.divmod(keys, max(self.size, 1)))
+        count = len(keys) if kind == "maxcut" else self.size
+        self.weights = np.ones(count, np.int64) if weights is None else as_weights(weights)
+        if kind == "clique":
+            missing = self.size * (self.size - 1) // 2 - len(keys)
+            check_limit(missing, MAX_MISSING_EDGES, "pairs of vertices without an edge, in a clique problem,")
+
+    @cached_property
+    def _constraints(self) -> np.ndarray:
+        """The pairs that may not both be left out of a cover, or both be in a set or clique."""
+        if self.kind != "clique":
+            return self.edges
+        missing = ~np.tri(self.size, dtype=bool)
+        missing[self.edges[:, 0], self.edges[:, 1]] = False
+        return np.argwhere(missing)
+
+    def _broken(self, assignment: np.ndarray) -> np.ndarray:
+        values = np.asarray(assignment, bool)
+        at_risk = ~values if self.kind == "mvc" else values
+        pairs = self._constraints
+        return pairs[at_risk[pairs[:, 0]] & at_risk[pairs[:, 1]]]
+
+    def _lighter_ends(self, pairs: np.ndarray) -> np.ndarray:
+        first, second = pairs.T
+        return np.where(self.weights[first] <= self.weights[second], first, second)
+
+    def objective(self, assignment: np.ndarray) -> Number:
+        values = np.asarray(assignment, bool)
+        if self.kind == "maxcut":
+            return total(self.weights[values[self.edges[:, 0]] != values[self.edges[:, 1]]])
+        return total(self.weights[values])
+
+    def violations(self, assignment: np.ndarray) -> int:
+        return 0 if self.kind == "maxcut" else len(self._broken(assignment))
+
+    def repair(self, assignment: np.ndarray) -> np.ndarray:
+        if self.kind == "maxcut":
+            return assignment
+        # Flipping the lighter end costs at most what the broken pair did, and breaks no other pair.
+        repaired = np.array(assignment, bool)
+        repaired[self._lighter_ends(self._broken(assignment))] = self.kind == "mvc"
+        return repaired
+
+    def terms(self) -> list[Terms]:
+        if self.kind == "maxcut":
+            offsets = even_offsets(len(self.edges), 2)
+            return [Terms(offsets, 2 * self.edges.ravel(), self.weights, parity=True, factor=-1)]
+        pairs = self._constraints
+        penalties = self.weights[self._lighter_ends(pairs)]
+        penalties[penalties == 0] = smallest_positive(self.weights)
+        vertices = 2 * np.arange(self.size, dtype=np.int64)
+        return [
+            Terms(even_offsets(self.size, 1), vertices, self.weights, factor=-1 if self.maximize else 1),
+            Terms(
+                even_offsets(len(pairs), 2), 2 * pairs.ravel() + (self.kind == "mvc"), penalties, hard=True
+            ),
+        ]
+
+    def bound(self) -> Number:
+        return total(self.weights[self.weights > 0]) if self.maximize else 0
+
+    def describe(self) -> str:
+        name = "weighted " * bool((self.weights != 1).any()) + GRAPH_KINDS[self.kind]
+        return f"{name}, {self.size:,} vertices, {len(self.edges):,} edges"
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        return {"labels": storable(self.labels), "edges": self.edges, "weights": storable(self.weights)}

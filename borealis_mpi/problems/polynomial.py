@@ -1,0 +1,71 @@
+"""A polynomial of any degree in spins (`ising`) or in 0/1 variables (`qubo`)."""
+
+import numpy as np
+
+from borealis_mpi.problems.base import Number, Problem, Terms
+from borealis_mpi.problems.ragged import count_by_row, offsets_of
+from borealis_mpi.problems.stored import storable
+from borealis_mpi.problems.weights import as_weights, total
+
+POLYNOMIAL_KINDS = {"ising": "Ising model", "qubo": "QUBO"}
+
+
+class Polynomial(Problem):
+    """The sum over t of coefficients[t] times the product of variables[offsets[t]:offsets[t + 1]].
+
+    Variables are positions in `labels`. The pair (i, i) is a field on i, as on a matrix's diagonal.
+    A term with no variables is a constant.
+    """
+
+    def __init__(
+        self,
+        kind: str,
+        labels: np.ndarray,
+        offsets: np.ndarray,
+        variables: np.ndarray,
+        coefficients: np.ndarray,
+        maximize: bool = False,
+    ) -> None:
+        self.kind = kind
+        self.maximize = maximize
+        self.labels = labels
+        degrees = np.diff(offsets)
+        pairs = np.flatnonzero(degrees == 2)
+        fields = pairs[variables[offsets[pairs]] == variables[offsets[pairs] + 1]]
+        degrees[fields] = 1
+        self.offsets = offsets_of(degrees)
+        self.variables = np.delete(variables, offsets[fields]).astype(np.int64, copy=False)
+        self.coefficients = as_weights(coefficients)
+
+    def objective(self, assignment: np.ndarray) -> Number:
+        false_counts = count_by_row(self.offsets, ~np.asarray(assignment, bool)[self.variables])
+        if self.kind == "qubo":
+            return total(self.coefficients[false_counts == 0])
+        return total(np.where(false_counts & 1, -self.coefficients, self.coefficients))
+
+    def terms(self) -> list[Terms]:
+        sign = -1 if self.maximize else 1
+        if self.kind == "qubo":
+            return [Terms(self.offsets, 2 * self.variables, self.coefficients, factor=sign)]
+        # A product of spins is 1 - 2 [an odd number of them are down].
+        return [Terms(self.offsets, 2 * self.variables + 1, self.coefficients, parity=True, factor=-2 * sign)]
+
+    def bound(self) -> Number:
+        other_values = -self.coefficients if self.kind == "ising" else np.zeros_like(self.coefficients)
+        best = (np.maximum if self.maximize else np.minimum)(self.coefficients, other_values)
+        return total(np.where(np.diff(self.offsets) == 0, self.coefficients, best))
+
+    def describe(self) -> str:
+        degree = np.diff(self.offsets).max(initial=0)
+        variables = f"{self.size:,} {'spins' if self.kind == 'ising' else 'variables'}"
+        return (
+            f"{POLYNOMIAL_KINDS[self.kind]} of degree {degree}, {variables}, {len(self.coefficients):,} terms"
+        )
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        return {
+            "labels": storable(self.labels),
+            "offsets": self.offsets,
+            "variables": self.variables,
+            "coefficients": storable(self.coefficients),
+        }

@@ -1,0 +1,16 @@
+"""The values of --format. Kept apart from the readers, so that option parsing imports nothing heavy."""
+
+FORMATS = (
+    "cnf",
+    "wcnf",
+    "dimacs",
+    "pace",
+    "metis",
+    "mtx",
+    "edgelist",
+    "rudy",
+    "qbsolv",
+    "biqmac",
+    "coo",
+    "terms",
+)

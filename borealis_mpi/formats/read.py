@@ -1,0 +1,91 @@
+"""From a file to a problem."""
+
+import difflib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from borealis_mpi.errors import InputError
+from borealis_mpi.formats.cnf import read_cnf, read_wcnf
+from borealis_mpi.formats.detect import detect_format
+from borealis_mpi.formats.dimacs import read_dimacs
+from borealis_mpi.formats.edgelist import read_edgelist
+from borealis_mpi.formats.metis import read_metis
+from borealis_mpi.formats.mtx import read_mtx
+from borealis_mpi.formats.names import FORMATS
+from borealis_mpi.formats.pace import read_pace
+from borealis_mpi.formats.qbsolv import read_qbsolv
+from borealis_mpi.formats.rows import Rows
+from borealis_mpi.formats.rudy import read_biqmac, read_rudy
+from borealis_mpi.formats.separators import normalise
+from borealis_mpi.formats.source import Source
+from borealis_mpi.formats.terms import read_coo, read_terms
+from borealis_mpi.formats.text import display_name, read_text
+from borealis_mpi.formats.tokens import Tokens
+from borealis_mpi.problems.base import KINDS, Problem
+from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
+
+_READERS: dict[str, Callable[[Source], Problem]] = {
+    "cnf": read_cnf,
+    "wcnf": read_wcnf,
+    "dimacs": read_dimacs,
+    "pace": read_pace,
+    "metis": read_metis,
+    "mtx": read_mtx,
+    "edgelist": read_edgelist,
+    "rudy": read_rudy,
+    "qbsolv": read_qbsolv,
+    "biqmac": read_biqmac,
+    "coo": read_coo,
+    "terms": read_terms,
+}
+# No format can say "not all equal" or "clique", so the files that we write say it in a comment.
+_STATED_KIND = rf"[c#%]\s+borealis-mpi\s+problem:\s*({'|'.join(KINDS)})\b"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A problem, the format it was found in, and what was skipped or assumed on the way."""
+
+    problem: Problem
+    format: str
+    notices: list[str]
+
+
+def read_problem(
+    path: str | Path,
+    kind: str | None = None,
+    format: str | None = None,
+    maximize: bool = False,
+    accept_short: bool = False,
+) -> Reading:
+    """Read an instance from a file, or from standard input for "-". Any fault is an `InputError`."""
+    _check_choice("problem", kind, KINDS)
+    _check_choice("format", format, FORMATS)
+    name = display_name(path)
+    tokens = Tokens(normalise(read_text(path), name), name)
+    rows = Rows.of(tokens)
+    if not len(rows):
+        raise InputError(f"{name}: is empty")
+    after_first = tokens.codes[tokens.starts[rows.first] + 1]
+    is_comment = tokens.begin_with(rows.first, "#%") | (
+        tokens.begin_with(rows.first, "/") & (after_first == ord("/"))
+    )
+    source = Source(name, rows[~is_comment], rows[is_comment], kind, format is not None, accept_short)
+    if kind is None and (stated := source.find_comment(_STATED_KIND)):
+        source.kind = stated.group(1).lower()
+
+    format = format or detect_format(source)
+    problem = _READERS[format](source)
+    if maximize and not problem.maximize:
+        if problem.kind not in POLYNOMIAL_KINDS:
+            raise InputError(f"--maximize is for ising and qubo; {problem.kind} is always minimised")
+        problem.maximize = True
+    return Reading(problem, format, source.notices)
+
+
+def _check_choice(what: str, value: str | None, choices: Sequence[str]) -> None:
+    if value is not None and value not in choices:
+        nearest = difflib.get_close_matches(value.lower(), choices, n=1)
+        advice = f"did you mean {nearest[0]}?" if nearest else f"choose from {', '.join(choices)}"
+        raise InputError(f"unknown {what} {value!r}; {advice}")

@@ -1,0 +1,65 @@
+"""Text as spreadsheets and word processors leave it, brought to one form: cells parted by tabs."""
+
+import csv
+import re
+
+from borealis_mpi.errors import InputError
+
+_LOOKALIKES = {
+    "\u2212": "-",  # minus sign
+    "\u00a0": " ",  # no-break space
+    "\u3000": " ",  # ideographic space
+    "\u200b": "",  # zero-width space
+}
+_COMMENT = re.compile(r'\s*"?(?:[#%]|//|[cC](?:\s|$))')
+_TRAILING_COMMENT = re.compile(r"[ \t](?:#|//)(?=\s).*")
+_SPACED_NUMBERS = re.compile(r"\d[ \t]+[-+.]?\d")
+_WORD = re.compile(r"[^\W\d]{2}")
+_SAMPLE_BYTES = 20_000
+
+
+def normalise(text: str, name: str) -> str:
+    """The same lines, with tabs for commas or semicolons where these part the cells."""
+    if not text.isascii():
+        for lookalike, plain in _LOOKALIKES.items():
+            text = text.replace(lookalike, plain)
+    if any(mark in text for mark in (" #", "\t#", " //", "\t//")):
+        text = _TRAILING_COMMENT.sub(_keep_whole_line_comment, text)
+    separator = _separator(text)
+    if '"' in text:
+        return "\n".join(
+            _unquote(line, separator, name, number) for number, line in enumerate(text.split("\n"), 1)
+        )
+    return text.replace(separator, "\t") if separator in ",;|" else text
+
+
+def _keep_whole_line_comment(match: re.Match[str]) -> str:
+    line_start = match.string.rfind("\n", 0, match.start()) + 1
+    return "" if match.string[line_start : match.start()].strip() else match.group()
+
+
+def _separator(text: str) -> str:
+    """The mark that most data lines hold, judged from both ends of the text."""
+    lines = text[:_SAMPLE_BYTES].split("\n") + text[-_SAMPLE_BYTES:].split("\n")
+    lines = [line for line in lines if line.strip() and not _COMMENT.match(line)]
+    for mark in ";|\t,":
+        if 2 * sum(mark in line.strip() for line in lines) <= len(lines):
+            continue
+        # In "1 2 0,5" spaces already part the numbers, so the comma is a decimal mark.
+        if mark == "," and any(_SPACED_NUMBERS.search(line) and not _WORD.search(line) for line in lines):
+            break
+        if mark == "\t" and all(",\t" in line for line in lines):
+            continue
+        return mark
+    return " "
+
+
+def _unquote(line: str, separator: str, name: str, number: int) -> str:
+    if '"' not in line:
+        return line if separator == " " else line.replace(separator, "\t")
+    if _COMMENT.match(line):
+        return line.replace('"', "")
+    try:
+        return "\t".join(next(csv.reader([line], delimiter=separator, skipinitialspace=True)))
+    except csv.Error as error:
+        raise InputError(f"{name}: line {number}: {error}") from None

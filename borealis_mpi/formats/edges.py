@@ -1,10 +1,10 @@
-"""What all graph formats share: the step from listed edges to a problem, with notices of what was left out."""
+"""What all graph formats share: from listed edges to a problem, with notices of what was left out."""
 
 import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.source import Source
-from borealis_mpi.problems.graph import GRAPH_KINDS, Graph
+from borealis_mpi.problems.graph import GRAPH_KINDS, Graph, is_mirrored
 
 
 def build_graph(
@@ -46,19 +46,6 @@ def build_graph(
     if listed > len(graph.edges):
         source.notices.append(f"edges listed again or in reverse: {listed - len(graph.edges):,} ({fate})")
     return graph
-
-
-def is_mirrored(edges: np.ndarray, weights: np.ndarray) -> bool:
-    """Whether every edge is also listed in reverse with the same weight, as in a symmetric matrix."""
-    first, second = edges.T
-    if (first < second).sum() != (first > second).sum():
-        return False
-    span = edges.max(initial=0) + 1
-    keys, reversed_keys = first * span + second, second * span + first
-    order, reversed_order = np.argsort(keys, kind="stable"), np.argsort(reversed_keys, kind="stable")
-    return np.array_equal(keys[order], reversed_keys[reversed_order]) and np.array_equal(
-        weights[order], weights[reversed_order]
-    )
 
 
 def numbered(size: int) -> np.ndarray:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from borealis_mpi.formats.edges import build_graph, is_mirrored, numbered, vertex_weights_at
+from borealis_mpi.formats.edges import build_graph, numbered, vertex_weights_at
 from borealis_mpi.formats.rows import Rows
 from borealis_mpi.formats.source import Source, header_sizes, positions
-from borealis_mpi.problems.graph import Graph
+from borealis_mpi.problems.graph import Graph, is_mirrored
 from borealis_mpi.problems.ragged import ranges
 
 _FLAGS = (0, 1, 10, 11, 100, 101, 110, 111)
@@ -64,7 +64,7 @@ def fits_metis(rows: Rows) -> bool:
 
 
 def _layout(header: Rows) -> tuple[int, bool, int] | None:
-    """The values before a line's neighbours, whether the last of them is a weight, and the values a neighbour."""
+    """Values before a line's neighbours; whether the last of those is a weight; values a neighbour."""
     extra = header.tokens.integers(header.flat()[2:], "a METIS header").tolist()
     flags = extra[0] if extra else 0
     if flags not in _FLAGS or extra[1:] not in ([], [0], [1]):

@@ -28,21 +28,29 @@ def read_named_edges(source: Source) -> tuple[np.ndarray, np.ndarray, np.ndarray
 
     width = len(names or _cells(lines[0], separator))
     first, second, weight = choose_columns(source, rows.place(0), names, width)
-    needed = max(first, second, weight or 0) + 1
+    columns = _columns(rows, lines, separator, width, needed=max(first, second, weight or 0) + 1)
+    ends = [""] * (2 * len(lines))
+    ends[0::2], ends[1::2] = columns[first], columns[second]
     ids: dict[str, int] = {}
-    ends, weights = [], []
-    for row, line in enumerate(lines):
-        cells = _cells(line, separator)
-        if not needed <= len(cells) <= width or not cells[first] or not cells[second]:
-            raise rows.error(row, f"expected {width} values with two vertices, found {quoted(line)}")
-        ends.append(ids.setdefault(cells[first], len(ids)))
-        ends.append(ids.setdefault(cells[second], len(ids)))
-        if weight is not None:
-            weights.append(cells[weight])
-    if len({name.casefold() for name in ids}) < len(ids):
+    edges = np.array([ids.setdefault(name, len(ids)) for name in ends], np.int64).reshape(-1, 2)
+    if "" in ids:
+        raise rows.error(ends.index("") // 2, "a vertex is missing")
+    if len(set(map(str.casefold, ids))) < len(ids):
         source.notices.append("some names differ only in letter case; they are different vertices")
-    edges = np.array(ends, np.int64).reshape(-1, 2)
-    return np.array(list(ids), object), edges, None if weight is None else _weights(rows, weights)
+    return np.array(list(ids), object), edges, None if weight is None else _weights(rows, columns[weight])
+
+
+def _columns(rows: Rows, lines: list[str], separator: str | None, width: int, needed: int) -> list[list[str]]:
+    """Lines of the usual width are split all at once; a list for each of a million lines is slow."""
+    regular = list(lines)
+    for row, line in enumerate(lines):
+        if (line.count(separator) + 1 if separator else len(line.split())) != width:
+            cells = _cells(line, separator)
+            if not needed <= len(cells) <= width:
+                raise rows.error(row, f"expected {width} values with two vertices, found {quoted(line)}")
+            regular[row] = "\t".join(cells + ["-"] * (width - len(cells)))
+    cells = list(map(str.strip, "\t".join(regular).split(separator)))
+    return [cells[column::width] for column in range(width)]
 
 
 def _cells(line: str, separator: str | None) -> list[str]:

@@ -1,7 +1,6 @@
 """From a file to a problem."""
 
-import difflib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,6 +22,7 @@ from borealis_mpi.formats.terms import read_coo, read_terms
 from borealis_mpi.formats.text import display_name, read_text
 from borealis_mpi.formats.tokens import Tokens
 from borealis_mpi.problems.base import KINDS, Problem
+from borealis_mpi.problems.choices import check_choice
 from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
 
 _READERS: dict[str, Callable[[Source], Problem]] = {
@@ -60,8 +60,10 @@ def read_problem(
     accept_short: bool = False,
 ) -> Reading:
     """Read an instance from a file, or from standard input for "-". Any fault is an `InputError`."""
-    _check_choice("problem", kind, KINDS)
-    _check_choice("format", format, FORMATS)
+    if kind is not None:
+        check_choice("problem", kind, KINDS)
+    if format is not None:
+        check_choice("format", format, FORMATS)
     name = display_name(path)
     tokens = Tokens(normalise(read_text(path), name), name)
     rows = Rows.of(tokens)
@@ -82,10 +84,3 @@ def read_problem(
             raise InputError(f"--maximize is for ising and qubo; {problem.kind} is always minimised")
         problem.maximize = True
     return Reading(problem, format, source.notices)
-
-
-def _check_choice(what: str, value: str | None, choices: Sequence[str]) -> None:
-    if value is not None and value not in choices:
-        nearest = difflib.get_close_matches(value.lower(), choices, n=1)
-        advice = f"did you mean {nearest[0]}?" if nearest else f"choose from {', '.join(choices)}"
-        raise InputError(f"unknown {what} {value!r}; {advice}")

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from borealis_mpi.formats.edges import build_graph, is_mirrored, numbered
+from borealis_mpi.formats.edges import build_graph, numbered
 from borealis_mpi.formats.rows import Rows
 from borealis_mpi.formats.source import Source, header_sizes, positions
 from borealis_mpi.formats.terms import quadratic
 from borealis_mpi.formats.tokens import is_number
 from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.graph import is_mirrored
 from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS, Polynomial
 
 
@@ -25,7 +26,7 @@ def read_rudy(source: Source) -> Problem:
 
 
 def read_biqmac(source: Source) -> Polynomial:
-    """One triangle of a symmetric matrix Q; the objective is x'Qx, so entries off the diagonal count twice."""
+    """One triangle of a symmetric Q. The objective is x'Qx, so entries off the diagonal count twice."""
     source.kind = source.choose_kind("a Biq Mac matrix", POLYNOMIAL_KINDS, "qubo")
     labels, pairs, values = _read_entries(source)
     if values is None:

@@ -26,6 +26,8 @@ def normalise(text: str, name: str) -> str:
     if any(mark in text for mark in (" #", "\t#", " //", "\t//")):
         text = _TRAILING_COMMENT.sub(_keep_whole_line_comment, text)
     separator = _separator(text)
+    if '"' in text and _quotes_are_idle(text, separator):
+        text = text.replace('"', "")
     if '"' in text:
         return "\n".join(
             _unquote(line, separator, name, number) for number, line in enumerate(text.split("\n"), 1)
@@ -52,6 +54,12 @@ def _separator(text: str) -> str:
             continue
         return mark
     return " "
+
+
+def _quotes_are_idle(text: str, separator: str) -> bool:
+    """Whether no quotes protect anything, which spares the slow reading of one line at a time."""
+    inside = "".join(text.split('"')[1::2])
+    return separator not in inside and "\n" not in inside and '""' not in text
 
 
 def _unquote(line: str, separator: str, name: str, number: int) -> str:

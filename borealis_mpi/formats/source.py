@@ -105,10 +105,10 @@ def count_titles(rows: Rows) -> int:
 def find_p_line(rows: Rows) -> int | None:
     """The row of a line such as `p cnf 3 2`, which a few titles may precede."""
     head = rows[: MAX_TITLE_ROWS + 1]
-    for row in np.flatnonzero(head.tokens.are_letter(head.first, "p") & (head.widths >= 4)):
+    for row in np.flatnonzero(head.tokens.are_letter(head.first, "p") & (head.widths >= 4)).tolist():
         words = head.words(row)
         if words[1].isalpha() and is_number(words[3]):
-            return int(row)
+            return row
     return None
 
 

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from borealis_mpi.formats.edges import is_mirrored
 from borealis_mpi.formats.rows import Rows
 from borealis_mpi.formats.source import Source, count_titles
+from borealis_mpi.problems.graph import is_mirrored
 from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS, Polynomial
 from borealis_mpi.problems.ragged import even_offsets, offsets_of, ranges
 
@@ -51,7 +51,7 @@ def _data_rows(source: Source) -> Rows:
     data = source.skip_titles(rows)
     # Under named columns, an empty last cell is a lost coefficient and not a shorter term.
     if titles and "\t" in rows.text(titles - 1):
-        for row in np.flatnonzero(data.widths < rows.widths[titles - 1]):
+        for row in np.flatnonzero(data.widths < rows.widths[titles - 1]).tolist():
             if re.search(r"\t *$", data.text(row)):
                 raise data.error(row, "the last column, the coefficient, is empty")
     return data

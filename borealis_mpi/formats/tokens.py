@@ -111,15 +111,36 @@ class Tokens:
         others = ~self.is_integer[tokens]
         if not others.any():
             return self.values[tokens]
-        words = self._with_decimal_points(tokens[others], what)
         reals = self.values[tokens].astype(float)
-        reals[others] = np.fromiter(map(float, words), float, len(words))
+        plain = self._plain_reals(tokens[others])
+        reals[others] = (
+            list(map(float, self._with_decimal_points(tokens[others], what))) if plain is None else plain
+        )
         self.refuse(tokens, np.abs(reals) > MAX_WEIGHT, f"{{}} is over the limit of {MAX_WEIGHT:.0e}")
         if np.abs(reals).max() < 2**53 or (reals != np.rint(reals)).any():
             return as_weights(reals)
         exact = self.values[tokens].astype(object)
+        words = self._with_decimal_points(tokens[others], what)
         exact[others] = np.array([int(word) if word.isdigit() else Decimal(word) for word in words], object)
         return as_weights(exact)
+
+    def _plain_reals(self, tokens: np.ndarray) -> np.ndarray | None:
+        """The floats in one step, or None if a token needs a closer look."""
+        starts, lengths = self.starts[tokens], self.ends[tokens] - self.starts[tokens]
+        width = int(lengths.max())
+        if width > 32:
+            return None
+        padded = np.zeros((len(tokens), width), np.uint8)
+        for column in range(width):
+            padded[:, column] = self.codes.take(starts + column, mode="clip") * (lengths > column)
+        # float() also takes words such as nan and 1_000.
+        if padded.tobytes().translate(None, b"0123456789+-.eE\0"):
+            return None
+        try:
+            with np.errstate(over="ignore"):
+                return padded.view(f"S{width}").ravel().astype(float)
+        except ValueError:
+            return None
 
     def _with_decimal_points(self, tokens: np.ndarray, what: str) -> list[str]:
         words = self.words(tokens)

@@ -48,7 +48,7 @@ class Graph(Problem):
             return self.edges
         missing = ~np.tri(self.size, dtype=bool)
         missing[self.edges[:, 0], self.edges[:, 1]] = False
-        return np.argwhere(missing)
+        return np.column_stack(np.nonzero(missing))
 
     def _broken(self, assignment: np.ndarray) -> np.ndarray:
         values = np.asarray(assignment, bool)
@@ -58,7 +58,8 @@ class Graph(Problem):
 
     def _lighter_ends(self, pairs: np.ndarray) -> np.ndarray:
         first, second = pairs.T
-        return np.where(self.weights[first] <= self.weights[second], first, second)
+        first_is_lighter: np.ndarray = self.weights[first] <= self.weights[second]
+        return np.where(first_is_lighter, first, second)
 
     def objective(self, assignment: np.ndarray) -> Number:
         values = np.asarray(assignment, bool)
@@ -101,3 +102,16 @@ class Graph(Problem):
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         return {"labels": storable(self.labels), "edges": self.edges, "weights": storable(self.weights)}
+
+
+def is_mirrored(edges: np.ndarray, weights: np.ndarray) -> bool:
+    """Whether every edge is also listed in reverse with the same weight, as in a symmetric matrix."""
+    first, second = edges.T
+    if (first < second).sum() != (first > second).sum():
+        return False
+    span = edges.max(initial=0) + 1
+    keys, reversed_keys = first * span + second, second * span + first
+    order, reversed_order = np.argsort(keys, kind="stable"), np.argsort(reversed_keys, kind="stable")
+    return np.array_equal(keys[order], reversed_keys[reversed_order]) and np.array_equal(
+        weights[order], weights[reversed_order]
+    )

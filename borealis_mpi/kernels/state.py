@@ -1,0 +1,111 @@
+"""The arrays that kernels work on.
+
+A lane is one copy of the system. Lane l is bit l % 32 of the words in block l // 32. A rung is one
+temperature of one ladder, numbered ladder * count + temperature; it has two lanes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+# Columns of a tally: sums over the sweeps of one row at one rung, except ENERGY_MIN.
+(
+    ENERGY_MIN,
+    ENERGY,
+    ENERGY_SQUARED,
+    FLIPS,
+    UPHILL_FLIPS,
+    SWAP_TRIES,
+    SWAPS,
+    SWAP_CHANCE,
+    CLUSTER_ROUNDS,
+    CLUSTER_MOVES,
+    CLUSTER_SIZE,
+    CLUSTER_SHARE,
+    OVERLAP_SAMPLES,
+    OVERLAP,
+    OVERLAP_ABSOLUTE,
+    OVERLAP_SQUARED,
+    OVERLAP_FOURTH,
+    RISING,
+    FALLING,
+    ROUND_TRIPS,
+    FEASIBILITY_SAMPLES,
+    FEASIBLE,
+) = range(22)
+TALLY_COLUMNS = 22
+# Fractions are tallied in whole parts, so that a sum does not depend on how ranks share it.
+PARTS = 1024
+
+# The end of the ladder that a copy touched last. A round trip is cold, hot, cold.
+UNMARKED, FROM_COLD, FROM_HOT, FROM_HOT_AFTER_COLD = range(4)
+
+
+class Copies(NamedTuple):
+    """The lanes of one rank."""
+
+    state: np.ndarray  # blocks x variables; twice as wide, for the negations, if there are higher terms
+    random: np.ndarray  # blocks x 4 x 32 words of sfc32
+    active: np.ndarray  # each block's mask of lanes in use
+    busy: np.ndarray  # each block's count of variables that flipped in any lane in the last sweep
+    temperature: np.ndarray
+    energy: np.ndarray
+    flips: np.ndarray
+    uphill_flips: np.ndarray
+    heading: np.ndarray
+    lane_at: np.ndarray  # rungs x 2; -1 where another rank holds the rung
+
+
+class Rules(NamedTuple):
+    """What is the same on every rank."""
+
+    seed: int
+    temperatures: np.ndarray  # in steps of the chains' energy
+    swap_every: int
+    swap_pairs: bool
+    crosses_ranks: bool
+    cluster_rungs: np.ndarray  # by temperature
+    cluster_every: int
+    all_clusters: bool  # give every cluster a chance, where the paper moves one
+    is_symmetric: bool
+    watch_feasibility: bool
+    coefficients: np.ndarray
+
+
+class Scratch(NamedTuple):
+    running: np.ndarray  # by term: the AND of its literals swept so far, or its parity
+    remaining: np.ndarray  # by literal of a term: the AND of those after it
+    codes: np.ndarray  # by variable, padded to whole vectors: how two assignments compare
+    sites: np.ndarray  # the variables in which they differ
+    members: np.ndarray  # the cluster being grown
+    term_visits: np.ndarray
+    visit: np.ndarray  # the number of the current visit
+
+
+class Record(NamedTuple):
+    """What a batch of sweeps reports."""
+
+    tally: np.ndarray  # rows x rungs x columns
+    row_bounds: np.ndarray  # row r covers the sweeps after bound r, up to bound r + 1
+    lowest: np.ndarray  # by copy: its lowest energy at any rung, and the sweep that reached it
+
+
+class Incumbent(NamedTuple):
+    """The best assignment that this rank knows. It never feeds back into the chains."""
+
+    state: np.ndarray  # one word a variable, lane 0
+    limbs: np.ndarray  # its exact place in the ranking
+    change: np.ndarray  # scratch, as long as `limbs`
+    coefficients: np.ndarray
+    feasible_below: float
+    steps_per_unit: float
+    target: float
+    recombine: bool
+    offer_regularly: bool  # offer copies even when their energy does not look better
+    notes: np.ndarray
+    trace: np.ndarray  # improvements in this batch x (sweep, cost)
+
+
+# Entries of Incumbent.notes.
+COST, BAR, CREDIT, LAST_GAIN, OFFERS, TRACE_LENGTH = range(6)
+NOTES = 6

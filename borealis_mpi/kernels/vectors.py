@@ -1,0 +1,221 @@
+"""Portable LLVM vectors as numba values.
+
+A vector has as many lanes as its `width` argument has bits. Arithmetic works lane by lane, and a
+scalar operand is repeated in every lane. A comparison gives an integer mask with one bit a lane.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+Lanes = Any  # how kernels annotate a vector
+
+
+class Vector(types.Type):
+    def __init__(self, element: Any, lanes: int) -> None:
+        self.element, self.lanes = element, lanes
+        super().__init__(f"Vector({element} x {lanes})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        element = manager.lookup(vector.element).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, vector.lanes))
+
+
+def _is_real(vector: Vector) -> bool:
+    return isinstance(vector.element, types.Float)
+
+
+def _as_vector(context: Any, builder: Any, value: Any, given: Any, vector: Vector) -> Any:
+    if isinstance(given, Vector):
+        return value
+    empty = ir.Constant(context.get_value_type(vector), ir.Undefined)
+    scalar = context.cast(builder, value, given, vector.element)
+    first = builder.insert_element(empty, scalar, cgutils.int32_t(0))
+    return builder.shuffle_vector(
+        first, empty, ir.Constant(ir.VectorType(cgutils.int32_t, vector.lanes), None)
+    )
+
+
+def _operands(context: Any, builder: Any, signature: Any, values: Any, skip: int = 0) -> list[Any]:
+    vector = signature.args[skip]
+    pairs = zip(values[skip:], signature.args[skip:], strict=True)
+    return [_as_vector(context, builder, value, given, vector) for value, given in pairs]
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any, vector: Vector) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    index = context.cast(builder, values[1], signature.args[1], types.intp)
+    return builder.bitcast(builder.gep(data, [index]), context.get_value_type(vector).as_pointer())
+
+
+@intrinsic
+def load(_: Any, array: Any, start: Any, width: Any) -> Any:
+    """The lanes from a flat index of a contiguous array."""
+    vector = Vector(array.dtype, width.bitwidth)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values, vector), align=1)
+
+    return vector(array, start, width), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, start: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.store(values[2], _address(context, builder, signature, values, vector), align=1)
+        return context.get_dummy_value()
+
+    return (types.none(array, start, vector), emit) if array.dtype == vector.element else None
+
+
+@intrinsic
+def repeat(_: Any, scalar: Any, width: Any) -> Any:
+    vector = Vector(types.unliteral(scalar), width.bitwidth)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _as_vector(context, builder, values[0], scalar, vector)
+
+    return vector(scalar, width), emit
+
+
+@intrinsic
+def convert(_: Any, vector: Any, element: Any) -> Any:
+    """Signed lanes as another type, no narrower if both are integers."""
+    result = Vector(element.dtype, vector.lanes)
+    growth = result.element.bitwidth - vector.element.bitwidth
+    if _is_real(vector) != _is_real(result):
+        instruction = "fptosi" if _is_real(vector) else "sitofp"
+    elif _is_real(vector):
+        instruction = "fpext" if growth > 0 else "fptrunc"
+    else:
+        instruction = "sext"
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return getattr(builder, instruction)(values[0], context.get_value_type(result))
+
+    return result(vector, element), emit
+
+
+@intrinsic
+def reinterpret(_: Any, vector: Any, element: Any) -> Any:
+    result = Vector(element.dtype, vector.lanes)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.bitcast(values[0], context.get_value_type(result))
+
+    return result(vector, element), emit
+
+
+@intrinsic
+def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = builder.trunc(values[0], ir.IntType(chosen.lanes))
+        condition = builder.bitcast(bits, ir.VectorType(cgutils.bool_t, chosen.lanes))
+        return builder.select(condition, *_operands(context, builder, signature, values, skip=1))
+
+    return chosen(mask, chosen, otherwise), emit
+
+
+@intrinsic
+def multiply_add(_: Any, vector: Any, factor: Any, addend: Any) -> Any:
+    """Real lanes only; fused where the processor can."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = context.get_value_type(vector)
+        name = f"llvm.fmuladd.v{vector.lanes}f{vector.element.bitwidth}"
+        function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind] * 3), name)
+        return builder.call(function, _operands(context, builder, signature, values))
+
+    return vector(vector, factor, addend), emit
+
+
+@intrinsic
+def lowest_bit(_: Any, mask: Any) -> Any:
+    """The index of the lowest set bit of a nonzero mask."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], cgutils.true_bit)
+
+    return types.int64(types.int64), emit
+
+
+@intrinsic
+def following(_: Any, index: Any) -> Any:
+    """index + 1, hidden from the optimiser, whose unrolling makes a short loop slower."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        word = values[0].type
+        return builder.asm(
+            ir.FunctionType(word, [word]), "", "=r,0", [builder.add(values[0], word(1))], False
+        )
+
+    return types.uint64(types.uint64), emit
+
+
+@intrinsic
+def call_address(_: Any, address: Any, arguments: Any) -> Any:
+    """Call an `addressable` kernel. The tuple must have exactly the types that it was compiled for."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(context.get_value_type(types.none), [*map(context.get_value_type, arguments)])
+        return builder.call(
+            builder.inttoptr(values[0], kind.as_pointer()), cgutils.unpack_tuple(builder, values[1])
+        )
+
+    return types.none(address, arguments), emit
+
+
+def _define(symbol: Any, emit: Callable[..., Any], result: Any = None) -> None:
+    def typer(left: Any, right: Any) -> Any:
+        if isinstance(left, Vector) and (left == right or isinstance(right, types.Number)):
+            return result or left
+        return None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return emit(builder, signature.args[0], *_operands(context, builder, signature, values))
+
+    type_callable(symbol)(lambda _: typer)
+    lower_builtin(symbol, Vector, Vector)(lower)
+    lower_builtin(symbol, Vector, types.Number)(lower)
+
+
+def _pick(vector: Vector, signed: str, unsigned: str, real: str) -> str:
+    return real if _is_real(vector) else signed if vector.element.signed else unsigned
+
+
+def _arithmetic(signed: str, unsigned: str, real: str) -> Callable[..., Any]:
+    def emit(builder: Any, vector: Vector, left: Any, right: Any) -> Any:
+        return getattr(builder, _pick(vector, signed, unsigned, real))(left, right)
+
+    return emit
+
+
+def _comparison(relation: str) -> Callable[..., Any]:
+    def emit(builder: Any, vector: Vector, left: Any, right: Any) -> Any:
+        compare = getattr(builder, _pick(vector, "icmp_signed", "icmp_unsigned", "fcmp_ordered"))
+        bits = compare(relation, left, right)
+        return builder.zext(builder.bitcast(bits, ir.IntType(vector.lanes)), ir.IntType(64))
+
+    return emit
+
+
+for _symbol, _instructions in {
+    operator.add: ("add", "add", "fadd"),
+    operator.sub: ("sub", "sub", "fsub"),
+    operator.mul: ("mul", "mul", "fmul"),
+    operator.and_: ("and_", "and_", ""),
+    operator.or_: ("or_", "or_", ""),
+    operator.xor: ("xor", "xor", ""),
+    operator.lshift: ("shl", "shl", ""),
+    operator.rshift: ("ashr", "lshr", ""),
+}.items():
+    _define(_symbol, _arithmetic(*_instructions))
+for _symbol, _relation in {operator.lt: "<", operator.gt: ">", operator.eq: "=="}.items():
+    _define(_symbol, _comparison(_relation), types.int64)

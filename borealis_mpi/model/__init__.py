@@ -1,0 +1,1 @@
+"""A problem recast in whole numbers and flat arrays, as the kernels read it."""

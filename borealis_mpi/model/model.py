@@ -1,0 +1,180 @@
+"""The model of a problem: its interaction graph and exact integer coefficients."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from borealis_mpi.model.normalise import (
+    Quadratic,
+    TermList,
+    expand_short_terms,
+    simplify,
+    sort_within_terms,
+    starts_of,
+    true_when_all_false,
+)
+from borealis_mpi.model.units import whole_multiples
+from borealis_mpi.problems.base import Problem, Terms
+
+_ORDER_WINDOW = 256
+
+
+class Structure(NamedTuple):
+    """Who interacts with whom, in compressed rows.
+
+    A vector of coefficients lists the variables, then the entries of `neighbours`, then the terms.
+    """
+
+    neighbour_start: np.ndarray
+    neighbours: np.ndarray  # both directions of each pairwise coupling
+    term_start: np.ndarray  # terms of three or more literals, in sweep order within a term
+    term_literals: np.ndarray
+    term_is_parity: np.ndarray
+    use_start: np.ndarray
+    uses: np.ndarray  # the terms that hold each variable
+
+
+class Constraints(NamedTuple):
+    """The hard terms, not multiplied out, so that feasibility is a test on bits."""
+
+    start: np.ndarray
+    literals: np.ndarray
+    kind: np.ndarray  # 0 conjunction, 1 parity, 2 inverted parity
+
+
+@dataclass(frozen=True)
+class Model:
+    """Cost = base + unit * (soft polynomial); violation = base_violation + (hard polynomial).
+
+    Both polynomials count from the all-false assignment. Variables are numbered in sweep order.
+    """
+
+    order: np.ndarray  # the problem's index of each variable
+    structure: Structure
+    constraints: Constraints
+    soft: np.ndarray
+    hard: np.ndarray
+    unit: Fraction
+    hard_unit: Fraction
+    base: Fraction
+    base_violation: int
+    is_real: bool  # the weights are not all integers, so the unit is rounded
+    is_symmetric: bool  # flipping every variable changes nothing
+
+    @property
+    def size(self) -> int:
+        return len(self.order)
+
+    @property
+    def has_constraints(self) -> bool:
+        return len(self.constraints.kind) > 0
+
+    @property
+    def links(self) -> int:
+        """The entries that one pass over every variable's interactions reads."""
+        return len(self.structure.neighbours) + 2 * len(self.structure.uses)
+
+    def in_problem_order(self, values: np.ndarray) -> np.ndarray:
+        restored = np.empty_like(values)
+        restored[..., self.order] = values
+        return restored
+
+
+def build_model(problem: Problem) -> Model:
+    size = problem.size
+    raw, unit, hard_unit = _integer_terms(problem.terms())
+    terms, inverted = simplify(raw)
+    is_hard = terms.weights[:, 1] != 0
+    hard_terms, hard_inverted = terms.select(is_hard), inverted[is_hard]
+    terms = replace(terms, weights=np.where(inverted[:, None], -terms.weights, terms.weights))
+    quadratic, higher = expand_short_terms(terms, size), terms.select(terms.lengths > 2)
+
+    order = _sweep_order(quadratic, higher, size)
+    position = np.empty(size, np.int64)
+    position[order] = np.arange(size)
+
+    def renumbered(literals: np.ndarray) -> np.ndarray:
+        return 2 * position[literals >> 1] + (literals & 1)
+
+    higher = replace(higher, literals=sort_within_terms(higher, renumbered(higher.literals)))
+    sources = position[np.concatenate([quadratic.first, quadratic.second])]
+    targets = position[np.concatenate([quadratic.second, quadratic.first])]
+    by_source = np.argsort(sources << 32 | targets)
+    structure = Structure(
+        _indices(starts_of(np.bincount(sources, minlength=size))),
+        _indices(targets[by_source]),
+        _indices(higher.starts),
+        _indices(higher.literals),
+        higher.parity,
+        _indices(starts_of(np.bincount(higher.literals >> 1, minlength=size))),
+        _indices(np.sort(higher.literals >> 1 << 32 | higher.owners) & 0xFFFFFFFF),
+    )
+    couplings = np.concatenate([quadratic.weights, quadratic.weights])[by_source]
+    coefficients = np.concatenate([quadratic.linear[order], couplings, higher.weights])
+    constraints = Constraints(
+        _indices(hard_terms.starts),
+        _indices(renumbered(hard_terms.literals)),
+        hard_terms.parity.astype(np.uint8) + hard_inverted,
+    )
+    all_false = problem.objective(np.zeros(size, bool))
+    return Model(
+        order=order,
+        structure=structure,
+        constraints=constraints,
+        soft=np.ascontiguousarray(coefficients[:, 0]),
+        hard=np.ascontiguousarray(coefficients[:, 1]),
+        unit=unit,
+        hard_unit=hard_unit,
+        base=Fraction(-all_false if problem.maximize else all_false),
+        base_violation=int(raw.weights[true_when_all_false(raw), 1].sum()),
+        is_real=isinstance(all_false, float),
+        is_symmetric=_is_symmetric(quadratic, higher),
+    )
+
+
+def _indices(values: np.ndarray) -> np.ndarray:
+    """Unsigned, which spares compiled code the test for a negative index."""
+    return values.astype(np.uint32)
+
+
+def _integer_terms(families: list[Terms]) -> tuple[TermList, Fraction, Fraction]:
+    soft = [family for family in families if not family.hard]
+    hard = [family for family in families if family.hard]
+    soft_weights, unit = whole_multiples([family.weights for family in soft])
+    hard_weights, hard_unit = whole_multiples([family.weights for family in hard])
+    weights = [np.zeros((0, 2), np.int64)]
+    for family, whole in zip(soft + hard, soft_weights + hard_weights, strict=True):
+        weights.append(np.zeros((len(whole), 2), whole.dtype))
+        weights[-1][:, int(family.hard)] = whole * family.factor
+
+    def joined(parts: list[np.ndarray], dtype: type) -> np.ndarray:
+        return np.concatenate([np.zeros(0, dtype)] + [part.astype(dtype) for part in parts])
+
+    terms = TermList(
+        joined([np.diff(family.offsets) for family in soft + hard], np.int64),
+        joined([family.literals for family in soft + hard], np.int64),
+        joined([np.full(len(family.weights), family.parity) for family in soft + hard], bool),
+        np.concatenate(weights),
+    )
+    return terms, unit, hard_unit
+
+
+def _sweep_order(quadratic: Quadratic, higher: TermList, size: int) -> np.ndarray:
+    """Equal degrees together, so that loop lengths are predictable.
+
+    Within a window of the file's order variables are shuffled: a lattice keeps its locality, yet an
+    update seldom has to wait for the one before it.
+    """
+    degree = np.bincount(np.concatenate([quadratic.first, quadratic.second]), minlength=size)
+    uses = np.bincount(higher.literals >> 1, minlength=size)
+    index = np.arange(size)
+    return np.lexsort((index * 157 % _ORDER_WINDOW, index // _ORDER_WINDOW, uses, degree))
+
+
+def _is_symmetric(quadratic: Quadratic, higher: TermList) -> bool:
+    spin_fields = 2 * quadratic.linear
+    np.add.at(spin_fields, quadratic.first, quadratic.weights)
+    np.add.at(spin_fields, quadratic.second, quadratic.weights)
+    return bool(np.all(spin_fields == 0) and np.all(higher.parity & (higher.lengths & 1 == 0)))

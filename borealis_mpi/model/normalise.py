@@ -1,0 +1,99 @@
+"""Terms without repeats or contradictions, sorted into linear, pairwise and higher ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class TermList:
+    """Terms in compressed rows, each with a soft and a hard integer weight."""
+
+    lengths: np.ndarray
+    literals: np.ndarray
+    parity: np.ndarray
+    weights: np.ndarray  # terms x (soft, hard)
+
+    @property
+    def starts(self) -> np.ndarray:
+        return starts_of(self.lengths)
+
+    @property
+    def owners(self) -> np.ndarray:
+        """The term of each literal."""
+        return np.repeat(np.arange(len(self.lengths)), self.lengths)
+
+    def select(self, keep: np.ndarray) -> "TermList":
+        literals = self.literals[np.repeat(keep, self.lengths)]
+        return TermList(self.lengths[keep], literals, self.parity[keep], self.weights[keep])
+
+
+@dataclass(frozen=True)
+class Quadratic:
+    """Sum of linear[i] x_i, plus weights[e] x_first[e] x_second[e] with each pair once."""
+
+    linear: np.ndarray
+    first: np.ndarray
+    second: np.ndarray
+    weights: np.ndarray
+
+
+def starts_of(lengths: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0], np.cumsum(lengths)])
+
+
+def sort_within_terms(terms: TermList, literals: np.ndarray) -> np.ndarray:
+    return np.sort(terms.owners << 32 | literals) & 0xFFFFFFFF
+
+
+def simplify(terms: TermList) -> tuple[TermList, np.ndarray]:
+    """Make each term's variables distinct and drop constant terms.
+
+    Also returns which parities must be read inverted: parities lose their negations here.
+    """
+    count, owners = len(terms.lengths), terms.owners
+    in_parity = terms.parity[owners]
+    negations = np.bincount(owners[in_parity & (terms.literals & 1 == 1)], minlength=count)
+    literals = sort_within_terms(terms, np.where(in_parity, terms.literals & ~1, terms.literals))
+
+    same_term = owners[1:] == owners[:-1]
+    opens_run = np.ones(len(literals), bool)
+    opens_run[1:] = ~same_term | (literals[1:] != literals[:-1])
+    firsts = np.flatnonzero(opens_run)
+    repeats = np.diff(firsts, append=len(literals))
+    kept = firsts[~in_parity[firsts] | (repeats & 1 == 1)]  # x xor x cancels; x and x is x
+
+    alive = (terms.weights != 0).any(axis=1)
+    alive[owners[1:][same_term & (literals[1:] ^ literals[:-1] == 1)]] = False  # x and not x
+    lengths = np.bincount(owners[kept], minlength=count)
+    alive &= lengths > 0
+    distinct = TermList(lengths, literals[kept], terms.parity, terms.weights)
+    return distinct.select(alive), (negations & 1 == 1)[alive]
+
+
+def true_when_all_false(terms: TermList) -> np.ndarray:
+    negated = np.bincount(terms.owners[terms.literals & 1 == 1], minlength=len(terms.lengths))
+    return np.where(terms.parity, negated & 1 == 1, negated == terms.lengths)
+
+
+def expand_short_terms(terms: TermList, size: int) -> Quadratic:
+    """Multiply out the terms of one or two literals, up to a constant."""
+    linear = np.zeros((size, 2), terms.weights.dtype)
+    single = terms.select(terms.lengths == 1)
+    np.add.at(linear, single.literals >> 1, single.weights * (1 - 2 * (single.literals & 1))[:, None])
+
+    # A literal is n + s x, with n = 1 and s = -1 if negated; x xor y is x + y - 2 x y.
+    double = terms.select(terms.lengths == 2)
+    literals = double.literals.reshape(-1, 2)
+    negated, variables = literals & 1, literals >> 1
+    signs = 1 - 2 * negated
+    for own, other in ((0, 1), (1, 0)):
+        factor = np.where(double.parity, 1, signs[:, own] * negated[:, other])
+        np.add.at(linear, variables[:, own], double.weights * factor[:, None])
+    products = double.weights * np.where(double.parity, -2, signs[:, 0] * signs[:, 1])[:, None]
+
+    pairs, pair_of_term = np.unique(variables[:, 0] << 32 | variables[:, 1], return_inverse=True)
+    weights = np.zeros((len(pairs), 2), terms.weights.dtype)
+    np.add.at(weights, pair_of_term, products)
+    coupled = (weights != 0).any(axis=1)
+    return Quadratic(linear, pairs[coupled] >> 32, pairs[coupled] & 0xFFFFFFFF, weights[coupled])

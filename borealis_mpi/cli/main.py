@@ -1,0 +1,36 @@
+"""The program: choose a command, and turn its faults into one message and an exit code."""
+
+import importlib
+import os
+import sys
+
+from borealis_mpi.errors import InputError
+
+COMMANDS = ("generate", "verify", "report", "ensemble")
+_USE_EVERY_RANK = ("solve", "ensemble")
+
+
+def main(argv: list[str] | None = None) -> int:
+    arguments = sys.argv[1:] if argv is None else list(argv)
+    command = arguments.pop(0) if arguments and arguments[0] in COMMANDS else "solve"
+    # Ranks already fill the cores, and starting idle BLAS threads only slows the import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    from borealis_mpi.tempering.launch import launched
+
+    is_first = launched()[1] == 0
+    if not is_first and command not in _USE_EVERY_RANK:
+        return 0
+    try:
+        return importlib.import_module(f"borealis_mpi.cli.{command}").main(arguments)
+    except InputError as error:
+        if is_first:
+            print(f"borealis-mpi: error: {error}", file=sys.stderr, flush=True)
+        return 2
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return 130

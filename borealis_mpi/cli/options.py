@@ -1,0 +1,61 @@
+"""Command-line flags, made from the table of options."""
+
+import argparse
+import json
+import sys
+from typing import Any, NoReturn
+
+from borealis_mpi.config import DEFAULTS, OPTIONS
+from borealis_mpi.config_file import parse_assignment, parse_value
+from borealis_mpi.errors import InputError
+from borealis_mpi.tempering.launch import launched
+
+
+class Parser(argparse.ArgumentParser):
+    """Speaks once, however many ranks parse the same words."""
+
+    def __init__(self, **details: Any) -> None:
+        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **details)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+    def _print_message(self, message: str, file: Any = None) -> None:
+        if launched()[1] == 0:
+            (file or sys.stderr).write(message)
+
+
+def add_setting_flags(parser: argparse.ArgumentParser, without: tuple[str, ...] = ()) -> None:
+    for key, option in OPTIONS.items():
+        if option.flag is None or key in without:
+            continue
+        help = f"{option.help} ({key})".replace("`", "")
+        if DEFAULTS[key] is False:
+            parser.add_argument(option.flag, dest=key, action="store_const", const="true", help=help)
+        else:
+            choices = option.rule.expected.startswith("one of")
+            help = f"{option.rule.expected}. {help}" if choices else help
+            parser.add_argument(option.flag, dest=key, metavar=key.partition(".")[2].upper(), help=help)
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="Set any config key; VALUE is TOML, or else a bare string",
+    )
+
+
+def overrides_of(arguments: argparse.Namespace) -> dict[str, Any]:
+    flags = {key: getattr(arguments, key, None) for key in OPTIONS}
+    given = {key: parse_value(key, text) for key, text in flags.items() if text is not None}
+    return dict(map(parse_assignment, arguments.set)) | given
+
+
+def describe_key(key: str) -> str:
+    default = "" if DEFAULTS[key] is None else f". Default: `{json.dumps(DEFAULTS[key])}`"
+    return OPTIONS[key].help + default
+
+
+def key_reference() -> str:
+    lines = [f"  {key:27}{describe_key(key)}" for key, option in OPTIONS.items() if option.flag is None]
+    return "other keys, for a config or --set:\n" + "\n".join(lines).replace("`", "")

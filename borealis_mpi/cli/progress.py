@@ -1,0 +1,136 @@
+"""What a run tells its user on standard error."""
+
+import math
+import os
+import sys
+import time
+from contextlib import suppress
+
+from borealis_mpi.cli.signals import StopRequest
+from borealis_mpi.config import Settings
+from borealis_mpi.result import Result
+from borealis_mpi.runs.instance import Instance
+from borealis_mpi.runs.run import Watcher
+from borealis_mpi.tempering.advice import ladder_advice
+from borealis_mpi.tempering.search import Search
+
+_REDRAW_SECONDS, _FIRST_LOG_SECONDS, _LONGEST_LOG_SECONDS = 0.2, 5.0, 600.0
+
+
+class Reporter(Watcher):
+    """A terminal gets one line, redrawn; a log gets plain lines, ever more seldom."""
+
+    def __init__(self, stop: StopRequest) -> None:
+        self._stop = stop
+        self._is_live = _shows_on_terminal()
+        self._has_open_line = False
+        self._search: Search | None = None
+
+    def say(self, message: str) -> None:
+        self._write(("\r\x1b[K" if self._has_open_line else "") + message + "\n")
+        self._has_open_line = False
+
+    def notice(self, message: str) -> None:
+        self.say(f"notice: {message}")
+
+    def read(self, instance: Instance) -> None:
+        problem, form = instance.problem, f" ({instance.format})" if instance.format else ""
+        self.say(
+            f"{instance.source}{form}: {problem.describe()}; {'maximising' if problem.maximize else 'minimising'}"
+        )
+        for message in instance.notices:
+            self.notice(message)
+
+    def began(self, search: Search, settings: Settings) -> None:
+        self._stop.is_searching = True
+        self._search, self._settings = search, settings
+        self._first_sweep, self._began = search.progress.sweep, time.monotonic()
+        self._due = _REDRAW_SECONDS if self._is_live else _FIRST_LOG_SECONDS
+        parameters, ranks = search.tuner.parameters, search.team.world.size
+        ladder = _ladder(search) if search.tuner.is_frozen else "ladder being tuned"
+        resumed = f"; resuming at sweep {self._first_sweep:,}" if self._first_sweep else ""
+        self.say(
+            f"seed {parameters.seed}; {_count(ranks, 'rank')}; {ladder}; {parameters.swap} swaps{resumed}"
+        )
+
+    def advanced(self, search: Search) -> None:
+        elapsed = time.monotonic() - self._began
+        if elapsed < self._due:
+            return
+        sweep, value = search.progress.sweep, search.best_value
+        rate = (sweep - self._first_sweep) / elapsed
+        ends = [(self._settings.seconds or math.inf) - elapsed, (search.last_sweep - sweep) / rate]
+        left = f", {_duration(max(min(ends), 0))} left" if min(ends) < math.inf else ""
+        best = "nothing feasible yet" if value is None else f"best {value:.15g}"
+        line = f"{_duration(elapsed)}: {best}, sweep {sweep:,}, {rate:,.0f} sweeps/s{left}"
+        if self._is_live:
+            self._write(f"\r\x1b[K{line[:79]}")
+            self._has_open_line, self._due = True, elapsed + _REDRAW_SECONDS
+        else:
+            self.say(line)
+            self._due = elapsed + min(elapsed, _LONGEST_LOG_SECONDS)
+
+    def ended(self) -> None:
+        if self._has_open_line:
+            self._write("\r\x1b[K")
+            self._has_open_line = False
+        if self._search and not self._settings.has_full_ladder and self._search.tuner.is_frozen:
+            self.say(f"tuned ladder: {_ladder(self._search)}")
+        elif self._search and self._settings.has_full_ladder:
+            for advice in ladder_advice(self._search.tuner):
+                self.say(f"warning: {advice}")
+
+    def _write(self, text: str) -> None:
+        with suppress(OSError):  # a full or closed log must not end the search
+            print(text, end="", file=sys.stderr, flush=True)
+
+
+def summary(result: Result, is_unsatisfiable: bool) -> str:
+    if result.feasible:
+        found = f"{result.objective}, found after {result.seconds_to_best:.3g} s at sweep {result.sweeps_to_best:,}"
+    else:
+        found = (
+            "none: the hard clauses are unsatisfiable"
+            if is_unsatisfiable
+            else "none: nothing feasible was found"
+        )
+    rows = {
+        "problem": result.problem,
+        "objective": found,
+        "stopped by": f"{result.stopped_by}, after {_count(result.sweeps, 'sweep')} in {result.seconds:.3g} s",
+        "seed": result.seed,
+        "results": result.output,
+    }
+    return "\n".join(f"{name:12}{value}" for name, value in rows.items())
+
+
+def _ladder(search: Search) -> str:
+    temperatures, ladders = search.tuner.temperatures, search.tuner.parameters.ladders
+    many = f"{ladders} ladders of " if ladders > 1 else ""
+    return f"{many}{_count(len(temperatures), 'temperature')} from {temperatures[0]:.3g} to {temperatures[-1]:.3g}"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
+def _shows_on_terminal() -> bool:
+    """A launcher pipes its ranks' output, so under one it is the launcher's own stream that counts."""
+    if os.environ.get("TERM") == "dumb":
+        return False
+    process, is_live = os.getppid(), sys.stderr.isatty()
+    with suppress(OSError, ValueError):
+        for _ in range(2):  # mpirun itself, or its proxy and then mpirun
+            with open(f"/proc/{process}/stat") as stat:
+                name, _, rest = stat.read().partition("(")[2].rpartition(")")
+            if name.startswith(("mpirun", "mpiexec", "orterun", "prterun")):
+                return os.readlink(f"/proc/{process}/fd/2").startswith(("/dev/pts", "/dev/tty"))
+            if not name.startswith("hydra"):
+                break
+            process = int(rest.split()[1])
+    return is_live

@@ -1,0 +1,27 @@
+"""What a run returns."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from borealis_mpi.problems.base import Number
+
+
+@dataclass(frozen=True)
+class Result:
+    """The fields are the keys of the command line's JSON."""
+
+    problem: str
+    objective: Number | None  # recomputed from the problem as read; None if nothing feasible was found
+    feasible: bool
+    solution: list[Any] | None = field(repr=False)  # the ids that are true, chosen or +1
+    sweeps: int
+    seed: int
+    ranks: int
+    output: str | None
+    seconds: float
+    seconds_to_best: float | None
+    sweeps_to_best: int | None
+    stopped_by: str | None
+
+    def as_dict(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(Result)}

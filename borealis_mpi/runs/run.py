@@ -1,0 +1,105 @@
+"""One run on rank 0: open its files, search until a rule is met, save."""
+
+import secrets
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from borealis_mpi.config import Settings
+from borealis_mpi.result import Result
+from borealis_mpi.runs.identity import fingerprint, resumed_settings
+from borealis_mpi.runs.instance import Instance
+from borealis_mpi.runs.recorder import Recorder, result_of
+from borealis_mpi.storage.layout import as_json
+from borealis_mpi.storage.run_files import RunFiles, Saved, WriteError
+from borealis_mpi.storage.safe_files import OutputTaken
+from borealis_mpi.tempering.search import Search
+from borealis_mpi.tempering.team import Team
+
+IfExists = Literal["refuse", "resume", "overwrite"]
+
+
+class Watcher:
+    """Told of a run's course. This one keeps quiet."""
+
+    def notice(self, message: str) -> None:
+        pass
+
+    def began(self, search: Search, settings: Settings) -> None:
+        pass
+
+    def advanced(self, search: Search) -> None:
+        pass
+
+
+class Outcome(NamedTuple):
+    result: Result
+    assignment: np.ndarray
+    is_unsatisfiable: bool
+    write_error: WriteError | None  # the result stands, but the files are behind it
+
+
+def run(
+    team: Team,
+    instance: Instance,
+    settings: Settings,
+    if_exists: IfExists = "refuse",
+    watcher: Watcher | None = None,
+) -> Outcome:
+    """Files are written only if `settings.output` names one."""
+    watcher = watcher or Watcher()
+    with RunFiles(Path(settings.output)) if settings.output else nullcontext() as files:
+        saved, config = None, as_json(settings.by_key())
+        digest = fingerprint(instance.problem) if files else ""
+        if files and files.exists and if_exists != "overwrite":
+            if if_exists == "refuse":
+                raise OutputTaken(
+                    f"{files.path}: already exists; give --resume to continue it, or --overwrite"
+                )
+            saved = files.read_checkpoint()
+            settings = resumed_settings(settings, digest, saved, files.path)
+        if settings.seed is None:
+            settings = replace(settings, seed=secrets.randbits(32))
+        search = Search(team, instance.problem, settings, saved and saved.state)
+        recorder = None
+        if files:
+            _prepare_files(files, instance, digest, saved, watcher)
+            recorder = Recorder(files, search, settings, config)
+            if saved is None:
+                recorder.save(None)
+        watcher.began(search, settings)
+
+        search.start_clock()
+        write_error = None
+        try:
+            while not search.stopped_by:
+                search.step()
+                watcher.advanced(search)
+                if recorder is None:
+                    search.rows.waiting.clear()
+                    search.trace.clear()
+                elif not search.stopped_by:
+                    recorder.keep_up()
+            stopped_by = search.stopped_by
+            if recorder:
+                recorder.save(stopped_by)
+        except WriteError as error:
+            write_error, stopped_by = error, search.stopped_by or "error"
+        result = result_of(search, settings.output, stopped_by)
+        return Outcome(result, search.assignment, search.rules.is_unsatisfiable, write_error)
+
+
+def _prepare_files(
+    files: RunFiles, instance: Instance, digest: str, saved: Saved | None, watcher: Watcher
+) -> None:
+    if not files.has_lock:
+        watcher.notice(f"{files.path}: this file system has no locks, so a second run would not be refused")
+    if saved is None:
+        problem = instance.problem
+        about = {"kind": problem.kind, "maximize": int(problem.maximize), "description": problem.describe()}
+        files.begin(problem.to_arrays() | about | {"source": instance.source, "fingerprint": digest})
+    elif set_aside := files.resume(saved):
+        watcher.notice(f"{files.path} was unreadable or another run's; it is kept as {set_aside} and rebuilt")

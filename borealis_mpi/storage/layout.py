@@ -1,0 +1,114 @@
+"""The paths of a results file, and how its parts are written. docs/results.md describes them."""
+
+import json
+from typing import Any
+
+import h5py
+import numpy as np
+
+FORMAT_VERSION = 1
+
+BY_ROW, BY_LADDER, BY_RUNG = ("sweep",), ("sweep", "ladder"), ("sweep", "ladder", "temperature")
+STATISTICS: dict[str, tuple[tuple[str, ...], type, str]] = {
+    "sweep": (BY_ROW, np.int64, "the sweep at which the row ends"),
+    "length": (BY_ROW, np.int64, "sweeps in the row"),
+    "hard_weight": (BY_ROW, np.float64, "weight of a hard constraint as the row ends; 0 if there is none"),
+    "energy_mean": (BY_RUNG, np.float64, "mean energy of one copy"),
+    "energy_square_mean": (BY_RUNG, np.float64, "mean of the energy's square"),
+    "energy_variance": (BY_RUNG, np.float64, "variance of the energy within the row"),
+    "energy_min": (BY_RUNG, np.float64, "lowest energy"),
+    "metropolis_acceptance": (BY_RUNG, np.float64, "share of attempted flips accepted"),
+    "swap_attempts": (BY_RUNG, np.int64, "swaps tried with the next higher temperature"),
+    "swap_acceptance": (BY_RUNG, np.float64, "share of those accepted"),
+    "cluster_moves": (BY_RUNG, np.int64, "clusters flipped"),
+    "cluster_size_mean": (BY_RUNG, np.float64, "mean number of variables in a flipped cluster"),
+    "cluster_share": (BY_RUNG, np.float64, "share of the differing variables in the cluster of a random one"),
+    "overlap_mean": (BY_RUNG, np.float64, "mean overlap q of the two copies, from -1 to 1"),
+    "overlap_absolute_mean": (BY_RUNG, np.float64, "mean of |q|"),
+    "overlap_square_mean": (BY_RUNG, np.float64, "mean of q^2"),
+    "overlap_fourth_mean": (BY_RUNG, np.float64, "mean of q^4"),
+    "flow_up": (BY_RUNG, np.int64, "visits by copies that were last at the cold end"),
+    "flow_down": (BY_RUNG, np.int64, "visits by copies that were last at the hot end"),
+    "round_trips": (BY_LADDER, np.int64, "trips completed from the cold end to the hot end and back"),
+}
+TRACE = {"sweep": np.int64, "seconds": np.float64, "objective": np.float64}
+_CHUNK_BYTES = 16384
+
+
+def write_values(group: Any, values: dict[str, Any]) -> None:
+    """Dictionaries become groups, arrays datasets, and the rest attributes. None is left out."""
+    for name, value in values.items():
+        if isinstance(value, dict):
+            write_values(group.require_group(name), value)
+        elif isinstance(value, np.ndarray) and value.dtype.kind in "OU":
+            group.create_dataset(
+                name, data=np.array([*map(_storable, value)], object), dtype=h5py.string_dtype()
+            )
+        elif isinstance(value, np.ndarray):
+            group.create_dataset(name, data=value)
+        elif isinstance(value, str):
+            group.attrs[name] = _storable(value)
+        elif value is not None:
+            group.attrs[name] = value
+
+
+def read_values(group: Any) -> dict[str, Any]:
+    values = {
+        name: value.item() if isinstance(value, np.generic) else value for name, value in group.attrs.items()
+    }
+    for name, member in group.items():
+        if isinstance(member, h5py.Group):
+            values[name] = read_values(member)
+        else:
+            values[name] = (member.asstr() if h5py.check_string_dtype(member.dtype) else member)[...]
+    return values
+
+
+def create_trace(file: Any) -> None:
+    group = file.create_group("trace")
+    for name, dtype in TRACE.items():
+        _create_growing(group, name, (), dtype)
+        if name == "sweep":
+            group[name].make_scale(name)
+        else:
+            group[name].dims[0].attach_scale(group["sweep"])
+
+
+def create_statistics(file: Any, temperatures: np.ndarray, ladders: int) -> None:
+    """With dimension scales, from which xarray names the axes."""
+    file["temperatures"] = temperatures
+    group = file.create_group("statistics")
+    group["temperature"], group["ladder"] = temperatures, np.arange(ladders)
+    for name, (axes, dtype, meaning) in STATISTICS.items():
+        dataset = _create_growing(group, name, tuple(len(group[axis]) for axis in axes[1:]), dtype)
+        dataset.attrs["long_name"] = meaning
+        if name == "sweep":
+            for axis in BY_RUNG:
+                group[axis].make_scale(axis)
+            continue
+        for dimension, axis in zip(dataset.dims, axes, strict=True):
+            dimension.attach_scale(group[axis])
+
+
+def append(group: Any, columns: dict[str, np.ndarray]) -> None:
+    for name, rows in columns.items():
+        dataset = group[name]
+        start = dataset.shape[0]
+        dataset.resize(start + len(rows), axis=0)
+        dataset[start:] = rows.astype(dataset.dtype)
+
+
+def as_json(value: Any) -> str:
+    return json.dumps(value, default=str)
+
+
+def _create_growing(group: Any, name: str, row_shape: tuple[int, ...], dtype: type) -> Any:
+    rows = max(min(_CHUNK_BYTES // (8 * int(np.prod(row_shape))), 256), 1)
+    return group.create_dataset(
+        name, (0, *row_shape), dtype, maxshape=(None, *row_shape), chunks=(rows, *row_shape)
+    )
+
+
+def _storable(text: object) -> str:
+    """HDF5 strings are UTF-8 without NUL, which a file name or a label need not be."""
+    return str(text).encode("utf-8", "backslashreplace").decode().replace("\0", "\\0")

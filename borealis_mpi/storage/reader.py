@@ -1,0 +1,96 @@
+"""Opening a results file."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from borealis_mpi.errors import InputError
+from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.restore import problem_from_arrays
+from borealis_mpi.result import Result
+from borealis_mpi.storage.layout import FORMAT_VERSION, read_values
+
+
+@dataclass(frozen=True)
+class Run(Result):
+    """A results file: the result, with `stopped_by` None if the run goes on or was killed, and its records."""
+
+    variables: int
+    maximize: bool
+    source: str  # the instance's file, or its generator's settings
+    fingerprint: str  # equal for equal instances
+    warm_up_sweeps: int
+    config: dict[str, Any] = field(repr=False)  # as given, by dotted key
+    resolved: dict[str, Any] = field(repr=False)  # with automatic values filled in
+    versions: dict[str, str] = field(repr=False)
+    temperatures: np.ndarray = field(repr=False)
+    trace: dict[str, np.ndarray] = field(repr=False)
+    statistics: dict[str, np.ndarray] = field(repr=False)
+
+    def instance(self) -> Problem:
+        """The problem itself, read from the file."""
+        with opened(Path(str(self.output))) as file:
+            arrays = {
+                name: value for name, value in read_values(file["problem"]).items() if name in file["problem"]
+            }
+        return problem_from_arrays(self.problem, self.maximize, arrays)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[Any]:
+    """One of our HDF5 files, for reading. Any fault in it is an InputError."""
+    try:
+        # Through Python's own file, so that HDF5 takes no lock.
+        with open(path, "rb") as raw, h5py.File(raw, "r") as file:
+            version = file.attrs.get("format_version")
+            if not isinstance(version, np.integer | int):
+                raise InputError(f"{path}: not a borealis-mpi results file: it has no format_version")
+            if version > FORMAT_VERSION:
+                raise InputError(
+                    f"{path}: format version {version} is newer than this release's ({FORMAT_VERSION}); "
+                    "upgrade borealis-mpi"
+                )
+            yield file
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError, RuntimeError, TypeError, OverflowError) as error:
+        cause = getattr(error, "strerror", None) or f"damaged, or not a results file ({error})"
+        raise InputError(f"{path}: cannot be read: {cause}") from None
+
+
+def load(path: str | Path, statistics: bool = True) -> Run:
+    """Read a results file or a checkpoint, of a finished, running or killed run."""
+    with opened(Path(path)) as file:
+        run, best, problem = read_values(file["run"]), read_values(file["best"]), file["problem"].attrs
+        feasible = bool(best["feasible"])
+        return Run(
+            problem=problem["kind"],
+            objective=json.loads(best["objective_exact"]) if feasible else None,
+            feasible=feasible,
+            solution=best["solution"].tolist() if feasible else None,
+            sweeps=run["sweeps"],
+            seed=run["seed"],
+            ranks=run["ranks"],
+            output=str(path),
+            seconds=run["seconds"],
+            seconds_to_best=best["seconds"] if feasible else None,
+            sweeps_to_best=best["sweep"] if feasible else None,
+            stopped_by=run.get("stopped_by"),
+            variables=len(best["assignment"]),
+            maximize=bool(problem["maximize"]),
+            source=problem["source"],
+            fingerprint=problem["fingerprint"],
+            warm_up_sweeps=run["warm_up_sweeps"],
+            config=json.loads(run["config"]),
+            resolved=json.loads(run["resolved"]),
+            versions=json.loads(run["versions"]),
+            temperatures=file["temperatures"][...],
+            trace={name: dataset[...] for name, dataset in file["trace"].items()},
+            statistics={name: dataset[...] for name, dataset in file["statistics"].items() if statistics},
+        )

@@ -82,10 +82,10 @@ def _is_hdf5(path: str) -> bool:
 def _stored_answer(path: str) -> Answer:
     from borealis_mpi.storage.reader import load  # h5py is slow to import and seldom needed here
 
-    solution = load(path).solution
-    if solution is None:
+    run = load(path, statistics=False)
+    if run.solution is None:
         raise InputError(f"{path}: holds no solution, because its run found nothing feasible")
-    return Answer(path, chosen=list(solution))
+    return Answer(path, run.problem, run.objective, list(run.solution))
 
 
 def _agree(claimed: Number, objective: Number) -> bool:

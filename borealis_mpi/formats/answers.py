@@ -44,11 +44,16 @@ class Answer:
         if v_lines := _last_v_lines(self.lines, ids):
             return _values(ids, v_lines)
         data = [line for line in self.lines if not _COMMENT.match(line[1]) or ids.begins(line[1])]
-        if not data:
+        if not data and problem.size:
             raise InputError(f"{self.name}: holds no solution (no v line and no list of ids)")
         pairs = [(number, _PAIR.fullmatch(text)) for number, text in data]
         entries = [(number, pair[1], _TRUTH[pair[2]]) for number, pair in pairs if pair]
-        if len(entries) == len(data) and ids.has(entries[0][1]) and (len(data) > 1 or problem.size == 1):
+        if (
+            entries
+            and len(entries) == len(data)
+            and ids.has(entries[0][1])
+            and (len(data) > 1 or problem.size == 1)
+        ):
             return ids.assign(entries, complete=True)
         return _values(ids, data)
 

@@ -42,17 +42,12 @@ def _read(source: Source, weighted: bool) -> Formula:
     is_literal = ~is_end & ~is_start if weighted else ~is_end
     literals = _literals(tokens, stream[is_literal], size)
     offsets = offsets_of(is_literal)[np.append(starts, len(stream))]
+    xor = _xor_flags(tokens, stream, starts, xor_marks, weighted)
     if promised is not None:
         if not weighted and len(starts) == promised + 1 and offsets[-1] == offsets[-2]:
-            offsets, starts = offsets[:-1], starts[:-1]
+            offsets, starts, xor = offsets[:-1], starts[:-1], xor[:-1]
             source.notices.append("a lone 0 after the last clause was ignored")
         source.check_count(header, promised, len(starts), "clauses")
-
-    xor = np.zeros(len(starts), bool)
-    marked = np.searchsorted(stream, xor_marks)
-    misplaced = ~np.isin(marked, np.concatenate([starts, starts + 1]) if weighted else starts)
-    tokens.refuse(xor_marks, misplaced, "an x stands inside a clause; is the 0 before it missing?")
-    xor[np.searchsorted(starts, marked, side="right") - 1] = True
 
     weights, hard = _weights(header, stream[starts]) if weighted else (None, None)
     kind = source.choose_kind(
@@ -85,6 +80,17 @@ def _without_xor_marks(rows: Rows, weighted: bool) -> tuple[np.ndarray, np.ndarr
         tokens.refuse(marks, ~is_lone & np.isin(marks, rows.first), cause)
     tokens.drop_first_letter(marks[~is_lone])
     return np.delete(stream, np.searchsorted(stream, marks[is_lone])), marks
+
+
+def _xor_flags(
+    tokens: Tokens, stream: np.ndarray, starts: np.ndarray, marks: np.ndarray, weighted: bool
+) -> np.ndarray:
+    marked = np.searchsorted(stream, marks)
+    misplaced = ~np.isin(marked, np.concatenate([starts, starts + 1]) if weighted else starts)
+    tokens.refuse(marks, misplaced, "an x stands inside a clause; is the 0 before it missing?")
+    xor = np.zeros(len(starts), bool)
+    xor[np.searchsorted(starts, marked, side="right") - 1] = True
+    return xor
 
 
 def _clause_ends(tokens: Tokens, stream: np.ndarray, weighted: bool) -> np.ndarray:

@@ -4,12 +4,14 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from borealis_mpi.errors import InputError
+from borealis_mpi.formats.columns import is_header
 from borealis_mpi.formats.metis import fits_metis, read_metis
 from borealis_mpi.formats.mtx import BANNER
 from borealis_mpi.formats.rows import Rows
 from borealis_mpi.formats.rudy import stated_sizes
 from borealis_mpi.formats.source import Source, count_titles, find_p_line
 from borealis_mpi.formats.terms import VARTYPE
+from borealis_mpi.formats.tokens import is_number
 from borealis_mpi.problems.formula import FORMULA_KINDS
 from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
 
@@ -27,7 +29,7 @@ _SUFFIXES = {
     ".mis": "dimacs",
     ".gr": "pace",
 }
-# From this many edges on, a first row that counts them and bounds their ids is no coincidence.
+# A pattern that holds over this many rows is no coincidence.
 _CONVINCING_COUNT = 20
 
 
@@ -38,20 +40,22 @@ def detect_format(source: Source) -> str:
         return "mtx"
     if (row := find_p_line(rows)) is not None:
         return _by_p_line(rows[row:])
-    rows = rows[count_titles(rows) :]
+    titles = count_titles(rows)
+    names_the_ends = titles > 0 and is_header(rows.words(titles - 1))
+    rows = rows[titles:]
     if source.find_comment(VARTYPE):
         return "coo" if (rows.widths == 3).all() else "terms"
     suffix = _suffix(source.name)
     if suffix in _SUFFIXES:
         return _SUFFIXES[suffix]
     if suffix == ".cnf":
-        return "wcnf" if rows.tokens.are_letter(rows.first, "h").any() else "cnf"
+        return _cnf_without_header(source, rows)
     if source.kind in FORMULA_KINDS or (source.kind is None and _looks_like_clauses(rows)):
         return "cnf" if len(rows) and rows.tokens.begin_with(rows.first, "x").all() else "wcnf"
     if source.kind in POLYNOMIAL_KINDS:
         _refuse_possible_header(rows)
         return "terms"
-    return _graph_by_shape(source, rows)
+    return "edgelist" if names_the_ends else _graph_by_shape(source, rows)
 
 
 def _suffix(name: str) -> str:
@@ -68,6 +72,19 @@ def _by_p_line(rows: Rows) -> str:
     if len(rows) > 1:
         return "pace" if rows.tokens.is_integer[rows.first[1]] else "dimacs"
     return "pace" if word == "td" else "dimacs"
+
+
+def _cnf_without_header(source: Source, rows: Rows) -> str:
+    if not len(rows):
+        raise source.error("holds no p line and no clauses")
+    if rows.tokens.are_letter(rows.first, "h").any():
+        return "wcnf"
+    if len(rows) >= _CONVINCING_COUNT and (rows.tokens.values[rows.first] > 0).all():
+        raise source.error(
+            "has no p line, and every line could begin with a weight; give --format cnf or wcnf"
+        )
+    source.notices.append("there is no p line; by the file's name, the clauses have no weights")
+    return "cnf"
 
 
 def _looks_like_clauses(rows: Rows) -> bool:
@@ -108,15 +125,23 @@ def _graph_by_shape(source: Source, rows: Rows) -> str:
     body = rows[1:]
     body = body[count_titles(body) :]
     if len(body) and body.widths[0] == 3 and body.tokens.is_integer[body.first[0] + 1]:
-        return "edgelist" if body.words(0)[2] == "{}" else "rudy"
-    size, count = sizes
-    if count >= len(body) > 0 and (rows.widths[1:] == 2).all() and _bounds_the_ids(rows, size):
-        if count == len(body) >= _CONVINCING_COUNT:
-            return "rudy"
-        if count == len(body) or count > size:
-            raise rows.error(
-                0, "this could be a header or an edge; give --format rudy (a header) or --format edgelist"
-            )
+        return "rudy" if is_number(body.words(0)[2]) or rows.widths[0] == 2 else "edgelist"
+    if len(body) and (rows.widths[1:] == 2).all() and _bounds_the_ids(rows, sizes[0]):
+        return _header_or_edge(rows, *sizes)
+    return "edgelist"
+
+
+def _header_or_edge(rows: Rows, size: int, count: int) -> str:
+    """For a file of pairs whose first number is no smaller than any id."""
+    listed = len(rows) - 1
+    is_long = listed >= _CONVINCING_COUNT
+    if count == listed and is_long:
+        return "rudy"
+    could_be_cut_short = count > listed and (is_long or count > size)
+    if count == listed or could_be_cut_short or (2 * count == listed and is_long):
+        raise rows.error(
+            0, "this could be a header or an edge; give --format rudy (a header) or --format edgelist"
+        )
     return "edgelist"
 
 

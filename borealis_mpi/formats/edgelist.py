@@ -9,7 +9,7 @@ from borealis_mpi.formats.edges import build_graph
 from borealis_mpi.formats.named_edges import read_named_edges
 from borealis_mpi.formats.rows import Rows
 from borealis_mpi.formats.source import Source, count_titles
-from borealis_mpi.formats.tokens import is_number
+from borealis_mpi.formats.tokens import is_number, whole_number
 from borealis_mpi.problems.graph import Graph
 
 
@@ -34,13 +34,19 @@ def _numbered_rows(source: Source) -> Rows | None:
         return None
     places = np.concatenate([data.first, np.minimum(data.first + 1, data.last)])
     others = places[~tokens.is_integer[places]]
-    if all(re.fullmatch(r"-?[0-9]{1,18}\.0+", word) for word in tokens.words(others[:1000])):
+    if all(_is_id_as_real(word) for word in tokens.words(others[:1000])):
         return rows
     # A few words among numbers are more likely damage or a footer than names.
     if 4 * len(others) < len(places) and not source.format_given:
         cause = "{} stands among numbered vertices; if it names a vertex, give --format edgelist"
         tokens.refuse(others, np.array([not is_number(word) for word in tokens.words(others)]), cause)
     return None
+
+
+def _is_id_as_real(word: str) -> bool:
+    """Such as 3.0, or NumPy's 3.000e+00. Longer whole numbers are kept as names."""
+    value = whole_number(word)
+    return value is not None and abs(value) < 2**63 and ("." in word or "+" in word or word.isdigit())
 
 
 def _read_numbered(source: Source, rows: Rows) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:

@@ -19,13 +19,18 @@ def read_named_edges(source: Source) -> tuple[np.ndarray, np.ndarray, np.ndarray
     all_lines = unicodedata.normalize("NFC", rows.tokens.data.decode()).split("\n")
     lines = [all_lines[number] for number in (rows.lines - 1).tolist()]
     # Between tabs, commas or semicolons a name may hold spaces.
-    separator = "\t" if 2 * sum("\t" in line.strip() for line in lines) > len(lines) else None
+    sample = lines[-1000:]
+    separator = "\t" if 2 * sum("\t" in line.strip() for line in sample) > len(sample) else None
     head = [_cells(line, separator) for line in lines[: MAX_TITLE_ROWS + 1]]
     headings, names = _count_headings(source, head, lines, separator)
     rows, lines = source.skip_titles(rows, headings), lines[headings:]
     if not lines:
         raise source.error("holds no edges")
 
+    if len(later := source.comments.lines[source.comments.lines > rows.lines[0]]):
+        source.notices.append(
+            f"lines skipped as comments and not read as names: {len(later)}, from line {later[0]}"
+        )
     width = len(names or _cells(lines[0], separator))
     first, second, weight = choose_columns(source, rows.place(0), names, width)
     columns = _columns(rows, lines, separator, width, needed=max(first, second, weight or 0) + 1)

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.cnf import read_cnf, read_wcnf
 from borealis_mpi.formats.detect import detect_format
@@ -41,6 +43,7 @@ _READERS: dict[str, Callable[[Source], Problem]] = {
 }
 # No format can say "not all equal" or "clique", so the files that we write say it in a comment.
 _STATED_KIND = rf"[c#%]\s+borealis-mpi\s+problem:\s*({'|'.join(KINDS)})\b"
+_SPREADSHEET_ERRORS = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}
 
 
 @dataclass(frozen=True)
@@ -69,10 +72,7 @@ def read_problem(
     rows = Rows.of(tokens)
     if not len(rows):
         raise InputError(f"{name}: is empty")
-    after_first = tokens.codes[tokens.starts[rows.first] + 1]
-    is_comment = tokens.begin_with(rows.first, "#%") | (
-        tokens.begin_with(rows.first, "/") & (after_first == ord("/"))
-    )
+    is_comment = _comment_rows(rows)
     source = Source(name, rows[~is_comment], rows[is_comment], kind, format is not None, accept_short)
     if kind is None and (stated := source.find_comment(_STATED_KIND)):
         source.kind = stated.group(1).lower()
@@ -84,3 +84,12 @@ def read_problem(
             raise InputError(f"--maximize is for ising and qubo; {problem.kind} is always minimised")
         problem.maximize = True
     return Reading(problem, format, source.notices)
+
+
+def _comment_rows(rows: Rows) -> np.ndarray:
+    tokens = rows.tokens
+    hashed = rows.first[tokens.begin_with(rows.first, "#")]
+    is_failed_cell = np.array([word in _SPREADSHEET_ERRORS for word in tokens.words(hashed)], bool)
+    tokens.refuse(hashed, is_failed_cell, "{} is a spreadsheet's error, not a value")
+    has_second_slash = tokens.codes[tokens.starts[rows.first] + 1] == ord("/")
+    return tokens.begin_with(rows.first, "#%") | (tokens.begin_with(rows.first, "/") & has_second_slash)

@@ -5,12 +5,7 @@ import re
 
 from borealis_mpi.errors import InputError
 
-_LOOKALIKES = {
-    "\u2212": "-",  # minus sign
-    "\u00a0": " ",  # no-break space
-    "\u3000": " ",  # ideographic space
-    "\u200b": "",  # zero-width space
-}
+_WIDE_SPACE = re.compile(r"[^\S\x00-\x7f]")  # no-break, thin and ideographic spaces
 _COMMENT = re.compile(r'\s*"?(?:[#%]|//|[cC](?:\s|$))')
 _TRAILING_COMMENT = re.compile(r"[ \t](?:#|//)(?=\s).*")
 _SPACED_NUMBERS = re.compile(r"\d[ \t]+[-+.]?\d")
@@ -21,8 +16,8 @@ _SAMPLE_BYTES = 20_000
 def normalise(text: str, name: str) -> str:
     """The same lines, with tabs for commas or semicolons where these part the cells."""
     if not text.isascii():
-        for lookalike, plain in _LOOKALIKES.items():
-            text = text.replace(lookalike, plain)
+        minus_sign, zero_width_space = "\u2212", "\u200b"
+        text = _WIDE_SPACE.sub(" ", text).replace(minus_sign, "-").replace(zero_width_space, "")
     if any(mark in text for mark in (" #", "\t#", " //", "\t//")):
         text = _TRAILING_COMMENT.sub(_keep_whole_line_comment, text)
     separator = _separator(text)

@@ -88,26 +88,27 @@ class Source:
 
 
 def count_titles(rows: Rows) -> int:
-    """How many leading rows are prose. A word followed only by numbers is data, perhaps mistyped."""
-    for row in range(min(len(rows), MAX_TITLE_ROWS + 1)):
-        first, *rest = rows[row : row + 1].tokens.words(
-            rows.first[row] + np.arange(min(rows.widths[row], 20))
-        )
-        if is_number(first):
-            is_prose = len(rest) > 0 and all(word.isalpha() for word in rest) and len(rest[0]) > 3
-        else:
-            is_prose = not rest or not all(is_number(word.lstrip("xX") or "0") for word in rest)
-        if not is_prose:
-            return row
-    return 0
+    """How many leading rows are prose. If no data follows soon, none: the reader then names the fault."""
+    return next((row for row in range(min(len(rows), MAX_TITLE_ROWS + 1)) if not _is_prose(rows, row)), 0)
+
+
+def _is_prose(rows: Rows, row: int) -> bool:
+    first, *rest = rows.tokens.words(rows.first[row] + np.arange(min(rows.widths[row], 20)))
+    if is_number(first):
+        return len(rest) > 0 and len(rest[0]) > 3 and all(word.isalpha() for word in rest)
+    if first.lower() in ("h", "x") and rest[-1:] == ["0"]:
+        return False
+    # A word followed only by numbers is data, perhaps mistyped.
+    return not rest or not all(is_number(word.lstrip("xX") or "0") for word in rest)
 
 
 def find_p_line(rows: Rows) -> int | None:
     """The row of a line such as `p cnf 3 2`, which a few titles may precede."""
     head = rows[: MAX_TITLE_ROWS + 1]
-    for row in np.flatnonzero(head.tokens.are_letter(head.first, "p") & (head.widths >= 4)).tolist():
+    for row in np.flatnonzero(head.tokens.are_letter(head.first, "p") & (head.widths > 1)).tolist():
         words = head.words(row)
-        if words[1].isalpha() and is_number(words[3]):
+        has_counts = len(words) > 3 and words[1].isalpha() and is_number(words[3])
+        if has_counts or words[1].lower() in ("cnf", "wcnf", "qubo"):
             return row
     return None
 

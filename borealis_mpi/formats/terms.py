@@ -11,6 +11,8 @@ from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS, Polynomial
 from borealis_mpi.problems.ragged import even_offsets, offsets_of, ranges
 
 VARTYPE = r"#.*?vartype\s*[=:]\s*(spin|binary)"
+_COEFFICIENT_NAMES = {"bias", "coeff", "coefficient", "coupling", "value", "weight"}
+_GROUPED_BY_SPACES = re.compile(rb"\t[-+]?[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?$", re.MULTILINE)
 
 
 def read_terms(source: Source) -> Polynomial:
@@ -38,23 +40,32 @@ def quadratic(
 
 
 def _data_rows(source: Source) -> Rows:
+    """The rows after any titles. A term may have any length, so a table's faults would pass unseen."""
     rows = source.without_c_comments()
     titles = count_titles(rows)
-    if (
-        titles
-        and rows.text(titles - 1).startswith("\t")
-        and rows.widths[titles] == rows.widths[titles - 1] + 1
-    ):
-        raise rows.error(
-            titles - 1, "the first column has no name, like a table's row numbers; save it without them"
-        )
     data = source.skip_titles(rows)
-    # Under named columns, an empty last cell is a lost coefficient and not a shorter term.
     if titles and "\t" in rows.text(titles - 1):
-        for row in np.flatnonzero(data.widths < rows.widths[titles - 1]).tolist():
-            if re.search(r"\t *$", data.text(row)):
-                raise data.error(row, "the last column, the coefficient, is empty")
+        _check_columns(rows[titles - 1 : titles], data)
+    if b"\t" in rows.tokens.data and b" " in rows.tokens.data:
+        for grouped in _GROUPED_BY_SPACES.finditer(rows.tokens.data):
+            token = np.searchsorted(rows.tokens.starts, grouped.start())
+            row = int(np.searchsorted(data.last, token))
+            if row < len(data) and data.first[row] <= token:
+                raise data.error(row, "a space in the last cell could part two numbers or group thousands")
     return data
+
+
+def _check_columns(heading: Rows, data: Rows) -> None:
+    names = heading.text(0).rstrip().lower().split("\t")
+    if not names[0].strip() and data.widths[0] == len(names):
+        raise heading.error(
+            0, "the first column has no name, like a table's row numbers; save it without them"
+        )
+    if names[-1].strip() not in _COEFFICIENT_NAMES and _COEFFICIENT_NAMES & set(map(str.strip, names)):
+        raise heading.error(0, "the coefficient must be in the last column")
+    for row in np.flatnonzero(data.widths < heading.widths[0]).tolist():
+        if data.text(row).rstrip(" ").endswith("\t"):
+            raise data.error(row, "the last column, the coefficient, is empty")
 
 
 def _read(source: Source, rows: Rows, what: str) -> Polynomial:

@@ -57,9 +57,8 @@ class Graph(Problem):
         return pairs[at_risk[pairs[:, 0]] & at_risk[pairs[:, 1]]]
 
     def _lighter_ends(self, pairs: np.ndarray) -> np.ndarray:
-        first, second = pairs.T
-        first_is_lighter: np.ndarray = self.weights[first] <= self.weights[second]
-        return np.where(first_is_lighter, first, second)
+        first, second = pairs[:, 0], pairs[:, 1]
+        return np.where(self.weights[first] <= self.weights[second], first, second)
 
     def objective(self, assignment: np.ndarray) -> Number:
         values = np.asarray(assignment, bool)

@@ -2,6 +2,7 @@
 
 import time
 
+from borealis_mpi.cli.failure import emit
 from borealis_mpi.cli.signals import StopRequest
 from borealis_mpi.config import Settings
 from borealis_mpi.errors import InputError
@@ -32,15 +33,15 @@ class CostLines(Watcher):
         """Optimal only at a bound that needs no search; unsatisfiable only by unit propagation."""
         cost = outcome.result.objective
         if cost is None:
-            print("s UNSATISFIABLE" if outcome.is_unsatisfiable else "s UNKNOWN", flush=True)
+            emit("s UNSATISFIABLE" if outcome.is_unsatisfiable else "s UNKNOWN")
             return _UNSATISFIABLE if outcome.is_unsatisfiable else _UNKNOWN
         self._show(None, cost)
         is_optimal = cost <= self._problem.bound()
-        print("s OPTIMUM FOUND" if is_optimal else "s SATISFIABLE")
-        print("v", (outcome.assignment.astype("u1") + ord("0")).tobytes().decode(), flush=True)
+        emit("s OPTIMUM FOUND" if is_optimal else "s SATISFIABLE")
+        emit("v " + (outcome.assignment.astype("u1") + ord("0")).tobytes().decode())
         return _OPTIMUM if is_optimal else _SATISFIABLE
 
     def _show(self, value: float | None, cost: float) -> None:
         if cost != self._shown[1]:
-            print(f"o {cost}", flush=True)
+            emit(f"o {cost}")
         self._shown = value, cost

@@ -1,5 +1,6 @@
-"""Ending every rank, with one message, when one of them meets an internal error."""
+"""Failing with one message and no rank left waiting."""
 
+import os
 import sys
 import time
 import traceback
@@ -12,11 +13,26 @@ from borealis_mpi.tempering.world import MpiWorld, RankFailure, World
 _WAIT_FOR_RANK_0_SECONDS = 5
 
 
+def emit(text: str) -> None:
+    """Print a line of the answer. A reader that has left, as `head` does, is no fault."""
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        silence_standard_output()
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"standard output cannot be written: {error.strerror}") from None
+
+
+def silence_standard_output() -> None:
+    """Otherwise Python would fail again, aloud, as it flushes at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 @contextmanager
 def ending_all_ranks(world: World) -> Iterator[None]:
     try:
         yield
-    except (InputError, BrokenPipeError):
+    except InputError:
         raise
     except Exception as error:
         if not isinstance(world, MpiWorld):

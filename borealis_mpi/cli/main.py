@@ -18,19 +18,22 @@ def main(argv: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    from borealis_mpi.cli.failure import silence_standard_output
+    from borealis_mpi.cli.signals import handlers_put_back
     from borealis_mpi.tempering.launch import launched
 
     is_first = launched()[1] == 0
     if not is_first and command not in _USE_EVERY_RANK:
         return 0
     try:
-        return importlib.import_module(f"borealis_mpi.cli.{command}").main(arguments)
+        with handlers_put_back(exits_after=argv is None):
+            return importlib.import_module(f"borealis_mpi.cli.{command}").main(arguments)
     except InputError as error:
         if is_first:
             print(f"borealis-mpi: error: {error}", file=sys.stderr, flush=True)
         return 2
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        silence_standard_output()
         return 0
     except KeyboardInterrupt:
         return 130

@@ -51,6 +51,13 @@ def overrides_of(arguments: argparse.Namespace) -> dict[str, Any]:
     return dict(map(parse_assignment, arguments.set)) | given
 
 
+def config_and_instances(inputs: list[str]) -> tuple[str | None, list[str]]:
+    configs = [name for name in inputs if name.lower().endswith(".toml")]
+    if len(configs) > 1:
+        raise InputError(f"give one config at most, not {' and '.join(configs)}")
+    return configs[0] if configs else None, [name for name in inputs if name not in configs]
+
+
 def describe_key(key: str) -> str:
     default = "" if DEFAULTS[key] is None else f". Default: `{json.dumps(DEFAULTS[key])}`"
     return OPTIONS[key].help + default

@@ -6,8 +6,12 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
+from borealis_mpi.tempering.launch import launched
+
+_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGUSR1)
 _GRACE_SECONDS = 1.8
 
 
@@ -19,7 +23,7 @@ class StopRequest:
     """
 
     def __init__(self, give_up: Callable[[], int] | None = None) -> None:
-        self.is_searching = False
+        self.is_searching = launched()[1] > 0  # only rank 0 knows, and its exit ends the others
         self.deadline = math.inf  # on the monotonic clock; reaching it counts as a signal
         self._received, self._give_up = False, give_up or _no_answer
         self.listen()
@@ -29,7 +33,7 @@ class StopRequest:
 
     def listen(self) -> None:
         """Call again after MPI starts, because MPICH takes SIGUSR1 for itself."""
-        for number in (signal.SIGTERM, signal.SIGINT, signal.SIGUSR1):
+        for number in _SIGNALS:
             signal.signal(number, self._receive)
 
     def _receive(self, *details: object) -> None:
@@ -42,6 +46,18 @@ class StopRequest:
     def _end_start_up(self) -> None:
         if not self.is_searching:
             os._exit(self._give_up())
+
+
+@contextmanager
+def handlers_put_back(exits_after: bool) -> Iterator[None]:
+    """A process that is about to exit ignores signals instead, so that a late one cannot spoil its code."""
+    before = {number: signal.getsignal(number) for number in _SIGNALS}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            if signal.getsignal(number) is not handler:
+                signal.signal(number, signal.SIG_IGN if exits_after else handler or signal.SIG_DFL)
 
 
 def _no_answer() -> int:

@@ -4,7 +4,7 @@ import secrets
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,14 +12,13 @@ from borealis_mpi.config import Settings
 from borealis_mpi.result import Result
 from borealis_mpi.runs.identity import fingerprint, resumed_settings
 from borealis_mpi.runs.instance import Instance
+from borealis_mpi.runs.outputs import IfExists, write_solution
 from borealis_mpi.runs.recorder import Recorder, result_of
 from borealis_mpi.storage.layout import as_json
 from borealis_mpi.storage.run_files import RunFiles, Saved, WriteError
 from borealis_mpi.storage.safe_files import OutputTaken
 from borealis_mpi.tempering.search import Search
 from borealis_mpi.tempering.team import Team
-
-IfExists = Literal["refuse", "resume", "overwrite"]
 
 
 class Watcher:
@@ -49,7 +48,7 @@ def run(
     if_exists: IfExists = "refuse",
     watcher: Watcher | None = None,
 ) -> Outcome:
-    """Files are written only if `settings.output` names one."""
+    """Files are written only where `settings.output` and `settings.solution` name them."""
     watcher = watcher or Watcher()
     with RunFiles(Path(settings.output)) if settings.output else nullcontext() as files:
         saved, config = None, as_json(settings.by_key())
@@ -64,13 +63,13 @@ def run(
         if settings.seed is None:
             settings = replace(settings, seed=secrets.randbits(32))
         search = Search(team, instance.problem, settings, saved and saved.state)
+        watcher.began(search, settings)
         recorder = None
         if files:
             _prepare_files(files, instance, digest, saved, watcher)
             recorder = Recorder(files, search, settings, config)
             if saved is None:
                 recorder.save(None)
-        watcher.began(search, settings)
 
         search.start_clock()
         write_error = None
@@ -89,7 +88,11 @@ def run(
         except WriteError as error:
             write_error, stopped_by = error, search.stopped_by or "error"
         result = result_of(search, settings.output, stopped_by)
-        return Outcome(result, search.assignment, search.rules.is_unsatisfiable, write_error)
+    # Only now, when the scraps are gone and a full disk may have room again.
+    if settings.solution and result.feasible:
+        solution_error = write_solution(settings.solution, instance.problem, search.assignment)
+        write_error = write_error or solution_error
+    return Outcome(result, search.assignment, search.rules.is_unsatisfiable, write_error)
 
 
 def _prepare_files(

@@ -40,8 +40,8 @@ class WriteError(InputError):
     """The disk is full or the path cannot be written."""
 
 
-def checkpoint_path(results: Path) -> Path:
-    return results.with_name(results.name + ".checkpoint")
+def checkpoint_path(results: str | Path) -> Path:
+    return Path(f"{Path(results)}.checkpoint")
 
 
 class RunFiles:

@@ -1,0 +1,41 @@
+"""Turning a plot into a file's bytes: the only place that imports matplotlib."""
+
+import io
+import warnings
+from typing import Any
+
+from borealis_mpi.analysis.document import Plot
+from borealis_mpi.errors import InputError
+
+# Okabe and Ito's colours, which stay distinct for colour-blind readers.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_STYLE: Any = {
+    "font.size": 10,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e6e9ed",
+    "legend.frameon": False,
+    "lines.markersize": 4,
+    "lines.linewidth": 1.2,
+    "text.usetex": False,
+}
+
+
+def rendered(plot: Plot, format: str, dots_per_inch: int = 130) -> bytes:
+    try:
+        from matplotlib import rc_context
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise InputError(
+            'figures need matplotlib: `pip install matplotlib`, or `pip install ".[plot]"` in the checkout'
+        ) from None
+    with rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(6.4, 4.2), layout="constrained")  # without pyplot, so no screen is needed
+        plot.draw(figure)
+        content = io.BytesIO()
+        figure.savefig(content, format=format, dpi=dots_per_inch)
+    return content.getvalue()

@@ -1,0 +1,103 @@
+"""The figures of one run."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from borealis_mpi.analysis.canvas import COLOURS
+from borealis_mpi.analysis.diagnoses import PERCOLATING_SHARE, SWAP_BAND
+from borealis_mpi.analysis.document import Plot
+from borealis_mpi.analysis.thermodynamics import Columns
+from borealis_mpi.storage.reader import Run
+
+_SHARES = (-0.04, 1.04)
+_GUIDE = {"color": "#6b7684", "linestyle": "--", "linewidth": 1}
+
+
+def run_plots(run: Run, table: Columns) -> list[Plot]:
+    """Those for which the run has data."""
+    caption = "The best feasible value so far. The line ends where the run did."
+    plots = [Plot("best-value", caption, partial(_best_value, run))] if len(run.trace["sweep"]) else []
+    for name, needs, draw, caption in (
+        ("energy", "energy", _energy, "The energy that the chains minimise, penalties included."),
+        ("swaps", "swap_acceptance", _swaps, "Each point lies between the two temperatures that swap."),
+        ("flow", "swap_acceptance", _flow, "A steep drop marks temperatures that copies seldom cross."),
+        ("clusters", "cluster_share", _clusters, "A cluster that holds all the differences gains nothing."),
+        ("overlap", "overlap_square", _overlap, "Near 1, the two copies at a temperature are frozen alike."),
+    ):
+        if np.isfinite(table[needs]).any():
+            plots.append(Plot(name, caption, partial(draw, table)))
+    return plots
+
+
+def _best_value(run: Run, figure: Any) -> None:
+    axes, values = figure.subplots(), run.trace["objective"]
+    seconds = np.append(run.trace["seconds"], max(run.seconds, run.trace["seconds"][-1]))
+    axes.step(seconds, np.append(values, values[-1]), where="post", color=COLOURS[0])
+    axes.plot(seconds[:-1], values, "o", color=COLOURS[0])
+    if 0 < 20 * seconds[0] < seconds[-1]:
+        axes.set_xscale("log")
+    if isinstance(run.objective, int):
+        axes.yaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+    better = "higher" if run.maximize else "lower"
+    axes.set(title="Best value", xlabel="Search time (s)", ylabel=f"Objective ({better} is better)")
+
+
+def _energy(table: Columns, figure: Any) -> None:
+    upper, lower = _panels(figure, table, "Energy and specific heat", 2)
+    _points(upper, table, "energy", r"Energy $\langle E \rangle$")
+    _points(lower, table, "specific_heat", r"$C = \mathrm{var}(E)\,/\,N T^2$")
+
+
+def _swaps(table: Columns, figure: Any) -> None:
+    (axes,) = _panels(figure, table, "Swap acceptance", 1)
+    temperatures = table["temperature"]
+    between = np.append((temperatures[:-1] + temperatures[1:]) / 2, np.nan)
+    band = f"{SWAP_BAND[0]:.0%} to {SWAP_BAND[1]:.0%}"
+    axes.axhspan(*SWAP_BAND, color=COLOURS[2], alpha=0.12, linewidth=0, label=band)
+    _points(axes, table | {"temperature": between}, "swap_acceptance", "Share of swaps accepted")
+    axes.set_ylim(_SHARES)
+    axes.legend()
+
+
+def _flow(table: Columns, figure: Any) -> None:
+    (axes,) = _panels(figure, table, "Round-trip flow", 1)
+    even = np.linspace(1, 0, len(table["flow"]))
+    axes.plot(table["temperature"], even, label="equal drop at every step", **_GUIDE)
+    _points(axes, table, "flow", "Share of copies last at the cold end")
+    axes.set_ylim(_SHARES)
+    axes.legend()
+
+
+def _clusters(table: Columns, figure: Any) -> None:
+    upper, lower = _panels(figure, table, "Cluster moves", 2)
+    _points(upper, table, "cluster_size", "Variables in a\nflipped cluster")
+    upper.set_ylim(bottom=0)
+    lower.axhline(PERCOLATING_SHARE, label="percolating above", **_GUIDE)
+    _points(lower, table, "cluster_share", "Cluster's share of the\ndiffering variables")
+    lower.set_ylim(_SHARES)
+    lower.legend()
+
+
+def _overlap(table: Columns, figure: Any) -> None:
+    upper, lower = _panels(figure, table, "Overlap and Binder ratio", 2)
+    _points(upper, table, "overlap_square", r"Overlap $\langle q^2 \rangle$")
+    upper.set_ylim(_SHARES)
+    _points(lower, table, "binder_ratio", "Binder ratio $g$")
+
+
+def _panels(figure: Any, table: Columns, title: str, count: int) -> Any:
+    panels, temperatures = figure.subplots(count, sharex=True, squeeze=False)[:, 0], table["temperature"]
+    panels[0].set_title(title)
+    panels[-1].set_xlabel("Temperature $T$")
+    steps = np.diff(temperatures)
+    if len(steps) > 1 and steps[-1] > 10 * steps[0]:
+        panels[-1].set_xscale("log")
+    return panels
+
+
+def _points(axes: Any, table: Columns, name: str, label: str) -> None:
+    errors = np.nan_to_num(table[f"{name}_error"])
+    axes.errorbar(table["temperature"], table[name], errors, fmt="o-", capsize=2, color=COLOURS[0])
+    axes.set_ylabel(label)

@@ -1,0 +1,119 @@
+"""The report on one run."""
+
+from borealis_mpi.analysis.diagnoses import diagnose
+from borealis_mpi.analysis.document import Document, Table
+from borealis_mpi.analysis.rounding import rounded, with_error
+from borealis_mpi.analysis.run_plots import run_plots
+from borealis_mpi.analysis.thermodynamics import Columns, final_weight_rows, settled_rows, temperature_table
+from borealis_mpi.analysis.trials import time_to_target
+from borealis_mpi.problems.base import Number
+from borealis_mpi.storage.reader import Run
+
+_WITH_ERRORS = {"energy": "Energy", "specific_heat": "Specific heat", "binder_ratio": "Binder"}
+_PLAIN = {
+    "overlap_square": "q^2",
+    "metropolis_acceptance": "Flips",
+    "swap_acceptance": "Swaps",
+    "flow": "Flow",
+    "cluster_size": "Cluster",
+    "cluster_share": "Share",
+}
+
+
+def run_report(run: Run, target: Number | None = None) -> Document:
+    table, settled = temperature_table(run), settled_rows(run.statistics)
+    diagnoses = diagnose(run, table)
+    target = run.config.get("stop.target") if target is None else target
+    arrival = None if target is None else time_to_target(run, target)
+    averaged = None
+    if len(settled["sweep"]):
+        averaged = [int(settled["sweep"][0] - settled["length"][0] + 1), int(settled["sweep"][-1])]
+    columns = (column.tolist() for column in table.values())
+    records = [dict(zip(table, values, strict=True)) for values in zip(*columns, strict=True)]
+    summary = {key: value for key, value in run.as_dict().items() if key != "solution"} | {
+        "source": run.source,
+        "variables": run.variables,
+        "ladders": len(run.statistics["ladder"]),
+        "target": target,
+        "seconds_to_target": arrival and arrival[0],
+        "sweeps_to_target": arrival and arrival[1],
+        "round_trips": int(run.statistics["round_trips"].sum()),
+        "averaged_sweeps": averaged,
+        "diagnoses": {name: finding._asdict() for name, finding in diagnoses.items()},
+        "temperatures": records,
+    }
+    facts = _facts(run)
+    if target is not None:
+        facts["target"] = f"{target}, " + (f"met {_when(*arrival)}" if arrival else "not met")
+    return Document(
+        title=f"borealis-mpi: {run.output}",
+        facts=facts,
+        diagnoses=diagnoses,
+        tables=[_table(table)] if averaged else [],
+        notes=_notes(run, averaged),
+        plots=run_plots(run, table),
+        summary=summary,
+        records=records,
+    )
+
+
+def _when(seconds: float, sweep: int) -> str:
+    return f"after {rounded(seconds)} s at sweep {sweep:,}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
+def _facts(run: Run) -> dict[str, str]:
+    objective = "nothing feasible was found"
+    if run.seconds_to_best is not None and run.sweeps_to_best is not None:
+        objective = f"{run.objective}, found {_when(run.seconds_to_best, run.sweeps_to_best)}"
+    length = f"after {_counted(run.sweeps, 'sweep')} in {rounded(run.seconds)} s"
+    span = " to ".join(dict.fromkeys(f"{value:.3g}" for value in run.temperatures[[0, -1]]))
+    search = (
+        f"{_counted(len(run.temperatures), 'temperature')} ({span})",
+        _counted(len(run.statistics["ladder"]), "ladder"),
+        f"{run.resolved['search.swap']} swaps",
+        f"clusters on {run.resolved['search.clusters']}",
+        _counted(run.ranks, "rank"),
+        f"seed {run.seed}",
+    )
+    goal = "maximising" if run.maximize else "minimising"
+    return {
+        "results": str(run.output),
+        "instance": run.source,
+        "problem": f"{run.problem}, {_counted(run.variables, 'variable')}, {goal}",
+        "search": ", ".join(search),
+        "stopped by": f"{run.stopped_by or 'nothing: it is running, or was killed'}, {length}",
+        "objective": objective,
+    }
+
+
+def _table(table: Columns) -> Table:
+    rows = [
+        [
+            rounded(temperature, 4),
+            *(with_error(table[name][level], table[f"{name}_error"][level]) for name in _WITH_ERRORS),
+            *(rounded(round(table[name][level], 4)) for name in _PLAIN),
+        ]
+        for level, temperature in enumerate(table["temperature"])
+    ]
+    return Table("By temperature", ["T", *_WITH_ERRORS.values(), *_PLAIN.values()], rows)
+
+
+def _notes(run: Run, averaged: list[int] | None) -> list[str]:
+    notes = []
+    if len(final_weight_rows(run.statistics)["sweep"]) < len(run.statistics["sweep"]):
+        weight = rounded(run.statistics["hard_weight"][-1], 6)
+        notes.append(f"The weight of hard clauses rose to {weight}; rows from before that are left out.")
+    if averaged is None:
+        return [*notes, "There are no statistics to average."]
+    notes.append(
+        f"Averages are over sweeps {averaged[0]:,} to {averaged[1]:,}; errors allow for autocorrelation. "
+        "Flips and Swaps are the shares accepted. Flow is the share of copies last at the cold end. "
+        "Cluster is a flipped cluster's size, and Share its part of the differing variables."
+    )
+    if run.maximize:
+        notes.append("The energy is minimised, so it is the objective negated, plus any penalties.")
+    return notes

@@ -24,6 +24,19 @@ _STYLE: Any = {
 }
 
 
+def make_logarithmic(axes: Any, name: str) -> None:
+    """The "x" or "y" axis, once drawn on. matplotlib's own labels collide or run short on a narrow range."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    axes.set(**{f"{name}scale": "log"})
+    axis = getattr(axes, f"{name}axis")
+    lowest, highest = axis.get_view_interval()
+    if highest < 300 * lowest:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
+
+
 def rendered(plot: Plot, format: str, dots_per_inch: int = 130) -> bytes:
     try:
         from matplotlib import rc_context

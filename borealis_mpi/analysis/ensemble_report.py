@@ -45,9 +45,9 @@ def ensemble_report(runs: list[Run], unreadable: dict[str, str], target: Number 
 
 def _notes(trials: list[Trial]) -> list[str]:
     notes = [
-        "A run that missed its target counts as censored. Mean is all the time spent for each success, Median "
-        "is Kaplan and Meier's, and TTS99 is the time to succeed with 99% chance, restarts included. "
-        "Errors are from a bootstrap; > marks a lower bound."
+        "A run that missed its target counts as censored. Mean is all the time spent for each success, "
+        "Median is Kaplan and Meier's, and TTS99 is the time to succeed with 99% chance, restarts included. "
+        "Errors are from a bootstrap; > marks a lower bound, and ~ too few successes for an error."
     ]
     runs_on = Counter(trial.instance for trial in trials)
     unproven = [trial for trial in trials if trial.target_kind == BEST_FOUND]

@@ -7,8 +7,8 @@ import numpy as np
 from borealis_mpi.analysis.autocorrelation import FEWEST_SAMPLES
 from borealis_mpi.analysis.thermodynamics import Columns, energy_series, final_weight_rows
 
-FEWEST_ROWS = 4 * FEWEST_SAMPLES
-_BINS = 3
+_BINS = 3  # two alone miss most slow drifts, which widen the very errors that they are judged by
+FEWEST_ROWS = 2**_BINS * FEWEST_SAMPLES
 # Every temperature is tested, with errors that are themselves uncertain, so the bar is high.
 _STANDARD_ERRORS = 4
 _SHARE_OF_THERMAL_SPREAD = 0.25
@@ -34,7 +34,7 @@ def logarithmic_bins(rows: Columns) -> list[Columns]:
 def energy_drift(statistics: Columns) -> Drift | None:
     """None if the run is too short to tell. Chains start hot, so only a fall counts."""
     bins = logarithmic_bins(final_weight_rows(statistics))
-    if len(bins) < 2:
+    if len(bins) < _BINS:
         return None
     last, variance = energy_series(bins[0])
     earlier = [energy_series(rows)[0] for rows in bins[1:]]

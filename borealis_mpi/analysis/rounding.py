@@ -14,7 +14,7 @@ def rounded(value: float, digits: int = 3) -> str:
 def with_error(value: float, error: float) -> str:
     """The error to two digits and the value to the same place, as in 470.213 ± 0.042."""
     if not math.isfinite(value) or not math.isfinite(error):
-        return rounded(value, 4)
+        return rounded(value, 6)
     if error <= 1e-12 * abs(value):
         return f"{rounded(value, 7)} ± 0"
     places = 1 - math.floor(math.log10(error))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from borealis_mpi.analysis.canvas import COLOURS
+from borealis_mpi.analysis.canvas import COLOURS, make_logarithmic
 from borealis_mpi.analysis.diagnoses import PERCOLATING_SHARE, SWAP_BAND
 from borealis_mpi.analysis.document import Plot
 from borealis_mpi.analysis.thermodynamics import Columns
@@ -37,7 +37,7 @@ def _best_value(run: Run, figure: Any) -> None:
     axes.step(seconds, np.append(values, values[-1]), where="post", color=COLOURS[0])
     axes.plot(seconds[:-1], values, "o", color=COLOURS[0])
     if 0 < 20 * seconds[0] < seconds[-1]:
-        axes.set_xscale("log")
+        make_logarithmic(axes, "x")
     if isinstance(run.objective, int):
         axes.yaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
     better = "higher" if run.maximize else "lower"
@@ -73,7 +73,8 @@ def _flow(table: Columns, figure: Any) -> None:
 def _clusters(table: Columns, figure: Any) -> None:
     upper, lower = _panels(figure, table, "Cluster moves", 2)
     _points(upper, table, "cluster_size", "Variables in a\nflipped cluster")
-    upper.set_ylim(bottom=0)
+    upper.update_datalim([(table["temperature"][0], 0)])
+    upper.autoscale(axis="y")
     lower.axhline(PERCOLATING_SHARE, label="percolating above", **_GUIDE)
     _points(lower, table, "cluster_share", "Cluster's share of the\ndiffering variables")
     lower.set_ylim(_SHARES)
@@ -93,7 +94,8 @@ def _panels(figure: Any, table: Columns, title: str, count: int) -> Any:
     panels[-1].set_xlabel("Temperature $T$")
     steps = np.diff(temperatures)
     if len(steps) > 1 and steps[-1] > 10 * steps[0]:
-        panels[-1].set_xscale("log")
+        panels[-1].set_xlim(temperatures[0] / 1.15, temperatures[-1] * 1.15)
+        make_logarithmic(panels[-1], "x")
     return panels
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from borealis_mpi.analysis.document import Table
-from borealis_mpi.analysis.rounding import with_error
+from borealis_mpi.analysis.rounding import rounded, with_error
 from borealis_mpi.analysis.time_to_solution import Estimate, TimeToSolution, time_to_solution
 from borealis_mpi.analysis.trials import Trial
 
@@ -64,7 +64,9 @@ def scaling_table(title: str, groups: list[Group], unit: str) -> Table:
 
 
 def describe_estimate(estimate: Estimate) -> str:
-    return "> " * estimate.is_lower_bound + with_error(estimate.value, estimate.error)
+    if estimate.is_lower_bound or np.isnan(estimate.error):
+        return ("> " if estimate.is_lower_bound else "~ ") + rounded(estimate.value)
+    return with_error(estimate.value, estimate.error)
 
 
 def _group(trials: list[Trial]) -> Group:

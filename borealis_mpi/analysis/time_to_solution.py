@@ -72,6 +72,8 @@ def _resampled_counts(units: np.ndarray) -> np.ndarray:
 
 
 def _spread(resampled: np.ndarray) -> float:
-    """Half the central 68%, which unlike a standard deviation survives a few samples without a success."""
+    """The standard deviation; or, if some samples give no value, half the width of the central 68%."""
+    if np.isfinite(resampled).all():
+        return float(resampled.std())
     low, high = np.percentile(resampled, _ONE_SIGMA, method="nearest")
     return float(high - low) / 2 if np.isfinite(high) else math.nan

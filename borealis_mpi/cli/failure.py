@@ -5,7 +5,7 @@ import sys
 import time
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.tempering.world import MpiWorld, RankFailure, World
@@ -21,6 +21,12 @@ def emit(text: str) -> None:
         silence_standard_output()
         if not isinstance(error, BrokenPipeError):
             raise InputError(f"standard output cannot be written: {error.strerror}") from None
+
+
+def log(text: str, end: str = "\n") -> None:
+    """Write to standard error. A full or closed log must not end the search."""
+    with suppress(OSError):
+        print(text + end, end="", file=sys.stderr, flush=True)
 
 
 def silence_standard_output() -> None:
@@ -41,6 +47,8 @@ def ending_all_ranks(world: World) -> Iterator[None]:
         if world.rank:  # rank 0 has been told and will speak, unless it is stuck
             time.sleep(_WAIT_FOR_RANK_0_SECONDS * (2 if from_elsewhere else 1))
         details = str(error) if from_elsewhere else f"rank {world.rank}: {traceback.format_exc()}"
-        print(f"borealis-mpi: internal error on {details}", file=sys.stderr, flush=True)
+        log(f"borealis-mpi: internal error on {details}")
         time.sleep(0.2)  # an abort can overtake the message on its way through the launcher
-        world.communicator.Abort(1)
+        from mpi4py import MPI
+
+        MPI.COMM_WORLD.Abort(1)  # on another communicator, MPICH loses the exit code

@@ -18,7 +18,7 @@ def main(argv: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    from borealis_mpi.cli.failure import silence_standard_output
+    from borealis_mpi.cli.failure import log, silence_standard_output
     from borealis_mpi.cli.signals import handlers_put_back
     from borealis_mpi.tempering.launch import launched
 
@@ -30,7 +30,7 @@ def main(argv: list[str] | None = None) -> int:
             return importlib.import_module(f"borealis_mpi.cli.{command}").main(arguments)
     except InputError as error:
         if is_first:
-            print(f"borealis-mpi: error: {error}", file=sys.stderr, flush=True)
+            log(f"borealis-mpi: error: {error}")
         return 2
     except BrokenPipeError:
         silence_standard_output()

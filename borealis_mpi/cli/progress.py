@@ -6,6 +6,7 @@ import sys
 import time
 from contextlib import suppress
 
+from borealis_mpi.cli.failure import log
 from borealis_mpi.cli.signals import StopRequest
 from borealis_mpi.config import Settings
 from borealis_mpi.result import Result
@@ -15,6 +16,7 @@ from borealis_mpi.tempering.advice import ladder_advice
 from borealis_mpi.tempering.search import Search
 
 _REDRAW_SECONDS, _FIRST_LOG_SECONDS, _LONGEST_LOG_SECONDS = 0.2, 5.0, 600.0
+_CLEAR_LINE = "\r\x1b[K"
 
 
 class Reporter(Watcher):
@@ -27,7 +29,7 @@ class Reporter(Watcher):
         self._search: Search | None = None
 
     def say(self, message: str) -> None:
-        self._write(("\r\x1b[K" if self._has_open_line else "") + message + "\n")
+        log((_CLEAR_LINE if self._has_open_line else "") + message)
         self._has_open_line = False
 
     def notice(self, message: str) -> None:
@@ -35,9 +37,8 @@ class Reporter(Watcher):
 
     def read(self, instance: Instance) -> None:
         problem, form = instance.problem, f" ({instance.format})" if instance.format else ""
-        self.say(
-            f"{instance.source}{form}: {problem.describe()}; {'maximising' if problem.maximize else 'minimising'}"
-        )
+        aim = "maximising" if problem.maximize else "minimising"
+        self.say(f"{instance.source}{form}: {problem.describe()}; {aim}")
         for message in instance.notices:
             self.notice(message)
 
@@ -64,7 +65,7 @@ class Reporter(Watcher):
         best = "nothing feasible yet" if value is None else f"best {value:.15g}"
         line = f"{_duration(elapsed)}: {best}, sweep {sweep:,}, {rate:,.0f} sweeps/s{left}"
         if self._is_live:
-            self._write(f"\r\x1b[K{line[:79]}")
+            log(_CLEAR_LINE + line[:79], end="")
             self._has_open_line, self._due = True, elapsed + _REDRAW_SECONDS
         else:
             self.say(line)
@@ -72,7 +73,7 @@ class Reporter(Watcher):
 
     def ended(self) -> None:
         if self._has_open_line:
-            self._write("\r\x1b[K")
+            log(_CLEAR_LINE, end="")
             self._has_open_line = False
         if self._search and not self._settings.has_full_ladder and self._search.tuner.is_frozen:
             self.say(f"tuned ladder: {_ladder(self._search)}")
@@ -80,24 +81,20 @@ class Reporter(Watcher):
             for advice in ladder_advice(self._search.tuner):
                 self.say(f"warning: {advice}")
 
-    def _write(self, text: str) -> None:
-        with suppress(OSError):  # a full or closed log must not end the search
-            print(text, end="", file=sys.stderr, flush=True)
-
 
 def summary(result: Result, is_unsatisfiable: bool) -> str:
     if result.feasible:
-        found = f"{result.objective}, found after {result.seconds_to_best:.3g} s at sweep {result.sweeps_to_best:,}"
+        when = f"after {result.seconds_to_best:.3g} s at sweep {result.sweeps_to_best:,}"
+        found = f"{result.objective}, found {when}"
+    elif is_unsatisfiable:
+        found = "none: the hard clauses are unsatisfiable"
     else:
-        found = (
-            "none: the hard clauses are unsatisfiable"
-            if is_unsatisfiable
-            else "none: nothing feasible was found"
-        )
+        found = "none: nothing feasible was found"
+    effort = f"{_count(result.sweeps, 'sweep')} in {result.seconds:.3g} s"
     rows = {
         "problem": result.problem,
         "objective": found,
-        "stopped by": f"{result.stopped_by}, after {_count(result.sweeps, 'sweep')} in {result.seconds:.3g} s",
+        "stopped by": f"{result.stopped_by}, after {effort}",
         "seed": result.seed,
         "results": result.output,
     }
@@ -107,7 +104,8 @@ def summary(result: Result, is_unsatisfiable: bool) -> str:
 def _ladder(search: Search) -> str:
     temperatures, ladders = search.tuner.temperatures, search.tuner.parameters.ladders
     many = f"{ladders} ladders of " if ladders > 1 else ""
-    return f"{many}{_count(len(temperatures), 'temperature')} from {temperatures[0]:.3g} to {temperatures[-1]:.3g}"
+    span = f"from {temperatures[0]:.3g} to {temperatures[-1]:.3g}"
+    return f"{many}{_count(len(temperatures), 'temperature')} {span}"
 
 
 def _count(number: int, noun: str) -> str:

@@ -3,12 +3,12 @@
 import math
 import os
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from borealis_mpi.cli.failure import log
 from borealis_mpi.tempering.launch import launched
 
 _SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGUSR1)
@@ -61,5 +61,5 @@ def handlers_put_back(exits_after: bool) -> Iterator[None]:
 
 
 def _no_answer() -> int:
-    print("borealis-mpi: stopped by a signal before the search began", file=sys.stderr, flush=True)
+    log("borealis-mpi: stopped by a signal before the search began")
     return 3

@@ -50,7 +50,8 @@ def main(argv: list[str]) -> int:
 def _parser() -> Parser:
     parser = Parser(
         prog="borealis-mpi",
-        usage="%(prog)s [CONFIG.toml] [INSTANCE] [options]\n       %(prog)s {generate,verify,report,ensemble} ...",
+        usage="%(prog)s [CONFIG.toml] [INSTANCE] [options]\n"
+        "       %(prog)s {generate,verify,report,ensemble} ...",
         description="Solve an instance by parallel tempering with isoenergetic cluster moves.",
         epilog=key_reference(),
     )

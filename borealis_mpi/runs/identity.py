@@ -37,9 +37,12 @@ def resumed_settings(settings: Settings, instance: str, saved: Saved, path: Path
     for key, now in settings.by_key().items():
         if not OPTIONS[key].shapes_run or now == before.get(key, now):
             continue
-        if key in ("search.swap", "search.ladders") and now in ("auto", resolved[key]):
-            continue  # these followed the first rank count, and the checkpoint keeps them
-        differences.append(f"{key} was {_shown(before[key])} and is now {_shown(now)}")
+        was = before[key]
+        if key in ("search.swap", "search.ladders"):  # these may have followed the first rank count
+            was = resolved[key]
+            if now in ("auto", was):
+                continue
+        differences.append(f"{key} was {_shown(was)} and is now {_shown(now)}")
     if differences:
         raise InputError(
             f"{path}: cannot be resumed with settings that change the run: {'; '.join(differences)}"

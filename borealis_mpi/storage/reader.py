@@ -19,7 +19,7 @@ from borealis_mpi.storage.layout import FORMAT_VERSION, read_values
 
 @dataclass(frozen=True)
 class Run(Result):
-    """A results file: the result, with `stopped_by` None if the run goes on or was killed, and its records."""
+    """A results file: the result and its records. `stopped_by` is None if the run goes on or was killed."""
 
     variables: int
     maximize: bool

@@ -6,6 +6,7 @@ damage only the working file, and the checkpoint alone is enough to rebuild the 
 """
 
 import os
+import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -52,29 +53,38 @@ class RunFiles:
             raise InputError(f"{path}: the output must be a regular file")
         self.path = Path(os.path.realpath(path)) if os.path.islink(path) else path
         self.checkpoint = checkpoint_path(self.path)
-        self._work, self._draft, self._lock = (
-            self.path.with_name(f".{self.path.name}.{ending}") for ending in ("work", "draft", "lock")
-        )
-        self._held = ExitStack()
+        self._token = secrets.token_hex(4)
+        self._work, self._draft = self._scraps(self._token)
 
     def __enter__(self) -> "RunFiles":
-        with self._writing():
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            self.has_lock = self._held.enter_context(locked(self._lock, self.path))
+        """The lock file names its holder's scraps, and the next holder removes them.
+
+        That clears up after a kill. It also ends a run on another node, where locks do not reach so
+        far, with an error; had the two shared a working file, they would have damaged the checkpoint.
+        """
+        lock = self.path.with_name(f".{self.path.name}.lock")
+        with self._writing(), ExitStack() as held:
+            if not os.path.lexists(self.path.parent):
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+            file, self.has_lock = held.enter_context(locked(lock, self.path))
+            if (earlier := file.read(len(self._token))).isalnum():
+                self._remove_scraps(earlier.decode())
+            file.truncate(0)
+            file.write(self._token.encode())
+            os.fsync(file.fileno())
+            self._held = held.pop_all()
         return self
 
     def __exit__(self, *exception: object) -> None:
-        for scrap in (self._work, self._draft):
-            with suppress(OSError):
-                scrap.unlink()
+        self._remove_scraps(self._token)
         self._held.close()
 
     @property
     def exists(self) -> bool:
-        return self.path.exists() or self.checkpoint.exists()
+        return os.path.lexists(self.path) or os.path.lexists(self.checkpoint)
 
     def read_checkpoint(self) -> Saved:
-        if not self.checkpoint.exists():
+        if not os.path.lexists(self.checkpoint):
             raise InputError(
                 f"{self.path}: cannot be resumed, because its checkpoint {self.checkpoint} is missing; "
                 "give --overwrite to start again, or another --output"
@@ -125,6 +135,14 @@ class RunFiles:
             self._write_draft(ladder, summary | {"checkpoint": state}, None)
             seal(self._draft)
             replace_durably(self._draft, self.checkpoint)
+
+    def _scraps(self, token: str) -> list[Path]:
+        return [self.path.with_name(f".{self.path.name}.{token}.{ending}") for ending in ("work", "draft")]
+
+    def _remove_scraps(self, token: str) -> None:
+        for scrap in self._scraps(token):
+            with suppress(OSError):
+                scrap.unlink()
 
     def _write_draft(self, ladder: Ladder, summary: dict[str, Any], last_row: Columns | None) -> None:
         shutil.copyfile(self._work, self._draft)

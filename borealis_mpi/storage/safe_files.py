@@ -80,10 +80,10 @@ class OutputTaken(InputError):
 
 
 @contextmanager
-def locked(lock: Path, output: Path) -> Iterator[bool]:
-    """Hold a lock that dies with the process. Gives False on a file system that has no locks."""
+def locked(lock: Path, output: Path) -> Iterator[tuple[io.FileIO, bool]]:
+    """Hold a lock that dies with the process. Gives its file, and whether the file system has locks."""
     while True:
-        with open(lock, "a") as file:
+        with io.FileIO(lock, "a+") as file:
             try:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 has_locks = True
@@ -97,7 +97,8 @@ def locked(lock: Path, output: Path) -> Iterator[bool]:
             except FileNotFoundError:
                 continue
             try:
-                yield has_locks
+                file.seek(0)
+                yield file, has_locks
             finally:
                 with suppress(OSError):
                     lock.unlink()

@@ -1,0 +1,95 @@
+import json
+import os
+import shutil
+import sys
+
+import pytest
+from launching import finish, mpirun_command, run_cli, run_python, start
+from run_checks import SMALL
+
+NO_LIBRARY = {"MPI4PY_LIBMPI": "absent.so", "MPI4PY_MPIABI": ""}
+PROGRAM = [sys.executable, "-m", "borealis_mpi", *map(str, SMALL)]
+
+# Fails in the midst of the search, when the other ranks wait for a swap.
+FAULTY = """
+import sys
+from borealis_mpi.cli.main import main
+from borealis_mpi.tempering.chains import Chains
+from borealis_mpi.tempering.launch import launched
+
+sound_run = Chains.run
+def run(self, first, *rest):
+    if first > 20 and launched()[1] == int(sys.argv[1]):
+        raise ZeroDivisionError("on " + "purpose")
+    return sound_run(self, first, *rest)
+Chains.run = run
+sys.exit(main(sys.argv[2:]))
+"""
+
+
+def assert_one_message(done, code, message):
+    assert (done.returncode, done.stderr.count(message)) == (code, 1), done.stderr
+    assert done.stderr.count("borealis-mpi: ") == 1
+
+
+def test_one_process_needs_no_mpi_library(tmp_path):
+    done = run_cli(*SMALL, "--sweeps", 10, "--json", cwd=tmp_path, env=NO_LIBRARY)
+    assert json.loads(done.stdout)["ranks"] == 1
+
+
+@pytest.mark.mpi
+def test_a_launcher_without_a_library_names_the_remedy(tmp_path):
+    done = run_cli(*SMALL, ranks=2, cwd=tmp_path, env=NO_LIBRARY)
+    assert_one_message(done, 2, "no MPI library could be loaded")
+    assert os.listdir(tmp_path) == []
+
+
+@pytest.mark.mpi
+def test_the_launcher_of_another_mpi_is_refused(tmp_path):
+    hydra = shutil.which("mpiexec.hydra", path=os.path.dirname(sys.executable))
+    if not hydra or not shutil.which("mpirun.openmpi"):
+        pytest.skip("needs both the mpich extra and Open MPI")
+    library = {"MPI4PY_LIBMPI": "libmpi.so.40", "MPI4PY_MPIABI": "openmpi"}
+    done = finish(start([hydra, "-n", "2", *PROGRAM], tmp_path, library))
+    assert_one_message(done, 2, "the launcher started 2 processes, but MPI reports a world of 1")
+    assert os.listdir(tmp_path) == []
+
+
+@pytest.mark.mpi
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["absent.mis"], "absent.mis: no such file"),
+        (["--bogus"], "unrecognized arguments"),
+        ([*SMALL, "--output", "."], "must be a regular file"),
+        (["ensemble", "*.mis", "--output", "runs"], "matches no instance"),
+    ],
+    ids=["file", "usage", "output", "ensemble"],
+)
+def test_bad_input_gives_one_message(tmp_path, arguments, cause):
+    done = run_cli(*arguments, ranks=2, cwd=tmp_path)
+    assert_one_message(done, 2, cause)
+    assert "Traceback" not in done.stderr
+    assert (done.stdout, os.listdir(tmp_path)) == ("", [])
+
+
+@pytest.mark.mpi
+@pytest.mark.parametrize("rank", [0, 2])
+def test_an_internal_error_on_any_rank_ends_all(tmp_path, rank):
+    done = run_python("-c", FAULTY, rank, *SMALL, "--sweeps", 10**12, ranks=3, cwd=tmp_path)
+    assert_one_message(done, 1, "ZeroDivisionError: on purpose")
+    assert f"internal error on rank {rank}:" in done.stderr
+
+
+@pytest.mark.mpi
+def test_standard_input_reaches_rank_0_and_one_object_is_printed(tmp_path):
+    done = run_cli("-", "--json", "--sweeps", 50, ranks=2, cwd=tmp_path, stdin="p edge 3 2\ne 1 2\ne 2 3\n")
+    result = json.loads(done.stdout)
+    assert (done.returncode, result["solution"], result["ranks"]) == (0, [2], 2)
+
+
+@pytest.mark.mpi
+def test_a_serial_command_runs_once(tmp_path):
+    command = [*mpirun_command(2), sys.executable, "-m", "borealis_mpi", "generate", "graph", "--size", "9"]
+    done = finish(start(command, tmp_path))
+    assert (done.returncode, done.stdout.count("p edge")) == (0, 1)

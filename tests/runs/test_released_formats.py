@@ -1,0 +1,55 @@
+"""Files that earlier releases wrote must open and resume for ever."""
+
+import gzip
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+from borealis_mpi import InputError, load, solve
+from borealis_mpi.storage.layout import FORMAT_VERSION
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
+def released(request, tmp_path):
+    folder = FIXTURES / f"format-{request.param}"
+    for path in folder.glob("*.gz"):
+        (tmp_path / path.stem).write_bytes(gzip.decompress(path.read_bytes()))
+    return folder / "instance.wcnf"
+
+
+@pytest.mark.parametrize(("name", "sweeps"), [("sampling", 250), ("tuning", 45)])
+def test_opens_and_resumes(released, tmp_path, name, sweeps):
+    output = tmp_path / f"{name}.h5"
+    before = load(output)
+    assert (before.problem, before.sweeps, before.stopped_by, before.variables) == (
+        "maxsat",
+        sweeps,
+        "sweeps",
+        21,
+    )
+    assert before.instance().objective(np.isin(np.arange(1, 22), before.solution)) == before.objective
+    assert load(f"{output}.checkpoint").objective == before.objective
+
+    options = {key: before.config[key] for key in ("ladder.values", "stop.optimal")}
+    result = solve(released, sweeps=3000, output=output, resume=True, options=options)
+    after = load(output)
+    assert (result.sweeps, result.seed) == (3000, 1)
+    assert result.objective <= before.objective
+    ends, lengths = after.statistics["sweep"], after.statistics["length"]
+    np.testing.assert_array_equal(after.warm_up_sweeps + np.cumsum(lengths), ends)
+    for old, new in zip(before.statistics["energy_mean"][:-1], after.statistics["energy_mean"], strict=False):
+        np.testing.assert_array_equal(old, new)
+
+
+def test_a_later_format_asks_for_an_upgrade(released, tmp_path):
+    for name in ("sampling.h5", "sampling.h5.checkpoint"):
+        with h5py.File(tmp_path / name, "r+") as file:
+            file.attrs["format_version"] = FORMAT_VERSION + 1
+    with pytest.raises(InputError, match="upgrade borealis-mpi"):
+        load(tmp_path / "sampling.h5")
+    with pytest.raises(InputError, match="upgrade borealis-mpi"):
+        solve(released, output=tmp_path / "sampling.h5", resume=True)

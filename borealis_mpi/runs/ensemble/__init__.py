@@ -1,0 +1,1 @@
+"""Many runs, of instances times seeds, each on one process."""

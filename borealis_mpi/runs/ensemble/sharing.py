@@ -1,0 +1,72 @@
+"""Handing runs to whichever rank is free. Rank 0 works too, and answers the others between its batches."""
+
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from borealis_mpi.config import Settings
+from borealis_mpi.runs.ensemble.member import Report, Runner
+from borealis_mpi.tempering.world import MpiWorld, World
+
+_ORDER_TAG, _REPORT_TAG = 11, 12  # apart from the world's own
+_NAP_SECONDS = 0.005  # MPI's own wait would spin
+
+
+class Dispatcher:
+    """Rank 0's side. Every other rank is sent runs, one at a time, and then None exactly once."""
+
+    def __init__(
+        self, world: World, runs: list[Settings], stop: Callable[[], bool], tell: Callable[[Report], None]
+    ) -> None:
+        self._communicator: Any = world.communicator if isinstance(world, MpiWorld) else None
+        self._waiting, self._stop, self._tell = deque(runs), stop, tell
+        self._employed = set(range(1, world.size))
+        self._busy: set[int] = set()
+        self._is_stopping = False
+
+    def complete(self) -> None:
+        """Returns when every run has been reported, or every rank has stopped."""
+        runner = Runner()
+        while not self._attend() and self._waiting:
+            self._take(runner.perform(self._waiting.popleft(), self._attend))
+        while self._busy:
+            time.sleep(_NAP_SECONDS)
+            self._attend()
+
+    def _attend(self) -> bool:
+        """Take reports and give orders. True once all should stop."""
+        while self._busy and self._communicator.iprobe(tag=_REPORT_TAG):
+            rank, report = self._communicator.recv(tag=_REPORT_TAG)
+            self._busy.remove(rank)
+            self._take(report)
+        self._is_stopping |= self._stop()
+        for rank in sorted(self._employed if self._is_stopping else self._employed - self._busy):
+            order = self._waiting.popleft() if self._waiting and not self._is_stopping else None
+            self._communicator.send(order, rank, _ORDER_TAG)
+            if order is None:
+                self._employed.remove(rank)
+            else:
+                self._busy.add(rank)
+        return self._is_stopping
+
+    def _take(self, report: Report) -> None:
+        self._is_stopping |= report.state == "interrupted"  # a signal may have reached only that rank
+        self._tell(report)
+
+
+def serve(world: MpiWorld, stop: Callable[[], bool]) -> None:
+    """Another rank's side. An order that comes during a run can only be the one to stop."""
+    communicator, runner = world.communicator, Runner()
+
+    def has_order() -> bool:
+        return communicator.iprobe(0, _ORDER_TAG)
+
+    while True:
+        while not has_order():
+            time.sleep(_NAP_SECONDS)
+        settings = communicator.recv(source=0, tag=_ORDER_TAG)
+        if settings is None:
+            return
+        report = runner.perform(settings, lambda: stop() or has_order())
+        communicator.send((world.rank, report), 0, _REPORT_TAG)

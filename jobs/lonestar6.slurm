@@ -1,0 +1,18 @@
+#!/bin/bash
+# One run on one Lonestar6 node, a rank for each of 40 temperatures. From a folder on $SCRATCH:
+#   sbatch jobs/lonestar6.slurm configs/mvc.toml [more arguments of borealis-mpi]
+# Submit it again to continue. Add -A PROJECT if you have several. The module and ibrun lines follow
+# TACC's guide and have not been run there.
+#SBATCH --job-name=borealis
+#SBATCH --output=%x-%j.log
+#SBATCH --partition=normal
+#SBATCH --nodes=1
+#SBATCH --ntasks=40
+#SBATCH --time=02:00:00
+
+VENV=${BOREALIS_VENV:-$PWD/.venv-cluster}
+OUTPUT=results/$SLURM_JOB_NAME.h5
+SEARCH_SECONDS=6900 # --time, less five minutes to start and to save
+
+module load impi || exit
+ibrun "$VENV/bin/python" -m borealis_mpi --output "$OUTPUT" --resume --time-limit "$SEARCH_SECONDS" "$@"

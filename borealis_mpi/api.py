@@ -14,7 +14,7 @@ from borealis_mpi.result import Result
 from borealis_mpi.runs.instance import Instance, load_instance
 from borealis_mpi.runs.interruption import Interruption
 from borealis_mpi.runs.outputs import check_outputs, choose_if_exists
-from borealis_mpi.runs.run import run
+from borealis_mpi.runs.run import Watcher, run
 from borealis_mpi.tempering.team import Team, lead
 from borealis_mpi.tempering.world import MpiWorld, World
 
@@ -63,9 +63,10 @@ def solve(
         settings = _settings(problem, _overrides(options, keywords))
         if_exists = choose_if_exists(settings, resume, overwrite)
         instance = _instance(problem, settings)
+        interruption.is_reading, watcher = False, _Warner()
         for notice in instance.notices:
-            interruption.notice(f"{instance.source}: {notice}")
-        outcome = run(team, instance, settings, if_exists, interruption)
+            watcher.notice(f"{instance.source}: {notice}")
+        outcome = run(team, instance, settings, if_exists, watcher)
         if outcome.write_error:  # raising would throw the answer away
             warnings.warn(str(outcome.write_error), RuntimeWarning, stacklevel=4)
         return outcome.result, team.signalled
@@ -75,6 +76,11 @@ def solve(
     if was_interrupted:  # on another rank
         raise KeyboardInterrupt
     return result
+
+
+class _Warner(Watcher):
+    def notice(self, message: str) -> None:
+        warnings.warn(message, stacklevel=1)
 
 
 def _world_of(communicator: "Intracomm | None") -> World:

@@ -2,24 +2,23 @@
 
 import signal
 import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from borealis_mpi.config import Settings
-from borealis_mpi.runs.run import Watcher
-from borealis_mpi.tempering.search import Search
+from numba.core import event
 
 
-class Interruption(Watcher):
+class Interruption(event.Listener):
     """Call it to learn whether Ctrl-C was pressed.
 
-    One process that has not begun to search has nothing to save, and is interrupted at once. Several
-    ranks must leave together, so they always wait for the end of a batch. A second Ctrl-C never waits.
+    An exception at an arbitrary point can leave numba broken for the rest of the process, and other
+    ranks waiting. So Ctrl-C takes effect at the end of a batch; one process alone also gives way while
+    it reads its instance, and between the compiler's passes. A second Ctrl-C never waits.
     """
 
     def __init__(self, ranks: int) -> None:
-        self._waits, self._pressed = ranks > 1, False
+        self.is_reading = True
+        self._is_alone, self._pressed = ranks == 1, False
 
     def __call__(self) -> bool:
         return self._pressed
@@ -27,28 +26,30 @@ class Interruption(Watcher):
     @contextmanager
     def listening(self) -> Iterator[None]:
         """A caller's own handler is left in place."""
-        is_main = threading.current_thread() is threading.main_thread()
-        if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        if not _in_main_thread() or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
             yield
             return
         signal.signal(signal.SIGINT, self._receive)
         try:
-            yield
-        except Exception:
-            if not self._pressed:  # otherwise it is the interrupt, which a library has wrapped
-                raise
+            with event.install_listener("numba:run_pass", self):
+                yield
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)
         if self._pressed:
             raise KeyboardInterrupt
 
-    def began(self, search: Search, settings: Settings) -> None:
-        self._waits = True
+    def on_start(self, compiler_pass: event.Event) -> None:
+        if self._pressed and self._is_alone and _in_main_thread():
+            raise KeyboardInterrupt
 
-    def notice(self, message: str) -> None:
-        warnings.warn(message, stacklevel=1)
+    def on_end(self, compiler_pass: event.Event) -> None:
+        pass
 
     def _receive(self, *details: object) -> None:
         was_pressed, self._pressed = self._pressed, True
-        if was_pressed or not self._waits:
+        if was_pressed or (self._is_alone and self.is_reading):
             raise KeyboardInterrupt
+
+
+def _in_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()

@@ -136,6 +136,22 @@ def test_ctrl_c_saves_then_raises_and_the_run_can_go_on(tmp_path):
     assert solve(problem, sweeps=run.sweeps + 10, output=output, resume=True).sweeps == run.sweeps + 10
 
 
+def test_ctrl_c_while_compiling_leaves_the_compiler_sound(tmp_path):
+    script = """
+import os, signal, threading, numba, borealis_mpi
+problem, solve = borealis_mpi.from_edges([(1, 2)]), borealis_mpi.solve
+for delay in (0.05, 0.1, 0.15, 0.2, 0.4):
+    try:
+        threading.Timer(delay, os.kill, [os.getpid(), signal.SIGINT]).start()
+        solve(problem, time_limit=100, output="run.h5", resume=True, options={"stop.optimal": False})
+    except KeyboardInterrupt:
+        print("interrupted")
+print(numba.njit(lambda number: abs(number) + 1)(-2))
+"""
+    done = run_python("-c", script, cwd=tmp_path, env={"NUMBA_CACHE_DIR": str(tmp_path / "empty")})
+    assert done.stdout.split() == ["interrupted"] * 5 + ["3"], done.stderr
+
+
 def test_solving_in_another_thread():
     results = []
     thread = threading.Thread(target=lambda: results.append(solve(borealis_mpi.from_edges(RING), **QUICK)))

@@ -21,6 +21,7 @@ from run_checks import (
 )
 
 from borealis_mpi import load
+from borealis_mpi.runs.ensemble import member
 from borealis_mpi.storage.run_files import RunFiles
 
 ENSEMBLE = ["ensemble", "--output", "runs", "--json", *LADDER]
@@ -85,6 +86,14 @@ def test_bad_and_busy_runs_do_not_stop_the_rest(capsys):
     assert counts(summary) == [1, 0, 2, 1]
     assert "b/broken.mis: line 52" in summary["errors"]["runs/broken.mis-seed1.h5"]
     assert list(runs()) == ["other.mis-seed1"]
+
+
+def test_an_internal_error_in_one_run_does_not_stop_the_rest(capsys, monkeypatch):
+    def load_instance(settings, sound=member.load_instance):
+        return 1 / 0 if "other" in settings.file else sound(settings)
+
+    monkeypatch.setattr(member, "load_instance", load_instance)
+    assert ensemble(capsys, "b/*.mis", "--sweeps", 10, code=1) == [1, 0, 1, 0]
 
 
 def test_tasks_share_generated_instances_evenly(capsys):

@@ -152,7 +152,7 @@ class Settings:
     optimal: bool | None = _option(
         "stop.optimal",
         _SWITCH,
-        "Stop when a trivial bound is met. Default: yes, unless a full ladder and `stop.sweeps` ask for sampling",
+        "Stop at a trivial bound. Default: yes, unless both a full ladder and `stop.sweeps` are given",
     )
 
     output: str | None = _option(
@@ -187,7 +187,8 @@ def flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested tables as dotted keys."""
     flat: dict[str, Any] = {}
     for name, value in table.items():
-        if isinstance(value, Mapping) and (value or prefix + name != "problem.generate"):
+        is_section = any(key.startswith(f"{prefix}{name}.") for key in OPTIONS)
+        if isinstance(value, Mapping) and (value or is_section):
             flat |= flatten(value, f"{prefix}{name}.")
         else:
             flat[prefix + name] = value

@@ -1,5 +1,7 @@
 """The program: choose a command, and turn its faults into one message and an exit code."""
 
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -11,6 +13,9 @@ _USE_EVERY_RANK = ("solve", "ensemble")
 
 
 def main(argv: list[str] | None = None) -> int:
+    if argv is None:  # the process is ours, and collecting among numba's imports finds nothing
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     arguments = sys.argv[1:] if argv is None else list(argv)
     command = arguments.pop(0) if arguments and arguments[0] in COMMANDS else "solve"
     # Ranks already fill the cores, and starting idle BLAS threads only slows the import.

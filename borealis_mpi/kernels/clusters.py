@@ -20,38 +20,56 @@ from borealis_mpi.kernels.state import (
     Rules,
     Scratch,
 )
-from borealis_mpi.kernels.vectors import load, lowest_bit
+from borealis_mpi.kernels.vectors import count_bits, load, lowest_bit, repeat, store, where
 from borealis_mpi.model.model import Structure
 
 # A variable's code: x + y in the low two bits, then y, then "differs and is in no cluster yet".
 SUM, Y_SHIFT, OPEN_SHIFT = 3, 2, 3
 OPEN = 1 << OPEN_SHIFT
+CACHED_SIZE = 30_000  # variables; past it a cluster search waits on memory, up to four times as long
+
+
+@inlined
+def _lane_bits(state: np.ndarray, lane: int, start: int, size: int) -> int:
+    """One lane's values of the 32 variables from `start`. Rows are padded to whole vectors."""
+    return ~((load(state, start, np.uint32(0)) & 1 << lane) == 0) & (1 << min(size - start, 32)) - 1
 
 
 @kernel
 def distance(x: np.ndarray, x_lane: int, y: np.ndarray, y_lane: int, size: int) -> int:
-    x_bit, y_bit, count = np.uint32(1 << x_lane), np.uint32(1 << y_lane), np.int32(0)
-    for variable in range(size):
-        count = np.int32(count + ((x[variable] & x_bit == 0) != (y[variable] & y_bit == 0)))
+    count = 0
+    for start in range(0, size, 32):
+        count += count_bits(_lane_bits(x, x_lane, start, size) ^ _lane_bits(y, y_lane, start, size))
     return count
 
 
 @kernel
-def compare(x: np.ndarray, x_lane: int, y: np.ndarray, y_lane: int, mirror: bool, scratch: Scratch) -> int:
-    """Fill in the codes and list the differing sites. `mirror` reads y with every variable flipped."""
-    codes, size = scratch.codes, len(scratch.sites)
-    x_bit, y_bit = np.uint32(1 << x_lane), np.uint32(1 << y_lane)
-    for variable in range(size):
-        in_x, in_y = x[variable] & x_bit != 0, (y[variable] & y_bit != 0) != mirror
-        codes[variable] = (in_x + in_y) | in_y << Y_SHIFT | (in_x != in_y) << OPEN_SHIFT
-    count = 0
+def compare(
+    x: np.ndarray, x_lane: int, y: np.ndarray, y_lane: int, may_mirror: bool, scratch: Scratch
+) -> int:
+    """Fill in the codes and count the open sites. `may_mirror` flips all of y if that brings it nearer."""
+    size, count, zero = scratch.size, 0, repeat(np.uint8(0), np.uint32(0))
+    mirror = may_mirror and 2 * distance(x, x_lane, y, y_lane, size) > size
     for start in range(0, size, 32):
-        differing = load(codes, start, np.uint32(0)) > OPEN - 1
-        while differing:
-            scratch.sites[count] = start + lowest_bit(differing)
-            count += 1
-            differing &= differing - 1
+        in_x, in_y = _lane_bits(x, x_lane, start, size), _lane_bits(y, y_lane, start, size)
+        in_y ^= (mirror << min(size - start, 32)) - mirror
+        codes = where(in_x, zero + 1, zero) + where(in_y, zero + (1 + (1 << Y_SHIFT)), zero)
+        store(scratch.codes, start, where(in_x ^ in_y, codes | OPEN, codes))
+        count += count_bits(in_x ^ in_y)
     return count
+
+
+@inlined
+def open_site(scratch: Scratch, first: int, skip: int) -> int:
+    """The open site that has `skip` others between it and `first`, a multiple of 32; or else -1."""
+    for start in range(first, scratch.size, 32):
+        sites = load(scratch.codes, start, np.uint32(0)) > OPEN - 1
+        if skip < count_bits(sites):
+            for _ in range(skip):
+                sites &= sites - 1
+            return start + lowest_bit(sites)
+        skip -= count_bits(sites)
+    return -1
 
 
 @inlined
@@ -61,7 +79,7 @@ def grow(structure: Structure, weights: np.ndarray, scratch: Scratch, seed: int)
     A neighbour j either agrees or is in the cluster, so a pair's change splits between its ends:
     the change is the sum over members of (y_i - x_i) (h_i + sum of J_ij (x_j + y_j) / 2).
     """
-    codes, members, size = scratch.codes, scratch.members, len(scratch.sites)
+    codes, members, size = scratch.codes, scratch.members, scratch.size
     couplings, has_terms = weights[size:], len(structure.uses) > 0
     scratch.visit[0] += 1
     codes[seed] &= OPEN - 1
@@ -86,7 +104,7 @@ def grow(structure: Structure, weights: np.ndarray, scratch: Scratch, seed: int)
                     scratch.term_visits[term] = scratch.visit[0]
                     count, gain = _follow_term(structure, scratch, term, count)
                     twice_change += 2 * gain * couplings[len(structure.neighbours) + term]
-    return np.int64(count), twice_change >> 1
+    return int(np.int64(count)), twice_change >> 1
 
 
 @inlined
@@ -129,19 +147,16 @@ def move_clusters(
     """The paper's move: the cluster of one random site. Or, with `all_clusters`, each with chance 1/2."""
     first, second = copies.lane_at[rung, 0], copies.lane_at[rung, 1]
     x, x_lane, y, y_lane = copies.state[first >> 5], first & 31, copies.state[second >> 5], second & 31
-    size = len(scratch.sites)
-    mirror = rules.all_clusters and rules.is_symmetric and 2 * distance(x, x_lane, y, y_lane, size) > size
-    differing = compare(x, x_lane, y, y_lane, mirror, scratch)
+    differing = compare(x, x_lane, y, y_lane, rules.all_clusters and rules.is_symmetric, scratch)
     if not differing:
         return
     bits = counter_bits(rules.seed, sweep, rung, FOR_CLUSTER)
-    chosen = int(uniform(bits) * differing)
+    site = open_site(scratch, 0, 0 if rules.all_clusters else int(uniform(bits) * differing))
     share = 0.0
-    for site in scratch.sites[:differing] if rules.all_clusters else scratch.sites[chosen : chosen + 1]:
-        if not scratch.codes[site] & OPEN:
-            continue
+    while site >= 0:
         count, change = grow(structure, rules.coefficients, scratch, site)
         share += count / differing * (count / differing if rules.all_clusters else 1.0)
+        site = open_site(scratch, site & -32, 0) if rules.all_clusters else -1
         bits = scramble(bits)
         if rules.all_clusters and bits & np.uint64(1):
             continue

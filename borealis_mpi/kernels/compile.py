@@ -2,14 +2,19 @@
 
 import hashlib
 import os
+import pickle
+import sys
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.ccallback import CFunc
 
 # Kernels allocate nothing, so reference counting is switched off: it cost more than a small sweep.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
@@ -32,30 +37,60 @@ def cache_folder() -> Path | None:
     return None
 
 
-@contextmanager
-def _own_cache() -> Iterator[bool]:
-    """numba reads its setting as a function is decorated; other code in the process keeps its own."""
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder() or "")
-    try:
-        yield cache_folder() is not None
-    finally:
-        numba.config.CACHE_DIR = previous
+def target_name() -> str:
+    """What else the machine code depends on."""
+    processor = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
+    return f"{sys.implementation.cache_tag}-numba{numba.__version__}-{processor}"
+
+
+class _Cache(FunctionCache):
+    """numba's disk cache, in our folder, and without importing the compiler (0.7 s) just to load from it."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        # numba reads the setting here, once; other code in the process keeps its own.
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+        try:
+            super().__init__(function)
+        finally:
+            numba.config.CACHE_DIR = previous
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return self._load_overload(signature, context)
+        except (OSError, EOFError, pickle.UnpicklingError):  # a damaged cache only costs a compile
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):  # nor may a full disk here end the run
+            super().save_overload(signature, compiled)
 
 
 def entry_point(function: Callable[..., Any]) -> Any:
     """A kernel that Python calls. It is cached on disk, with all that it calls."""
-    with _own_cache() as is_cached:
-        return numba.njit(cache=is_cached, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    if cache_folder() is not None:
+        dispatcher._cache = _Cache(function)
+    return dispatcher
 
 
 def addressable(function: Callable[..., Any], argument_types: tuple[Any, ...]) -> Any:
     """A cached kernel that others call by its `address`, so that they need no recompiling for it."""
-    with _own_cache() as is_cached:
-        return numba.cfunc(numba.none(*argument_types), cache=is_cached, **_OPTIONS)(function)
+    compiled: Any = CFunc(function, (argument_types, numba.none), locals={}, options=dict(_OPTIONS))
+    if cache_folder() is not None:
+        compiled._cache = _Cache(function)
+    compiled.compile()
+    return compiled
 
 
 def types_of(*values: Any) -> tuple[Any, ...]:
     return tuple(map(numba.typeof, values))
+
+
+def bound(dispatcher: Any, *sample: Any) -> Callable[..., Any]:
+    """An entry point for arguments of exactly the sample's types, without the 40 us of checking them."""
+    return dispatcher.compile(types_of(*sample))
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -4,7 +4,7 @@ import numpy as np
 
 from borealis_mpi.kernels.clusters import move_clusters
 from borealis_mpi.kernels.compile import entry_point
-from borealis_mpi.kernels.incumbent import track_best
+from borealis_mpi.kernels.donors import track_best
 from borealis_mpi.kernels.state import COST, Copies, Incumbent, Record, Rules, Scratch
 from borealis_mpi.kernels.statistics import tally_energies, tally_feasibility, tally_flips, tally_overlaps
 from borealis_mpi.kernels.swaps import assign_temperatures, swap_within_rank
@@ -54,10 +54,10 @@ def advance(
                     move_clusters(structure, rules, copies, scratch, number, rung, tally[rung])
         tally_energies(copies, count, number, tally, record.lowest)
         if (number - 1 - record.row_bounds[row]) % SAMPLE_EVERY == 0:
-            tally_overlaps(copies, len(scratch.sites), tally)
+            tally_overlaps(copies, scratch.size, tally)
         if rules.watch_feasibility and number % SAMPLE_EVERY == 0:
             tally_feasibility(constraints, copies, tally)
-        track_best(structure, constraints, rules, copies, best, scratch, number)
+        track_best(sweepers, structure, constraints, plan, rules, copies, best, scratch, number)
         if best.notes[COST] <= best.target:
             return number, -1
     return last, -1

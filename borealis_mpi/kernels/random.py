@@ -9,7 +9,6 @@ from borealis_mpi.kernels.vectors import Lanes, convert, multiply_add, reinterpr
 
 FOR_SWAP, FOR_CLUSTER = 0, 2  # a swap adds the copy's index
 
-_SQRT_HALF_BITS = 0x3F3504F3
 _LN_2 = math.log(2)
 
 
@@ -22,18 +21,19 @@ def sfc32(a: Lanes, b: Lanes, c: Lanes, counter: Lanes) -> tuple[Lanes, Lanes, L
 
 @inlined
 def exponential(bits: Lanes) -> Lanes:
-    """-ln u for u = bits / 2^32, within 1.2e-5.
+    """-ln u for u = bits / 2^32, within 3e-5.
 
-    u = 2^e (1 + m) with 1 + m between sqrt(1/2) and sqrt(2); a minimax polynomial gives -ln(1 + m).
+    The bits of the float 2^e m, read as an integer, are 2^23 (e + 126 + m). That is the logarithm
+    but for a bulge in m, between 1 and 2, which a minimax polynomial corrects.
     """
-    scaled = convert(reinterpret((bits >> 1) | 1, np.int32), np.float32)
-    shifted = reinterpret(scaled, np.int32) - (_SQRT_HALF_BITS + (31 << 23))
-    m = reinterpret((shifted & 0x7FFFFF) + _SQRT_HALF_BITS, np.float32) - 1.0
-    series = multiply_add(m, -0.17513078, 0.27349889)
-    series = multiply_add(series, m, -0.33734515)
-    series = multiply_add(series, m, 0.49923357)
-    series = multiply_add(series, m, -0.99991888)
-    return multiply_add(series, m, convert(shifted >> 23, np.float32) * -_LN_2)
+    raw = reinterpret(convert(reinterpret((bits >> 1) | 1, np.int32), np.float32), np.int32)
+    m = reinterpret((raw & 0x7FFFFF) | 0x3F800000, np.float32)
+    bulge = multiply_add(m, -0.03110402, 0.288739987)
+    bulge = multiply_add(bulge, m, -1.13062634)
+    bulge = multiply_add(bulge, m, 2.46122242)
+    bulge = multiply_add(bulge, m, -2.83615809)
+    bulge = multiply_add(bulge, m, 1.24791735 + (127 + 31) * _LN_2)
+    return multiply_add(convert(raw, np.float32), -_LN_2 / 2**23, bulge)
 
 
 @inlined

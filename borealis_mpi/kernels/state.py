@@ -13,11 +13,13 @@ import numpy as np
     ENERGY_MIN,
     ENERGY,
     ENERGY_SQUARED,
+    SAMPLES,
     FLIPS,
-    UPHILL_FLIPS,
+    HEAT,
     SWAP_TRIES,
     SWAPS,
     SWAP_CHANCE,
+    SWAP_COST,
     CLUSTER_ROUNDS,
     CLUSTER_MOVES,
     CLUSTER_SIZE,
@@ -32,10 +34,10 @@ import numpy as np
     ROUND_TRIPS,
     FEASIBILITY_SAMPLES,
     FEASIBLE,
-) = range(22)
-TALLY_COLUMNS = 22
+) = range(24)
+TALLY_COLUMNS = 24
 # Fractions are tallied in whole parts, so that a sum does not depend on how ranks share it.
-PARTS = 1024
+PARTS, COARSE_PARTS = 1024, 16
 
 # The end of the ladder that a copy touched last. A round trip is cold, hot, cold.
 UNMARKED, FROM_COLD, FROM_HOT, FROM_HOT_AFTER_COLD = range(4)
@@ -51,9 +53,25 @@ class Copies(NamedTuple):
     temperature: np.ndarray
     energy: np.ndarray
     flips: np.ndarray
-    uphill_flips: np.ndarray
+    heat: np.ndarray  # the squared costs of the last sweep's uphill flips
     heading: np.ndarray
     lane_at: np.ndarray  # rungs x 2; -1 where another rank holds the rung
+
+
+def empty_copies(lanes: int, columns: int, lane_at: np.ndarray) -> Copies:
+    blocks = -(-lanes // 32)
+    return Copies(
+        state=np.zeros((blocks, columns), np.uint32),
+        random=np.zeros((blocks, 4, 32), np.uint32),
+        active=np.array([(1 << min(lanes - start, 32)) - 1 for start in range(0, lanes, 32)], np.uint32),
+        busy=np.full(blocks, columns),
+        temperature=np.full(32 * blocks, 1e-3, np.float32),  # far below one step of energy
+        energy=np.zeros(32 * blocks, np.int64),
+        flips=np.zeros(32 * blocks, np.int32),
+        heat=np.zeros(32 * blocks, np.float32),
+        heading=np.zeros(32 * blocks, np.uint8),
+        lane_at=lane_at,
+    )
 
 
 class Rules(NamedTuple):
@@ -73,10 +91,10 @@ class Rules(NamedTuple):
 
 
 class Scratch(NamedTuple):
+    size: int  # the number of variables
     running: np.ndarray  # by term: the AND of its literals swept so far, or its parity
     remaining: np.ndarray  # by literal of a term: the AND of those after it
     codes: np.ndarray  # by variable, padded to whole vectors: how two assignments compare
-    sites: np.ndarray  # the variables in which they differ
     members: np.ndarray  # the cluster being grown
     term_visits: np.ndarray
     visit: np.ndarray  # the number of the current visit
@@ -93,7 +111,7 @@ class Record(NamedTuple):
 class Incumbent(NamedTuple):
     """The best assignment that this rank knows. It never feeds back into the chains."""
 
-    state: np.ndarray  # one word a variable, lane 0
+    state: np.ndarray  # one word a variable, lane 0, padded to whole vectors
     limbs: np.ndarray  # its exact place in the ranking
     change: np.ndarray  # scratch, as long as `limbs`
     coefficients: np.ndarray
@@ -101,11 +119,12 @@ class Incumbent(NamedTuple):
     steps_per_unit: float
     target: float
     recombine: bool
-    offer_regularly: bool  # offer copies even when their energy does not look better
+    is_rounded: bool  # the chains' energy only approximates the cost
+    quenched: Copies  # scratch: one block at a temperature near zero
     notes: np.ndarray
     trace: np.ndarray  # improvements in this batch x (sweep, cost)
 
 
 # Entries of Incumbent.notes.
-COST, BAR, CREDIT, LAST_GAIN, OFFERS, TRACE_LENGTH = range(6)
-NOTES = 6
+COST, BAR, CREDIT, LAST_GAIN, TURN, TRACE_LENGTH, FRAGMENTED = range(7)
+NOTES = 7

@@ -17,7 +17,9 @@ def tally_flips(copies: Copies, tally: np.ndarray) -> None:
         for lane in copies.lane_at[rung]:
             if lane >= 0:
                 tally[rung, column.FLIPS] += copies.flips[lane]
-                tally[rung, column.UPHILL_FLIPS] += copies.uphill_flips[lane]
+                tally[rung, column.HEAT] += int(
+                    copies.heat[lane] / float(copies.temperature[lane]) ** 2 * column.COARSE_PARTS
+                )
 
 
 @kernel
@@ -31,6 +33,7 @@ def tally_energies(copies: Copies, count: int, sweep: int, tally: np.ndarray, lo
                     continue
                 energy = float(copies.energy[lane])
                 sums[column.ENERGY_MIN] = min(sums[column.ENERGY_MIN], energy)
+                sums[column.SAMPLES] += 1
                 sums[column.ENERGY] += energy
                 sums[column.ENERGY_SQUARED] += energy * energy
                 if energy < lowest[copy, 0]:

@@ -6,7 +6,16 @@ import numpy as np
 
 from borealis_mpi.kernels.compile import inlined, kernel
 from borealis_mpi.kernels.random import FOR_SWAP, counter_bits, uniform
-from borealis_mpi.kernels.state import PARTS, SWAP_CHANCE, SWAP_TRIES, SWAPS, Copies, Rules
+from borealis_mpi.kernels.state import (
+    COARSE_PARTS,
+    PARTS,
+    SWAP_CHANCE,
+    SWAP_COST,
+    SWAP_TRIES,
+    SWAPS,
+    Copies,
+    Rules,
+)
 
 
 @inlined
@@ -30,6 +39,7 @@ def accepts_swap(
         tally[lower, SWAP_TRIES] += 1
         tally[lower, SWAPS] += accepted
         tally[lower, SWAP_CHANCE] += int(chance * PARTS + 0.5)
+        tally[lower, SWAP_COST] += int(min(max(-exponent, -1e4), 1e4) * COARSE_PARTS)
     return accepted
 
 

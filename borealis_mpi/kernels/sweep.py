@@ -4,6 +4,7 @@ Flip energies are whole numbers and each lane has its own random stream, so a co
 depend on the width of its vector, on its neighbours in it, or on whether fields are kept.
 """
 
+import math
 from functools import cache
 from typing import Any
 
@@ -18,13 +19,24 @@ from borealis_mpi.kernels.sweep_terms import (
     prepare_terms,
     update_running_terms,
 )
-from borealis_mpi.kernels.vectors import call_address, convert, following, load, repeat, store, where
+from borealis_mpi.kernels.vectors import (
+    Lanes,
+    call_address,
+    convert,
+    following,
+    load,
+    multiply_add,
+    repeat,
+    store,
+    where,
+)
 from borealis_mpi.model.model import Structure
 from borealis_mpi.model.plan import SweepKind, SweepPlan
 
-# A flip that costs nothing is refused when these random bits are all zero. Always taking it, in a
-# fixed order, would make a flat region oscillate.
-_TIE_BITS = 7
+# A flip that costs nothing is taken 7 times in 8. Always taking it, in a fixed order, would make a
+# flat region oscillate.
+_TIE_COST = -math.log(7 / 8)
+_MOST_COUNTED = 2**15 - 1  # flips are counted in 16-bit lanes
 _BUSY_SHARE = 0.4  # of variables flipping in some lane; above it, recomputing a field is cheaper
 _TOTAL_TYPES = {"int16": "int32", "int32": "int64", "float64": "float64"}
 
@@ -37,7 +49,7 @@ def sweep(
         if len(plan.operands):
             prepare_terms(structure, plan, copies.state[block], scratch)
         is_wide = copies.active[block] >> 16 != 0
-        is_quiet = copies.busy[block] < _BUSY_SHARE * len(scratch.sites)
+        is_quiet = copies.busy[block] < _BUSY_SHARE * scratch.size
         call_address(sweepers[int(is_wide), int(is_quiet)], (structure, plan, copies, scratch, block))
 
 
@@ -67,7 +79,7 @@ def _sweeper(
     def sweep_block(
         structure: Structure, plan: SweepPlan, copies: Copies, scratch: Scratch, block: int
     ) -> None:
-        size, first_lane, width = len(scratch.sites), 32 * block, mask_type(0)
+        size, first_lane, width = scratch.size, 32 * block, mask_type(0)
         state, random, active = copies.state[block], copies.random[block], copies.active[block]
         linear, couplings = plan.linear.view(lane_type), plan.couplings.view(lane_type)
         entry_weights = plan.entry_weights.view(lane_type)
@@ -83,53 +95,66 @@ def _sweeper(
         counter = load(random, 96, width)
         temperature = load(copies.temperature, first_lane, width)
         zero, total = repeat(lane_type(0), width), repeat(total_type(0), width)
-        flips = uphill_flips = repeat(np.int32(0), width)
+        tie_cost = temperature * _TIE_COST
         link = entry = np.uint64(0)
         busy = 0
-        for variable in range(size):
-            field = zero + linear[variable]
-            if keep_fields:
-                field = field + load(fields, 32 * variable, width)
-            elif has_pairs:
-                while link < structure.neighbour_start[variable + 1]:
-                    field = where(state[structure.neighbours[link]], field + couplings[link], field)
-                    link = following(link)
-            if has_terms:
-                field, entry = add_short_fields(plan, entry_weights, state, variable, field, entry)
-            if has_running_terms:
-                field, entry = add_running_fields(plan, entry_weights, scratch, state, variable, field, entry)
-            own = state[variable]
-            change = where(own, zero - field, field)
+        copies.flips[first_lane : first_lane + 32] = 0
+        heat = repeat(np.float32(0), width)
+        for chunk in range(0, size, _MOST_COUNTED):
+            flips = repeat(np.int16(0), width)
+            for variable in range(max(chunk, 0), min(chunk + _MOST_COUNTED, size)):
+                field = zero + linear[variable]
+                if keep_fields:
+                    field = field + load(fields, 32 * variable, width)
+                elif has_pairs:
+                    while link < structure.neighbour_start[variable + 1]:
+                        field = where(state[structure.neighbours[link]], field + couplings[link], field)
+                        link = following(link)
+                if has_terms:
+                    field, entry = add_short_fields(plan, entry_weights, state, variable, field, entry)
+                if has_running_terms:
+                    field, entry = add_running_fields(
+                        plan, entry_weights, scratch, state, variable, field, entry
+                    )
+                own = state[variable]
+                change = where(own, zero - field, field)
 
-            bits, a, b, c, counter = sfc32(a, b, c, counter)
-            flipped = convert(change, np.float32) < temperature * exponential(bits)
-            flipped &= ~((change == 0) & ((bits & _TIE_BITS) == 0)) & active
+                bits, a, b, c, counter = sfc32(a, b, c, counter)
+                cost = where(change == 0, tie_cost, convert(change, np.float32))
+                flipped = (cost < temperature * exponential(bits)) & active
 
-            state[variable] = own ^ flipped
-            total = where(flipped, total + convert(change, total_type), total)
-            flips = where(flipped, flips + 1, flips)
-            uphill_flips = where(flipped & (change > 0), uphill_flips + 1, uphill_flips)
-            busy += flipped != 0
-            if has_terms:
-                state[size + variable] = ~(own ^ flipped)
-            if has_running_terms:
-                update_running_terms(plan, scratch, variable, own ^ flipped, flipped)
-            if keep_fields and flipped:
-                _spread_change(structure, couplings, fields, fields_state, variable, state[variable], width)
+                state[variable] = own ^ flipped
+                total = where(flipped, total + convert(change, total_type), total)
+                flips = where(flipped, flips + 1, flips)
+                heat = where(flipped & (change > 0), multiply_add(cost, cost, heat), heat)
+                busy += flipped != 0
+                if has_terms:
+                    state[size + variable] = ~(own ^ flipped)
+                if has_running_terms:
+                    update_running_terms(plan, scratch, variable, own ^ flipped, flipped)
+                if keep_fields and flipped:
+                    _spread_change(
+                        structure, couplings, fields, fields_state, variable, state[variable], width
+                    )
+            _add_to(copies.flips, first_lane, flips, width)
 
         store(random, 0, a)
         store(random, 32, b)
         store(random, 64, c)
         store(random, 96, counter)
-        store(copies.energy, first_lane, load(copies.energy, first_lane, width) + convert(total, np.int64))
-        store(copies.flips, first_lane, flips)
-        store(copies.uphill_flips, first_lane, uphill_flips)
+        _add_to(copies.energy, first_lane, total, width)
+        store(copies.heat, first_lane, heat)
         copies.busy[block] = busy
 
     # numba names machine code after the function, and two variants loaded from its cache must not clash.
     flags = "".join(str(int(flag)) for flag in (has_pairs, has_terms, has_running_terms, keep_fields))
     sweep_block.__qualname__ = f"sweep_{lanes}_{lane_name}_{flags}"
     return addressable(sweep_block, argument_types)
+
+
+@inlined
+def _add_to(sums: np.ndarray, first_lane: int, amounts: Lanes, width: int) -> None:
+    store(sums, first_lane, load(sums, first_lane, width) + convert(amounts, sums.dtype))
 
 
 @inlined

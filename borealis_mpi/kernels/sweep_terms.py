@@ -11,12 +11,12 @@ from borealis_mpi.kernels.state import Scratch
 from borealis_mpi.kernels.terms import ALL_LANES, literal_mask, term_mask
 from borealis_mpi.kernels.vectors import Lanes, following, where
 from borealis_mpi.model.model import Structure
-from borealis_mpi.model.plan import GROUPS, LONG, OPERANDS, PARITIES, QUADS, TRIPLES, SweepPlan
+from borealis_mpi.model.plan import GROUPS, LONG, PARITIES, QUADS, TRIPLES, SweepPlan
 
 
 @kernel
 def prepare_terms(structure: Structure, plan: SweepPlan, state: np.ndarray, scratch: Scratch) -> None:
-    size, literals = len(scratch.sites), structure.term_literals
+    size, literals = scratch.size, structure.term_literals
     negations = state[size:]
     for variable in range(size):
         negations[variable] = ~state[variable]
@@ -38,8 +38,8 @@ def _end(plan: SweepPlan, variable: int, group: int) -> np.uint64:
 
 @inlined
 def _operands(plan: SweepPlan, entry: np.uint64) -> tuple[int, int, int]:
-    first = np.uint64(OPERANDS) * entry
-    return plan.operands[first], plan.operands[first + np.uint64(1)], plan.operands[first + np.uint64(2)]
+    first = np.uint64(2) * entry
+    return plan.operands[first], plan.operands[first + np.uint64(1)], plan.third_operands[entry]
 
 
 @inlined

@@ -77,7 +77,7 @@ def store(_: Any, array: Any, start: Any, vector: Any) -> Any:
 
 @intrinsic
 def repeat(_: Any, scalar: Any, width: Any) -> Any:
-    vector = Vector(types.unliteral(scalar), width.bitwidth)
+    vector = Vector(scalar, width.bitwidth)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return _as_vector(context, builder, values[0], scalar, vector)
@@ -142,6 +142,14 @@ def lowest_bit(_: Any, mask: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.cttz(values[0], cgutils.true_bit)
+
+    return types.int64(types.int64), emit
+
+
+@intrinsic
+def count_bits(_: Any, mask: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.ctpop(values[0])
 
     return types.int64(types.int64), emit
 

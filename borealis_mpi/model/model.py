@@ -9,6 +9,7 @@ import numpy as np
 from borealis_mpi.model.normalise import (
     Quadratic,
     TermList,
+    add_rows,
     expand_short_terms,
     simplify,
     sort_within_terms,
@@ -111,8 +112,8 @@ def build_model(problem: Problem) -> Model:
         _indices(starts_of(np.bincount(higher.literals >> 1, minlength=size))),
         _indices(np.sort(higher.literals >> 1 << 32 | higher.owners) & 0xFFFFFFFF),
     )
-    couplings = np.concatenate([quadratic.weights, quadratic.weights])[by_source]
-    coefficients = np.concatenate([quadratic.linear[order], couplings, higher.weights])
+    couplings = np.concatenate([quadratic.weights, quadratic.weights]).take(by_source, axis=0)
+    coefficients = np.concatenate([quadratic.linear.take(order, axis=0), couplings, higher.weights])
     constraints = Constraints(
         _indices(hard_terms.starts),
         _indices(renumbered(hard_terms.literals)),
@@ -175,6 +176,6 @@ def _sweep_order(quadratic: Quadratic, higher: TermList, size: int) -> np.ndarra
 
 def _is_symmetric(quadratic: Quadratic, higher: TermList) -> bool:
     spin_fields = 2 * quadratic.linear
-    np.add.at(spin_fields, quadratic.first, quadratic.weights)
-    np.add.at(spin_fields, quadratic.second, quadratic.weights)
+    add_rows(spin_fields, quadratic.first, quadratic.weights)
+    add_rows(spin_fields, quadratic.second, quadratic.weights)
     return bool(np.all(spin_fields == 0) and np.all(higher.parity & (higher.lengths & 1 == 0)))

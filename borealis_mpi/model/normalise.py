@@ -1,6 +1,7 @@
 """Terms without repeats or contradictions, sorted into linear, pairwise and higher ones."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,14 +19,16 @@ class TermList:
     def starts(self) -> np.ndarray:
         return starts_of(self.lengths)
 
-    @property
+    @cached_property
     def owners(self) -> np.ndarray:
         """The term of each literal."""
         return np.repeat(np.arange(len(self.lengths)), self.lengths)
 
     def select(self, keep: np.ndarray) -> "TermList":
+        if keep.all():
+            return self
         literals = self.literals[np.repeat(keep, self.lengths)]
-        return TermList(self.lengths[keep], literals, self.parity[keep], self.weights[keep])
+        return TermList(self.lengths[keep], literals, self.parity[keep], self.weights.compress(keep, axis=0))
 
 
 @dataclass(frozen=True)
@@ -42,8 +45,20 @@ def starts_of(lengths: np.ndarray) -> np.ndarray:
     return np.concatenate([[0], np.cumsum(lengths)])
 
 
+def add_rows(sums: np.ndarray, rows: np.ndarray, amounts: np.ndarray) -> None:
+    """sums[rows] += amounts, with repeats; a column at a time, which NumPy does many times faster."""
+    for column in range(sums.shape[1]):
+        total = np.zeros(len(sums), sums.dtype)
+        np.add.at(total, rows, np.ascontiguousarray(amounts[:, column]))
+        sums[:, column] += total
+
+
+def is_weighted(weights: np.ndarray) -> np.ndarray:
+    return (weights[:, 0] != 0) | (weights[:, 1] != 0)
+
+
 def sort_within_terms(terms: TermList, literals: np.ndarray) -> np.ndarray:
-    return np.sort(terms.owners << 32 | literals) & 0xFFFFFFFF
+    return np.sort(terms.owners << 32 | literals, kind="stable") & 0xFFFFFFFF
 
 
 def simplify(terms: TermList) -> tuple[TermList, np.ndarray]:
@@ -63,7 +78,7 @@ def simplify(terms: TermList) -> tuple[TermList, np.ndarray]:
     repeats = np.diff(firsts, append=len(literals))
     kept = firsts[~in_parity[firsts] | (repeats & 1 == 1)]  # x xor x cancels; x and x is x
 
-    alive = (terms.weights != 0).any(axis=1)
+    alive = is_weighted(terms.weights)
     alive[owners[1:][same_term & (literals[1:] ^ literals[:-1] == 1)]] = False  # x and not x
     lengths = np.bincount(owners[kept], minlength=count)
     alive &= lengths > 0
@@ -80,7 +95,7 @@ def expand_short_terms(terms: TermList, size: int) -> Quadratic:
     """Multiply out the terms of one or two literals, up to a constant."""
     linear = np.zeros((size, 2), terms.weights.dtype)
     single = terms.select(terms.lengths == 1)
-    np.add.at(linear, single.literals >> 1, single.weights * (1 - 2 * (single.literals & 1))[:, None])
+    add_rows(linear, single.literals >> 1, single.weights * (1 - 2 * (single.literals & 1))[:, None])
 
     # A literal is n + s x, with n = 1 and s = -1 if negated; x xor y is x + y - 2 x y.
     double = terms.select(terms.lengths == 2)
@@ -89,11 +104,13 @@ def expand_short_terms(terms: TermList, size: int) -> Quadratic:
     signs = 1 - 2 * negated
     for own, other in ((0, 1), (1, 0)):
         factor = np.where(double.parity, 1, signs[:, own] * negated[:, other])
-        np.add.at(linear, variables[:, own], double.weights * factor[:, None])
+        add_rows(linear, variables[:, own], double.weights * factor[:, None])
     products = double.weights * np.where(double.parity, -2, signs[:, 0] * signs[:, 1])[:, None]
 
     pairs, pair_of_term = np.unique(variables[:, 0] << 32 | variables[:, 1], return_inverse=True)
     weights = np.zeros((len(pairs), 2), terms.weights.dtype)
-    np.add.at(weights, pair_of_term, products)
-    coupled = (weights != 0).any(axis=1)
-    return Quadratic(linear, pairs[coupled] >> 32, pairs[coupled] & 0xFFFFFFFF, weights[coupled])
+    add_rows(weights, pair_of_term, products)
+    coupled = is_weighted(weights)
+    return Quadratic(
+        linear, pairs[coupled] >> 32, pairs[coupled] & 0xFFFFFFFF, weights.compress(coupled, axis=0)
+    )

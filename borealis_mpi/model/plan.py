@@ -10,7 +10,6 @@ from borealis_mpi.model.units import magnitude
 
 TRIPLES, QUADS, LONG, PARITIES = range(4)
 GROUPS = 4
-OPERANDS = 3
 _DENSE_DEGREE = 10  # from here on, keeping fields can beat recomputing them
 
 
@@ -25,7 +24,8 @@ class SweepPlan(NamedTuple):
     linear: np.ndarray
     couplings: np.ndarray
     entry_end: np.ndarray  # by variable, then group
-    operands: np.ndarray
+    operands: np.ndarray  # the first two of each entry
+    third_operands: np.ndarray  # apart, so that triples do not drag them through the cache
     entry_weights: np.ndarray
     running_terms: np.ndarray  # the long conjunctions and the parities
     fields: np.ndarray  # blocks x (variables x 32 lanes); no columns unless the graph is dense
@@ -71,7 +71,8 @@ def sweep_plan(model: Model, coefficients: np.ndarray, blocks: int) -> tuple[Swe
         linear.astype(lane_type).view(np.uint8),
         couplings.astype(lane_type).view(np.uint8),
         starts_of(np.bincount(keys, minlength=size * GROUPS if len(keys) else 0))[1:].astype(np.uint32),
-        operands[by_variable].ravel(),
+        operands[:, :2].take(by_variable, axis=0).ravel(),
+        operands[:, 2].take(by_variable),
         weights[by_variable].astype(lane_type).view(np.uint8),
         running_terms,
         _aligned_bytes(blocks, 32 * kept * np.dtype(lane_type).itemsize),

@@ -1,13 +1,12 @@
 """One rank's share of the copies, and the compiled loop that moves them."""
 
-import time
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from borealis_mpi.kernels.compile import types_of
+from borealis_mpi.kernels.compile import bound, types_of
 from borealis_mpi.kernels.loop import advance
-from borealis_mpi.kernels.state import ENERGY_MIN, TALLY_COLUMNS, Copies, Record, Rules, Scratch
+from borealis_mpi.kernels.state import ENERGY_MIN, TALLY_COLUMNS, Copies, Record, Rules, Scratch, empty_copies
 from borealis_mpi.kernels.sweep import load_sweepers
 from borealis_mpi.kernels.transfer import export_copies, import_copies, recompute_energies
 from borealis_mpi.model.energy import chain_energy
@@ -41,18 +40,19 @@ class Chains:
     def __init__(self, world: World, model: Model, recombine: bool) -> None:
         self._world, self._model = world, model
         self._words = words_per_copy(model.size)
-        self._padded = -(-model.size // 32) * 32
+        padded = -(-model.size // 32) * 32
+        self._columns = padded * (2 if len(model.structure.uses) else 1)
         terms, literals = len(model.structure.term_is_parity), len(model.structure.term_literals)
         self._scratch = Scratch(
+            size=model.size,
             running=np.zeros(terms, np.uint32),
             remaining=np.zeros(literals, np.uint32),
-            codes=np.zeros(self._padded, np.uint8),
-            sites=np.zeros(model.size, np.uint32),
+            codes=np.zeros(padded, np.uint8),
             members=np.zeros(model.size + 1, np.uint32),
             term_visits=np.zeros(terms, np.int64),
             visit=np.zeros(1, np.int64),
         )
-        self.best = Best(model, self._scratch, recombine)
+        self.best = Best(model, self._scratch, self._columns, recombine)
         self._laid_out_for: tuple[Any, ...] = (None, None)
         self._loaded_kind: SweepKind | None = None
 
@@ -76,6 +76,8 @@ class Chains:
             self._plan, self._kind = sweep_plan(
                 self._model, self.energy.coefficients, len(self.copies.active)
             )
+        elif population is not None:  # a sweep of 16 lanes leaves the other lanes' fields behind
+            self._plan.fields[:], self._plan.fields_state[:] = 0, 0
         self._rules = Rules(
             seed=parameters.seed,
             temperatures=np.clip(parameters.temperatures / float(self.energy.step), 1e-30, 1e30),
@@ -89,11 +91,13 @@ class Chains:
             watch_feasibility=parameters.penalty_rises,
             coefficients=self.energy.coefficients,
         )
-        began = time.perf_counter()
+        loading = 0.0
         if self._kind != self._loaded_kind:
             self._loaded_kind = self._kind
-            compile_once_a_node(self._world, self._load_kernels)
-        loading = time.perf_counter() - began
+            uses = (*self._kind, parameters.swap if self._world.size > 1 else "alone")
+            loading = compile_once_a_node(self._world, "-".join(map(str, uses)), self._load_kernels)
+        elif population is not None:
+            self._bind_exchange()
         if population is not None:
             packed = population.reshape(parameters.rungs, 2, self._words)[holders == self._world.rank]
             import_copies(self.copies, np.arange(2 * len(packed)), packed.reshape(-1, self._words))
@@ -113,10 +117,10 @@ class Chains:
         if self._world.rank == 0:
             record.tally[0] = open_row
         rank_before, arguments = self.best.rank, self._arguments(record)
-        sweep, row = advance(*arguments, first, last, False)
+        sweep, row = self._advance(*arguments, first, last, False)
         while row >= 0:
             self._exchange.swap(self._rules, self.copies, sweep, record.tally[row])
-            sweep, row = advance(*arguments, sweep, last, True)
+            sweep, row = self._advance(*arguments, sweep, last, True)
         improved = self.best.assignment if self._world.rank and self.best.rank < rank_before else None
         return Batch(sweep, record.tally, record.lowest, self.best.take_trace(), improved)
 
@@ -129,23 +133,9 @@ class Chains:
 
     def _empty_copies(self, holders: np.ndarray) -> Copies:
         held = holders == self._world.rank
-        lanes = 2 * int(held.sum())
-        blocks = -(-lanes // 32)
         lane_at = np.full((len(holders), 2), -1)
-        lane_at[held] = np.arange(lanes).reshape(-1, 2)
-        columns = self._padded * (2 if len(self._model.structure.uses) else 1)
-        return Copies(
-            state=np.zeros((blocks, columns), np.uint32),
-            random=np.zeros((blocks, 4, 32), np.uint32),
-            active=np.array([(1 << min(lanes - start, 32)) - 1 for start in range(0, lanes, 32)], np.uint32),
-            busy=np.full(blocks, self._model.size),
-            temperature=np.zeros(32 * blocks, np.float32),
-            energy=np.zeros(32 * blocks, np.int64),
-            flips=np.zeros(32 * blocks, np.int32),
-            uphill_flips=np.zeros(32 * blocks, np.int32),
-            heading=np.zeros(32 * blocks, np.uint8),
-            lane_at=lane_at,
-        )
+        lane_at[held] = np.arange(2 * held.sum()).reshape(-1, 2)
+        return empty_copies(2 * int(held.sum()), self._columns, lane_at)
 
     def _record(self, row_bounds: np.ndarray) -> Record:
         tally = empty_tally(len(row_bounds) - 1, len(self.copies.lane_at))
@@ -160,11 +150,14 @@ class Chains:
         record, no_lanes = self._record(np.arange(2)), np.arange(0)
         block_types = types_of(self._model.structure, self._plan, self.copies, self._scratch, 0)
         self._sweepers = load_sweepers(self._kind, block_types)
-        advance(*self._arguments(record), 1, 0, False)
+        self._advance = bound(advance, *self._arguments(record), 1, 0, False)
         for transfer in (export_copies, import_copies):
             transfer(self.copies, no_lanes, np.zeros((0, self._words), np.uint32))
         no_blocks = self.copies._replace(active=self.copies.active[:0])
         recompute_energies(self._model.structure, self.energy.coefficients, no_blocks)
         self.best.offer(self.best.assignment, 0)
+        self._bind_exchange()
+
+    def _bind_exchange(self) -> None:
         if self._world.size > 1:
-            self._exchange.load_kernels(self._rules, self.copies, record.tally[0])
+            self._exchange.load_kernels(self._rules, self.copies, empty_tally(1))

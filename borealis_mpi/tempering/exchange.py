@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from borealis_mpi.kernels.compile import bound
 from borealis_mpi.kernels.remote_swaps import (
     DECIDE,
     NOTE_WORDS,
@@ -27,12 +28,14 @@ class PairExchange:
         self._post = Post(world.rank, holders.copy(), by_rung[0], by_rung[1], boxes[0], boxes[1], peers)
 
     def load_kernels(self, rules: Rules, copies: Copies, tally: np.ndarray) -> None:
-        pair_swap_step(SETTLE, 0, self._post, rules, copies.lane_at[:0], copies.energy, 0, tally)
+        self._step = bound(
+            pair_swap_step, SETTLE, 0, self._post, rules, copies.lane_at, copies.energy, 0, tally
+        )
 
     def swap(self, rules: Rules, copies: Copies, sweep: int, tally: np.ndarray) -> None:
         post, count = self._post, 0
         for step in (SEND_ENERGIES, DECIDE, SETTLE):
-            count = pair_swap_step(step, count, post, rules, copies.lane_at, copies.energy, sweep, tally)
+            count = self._step(step, count, post, rules, copies.lane_at, copies.energy, sweep, tally)
             if count:
                 self._world.trade(
                     [
@@ -55,7 +58,7 @@ class CopyExchange:
         ]
 
     def load_kernels(self, rules: Rules, copies: Copies, tally: np.ndarray) -> None:
-        accepts_edge_swap(rules._replace(temperatures=np.ones(2)), 0, 0, 0, 0, tally, False)
+        self._accepts = bound(accepts_edge_swap, rules, 0, 0, 0, 0, tally, False)
 
     def swap(self, rules: Rules, copies: Copies, sweep: int, tally: np.ndarray) -> None:
         turn, count = sweep // rules.swap_every % 2, len(rules.temperatures)
@@ -71,7 +74,7 @@ class CopyExchange:
             accepted = [
                 copy
                 for copy in range(2)
-                if accepts_edge_swap(rules, sweep, lower, copy, excess[copy], tally, own == lower)
+                if self._accepts(rules, sweep, lower, copy, excess[copy], tally, own == lower)
             ]
             if accepted:
                 lanes = copies.lane_at[own, accepted]

@@ -2,22 +2,25 @@
 
 import numpy as np
 
+from borealis_mpi.kernels.feasibility import prepare_breakout, satisfy
 from borealis_mpi.kernels.incumbent import offer_assignment
-from borealis_mpi.kernels.state import BAR, COST, NOTES, TRACE_LENGTH, Incumbent, Scratch
+from borealis_mpi.kernels.state import BAR, COST, NOTES, TRACE_LENGTH, Incumbent, Scratch, empty_copies
 from borealis_mpi.model.energy import LIMB_BITS, ChainEnergy, ranking
 from borealis_mpi.model.model import Model
+from borealis_mpi.tempering.compiling import compile_once_a_node
+from borealis_mpi.tempering.world import World
 
 _TRACE_ROOM = 4096
 
 
 class Best:
-    def __init__(self, model: Model, scratch: Scratch, recombine: bool) -> None:
+    def __init__(self, model: Model, scratch: Scratch, columns: int, recombine: bool) -> None:
         self._model, self._scratch = model, scratch
         order = ranking(model)
         notes = np.zeros(NOTES)
         notes[[COST, BAR]] = np.inf
         self.arrays = Incumbent(
-            state=np.zeros(model.size, np.uint32),
+            state=np.zeros(len(scratch.codes), np.uint32),
             limbs=order.all_false,
             change=np.zeros_like(order.all_false),
             coefficients=order.coefficients,
@@ -25,7 +28,8 @@ class Best:
             steps_per_unit=0.0,
             target=-np.inf,
             recombine=recombine,
-            offer_regularly=recombine,
+            is_rounded=False,
+            quenched=empty_copies(32, columns, np.zeros((0, 2), np.int64)),
             notes=notes,
             trace=np.zeros((_TRACE_ROOM, 2)),
         )
@@ -43,24 +47,31 @@ class Best:
     @property
     def assignment(self) -> np.ndarray:
         """In sweep order."""
-        return self.arrays.state.astype(bool)
+        return self.arrays.state[: self._model.size].astype(bool)
 
     def follow(self, energy: ChainEnergy) -> None:
         """Judge the lanes by this energy from now on."""
         steps = float(1 / energy.step)
-        # Rounded energies can hide a better assignment, so copies are then offered regardless.
-        regularly = self.arrays.recombine or energy.is_rounded
         if steps != self.arrays.steps_per_unit:
             self.arrays.notes[BAR] = self.arrays.notes[COST] * steps
-        self.arrays = self.arrays._replace(steps_per_unit=steps, offer_regularly=regularly)
+        self.arrays = self.arrays._replace(steps_per_unit=steps, is_rounded=energy.is_rounded)
 
     def offer(self, assignment: np.ndarray, sweep: int, whole: bool = False) -> None:
         """Recombine with an assignment or, if `whole`, take it as it is unless it is worse."""
         arrays = self.arrays._replace(recombine=False) if whole else self.arrays
+        donor = np.zeros_like(arrays.state)
+        donor[: self._model.size] = assignment[: self._model.size]
         mirror = self._model.is_symmetric and not whole
-        offer_assignment(
-            self._model.structure, arrays, self._scratch, assignment.astype(np.uint32), mirror, sweep
-        )
+        offer_assignment(self._model.structure, arrays, self._scratch, donor, mirror, sweep)
+
+    def seek_feasibility(self, seed: int, sweep: int, budget: int) -> float:
+        """Mend the hard constraints directly. Returns the seconds spent on loading the kernel."""
+        state, constraints = self.arrays.state.copy(), self._model.constraints
+        work = prepare_breakout(constraints, self._model.size)
+        loading = compile_once_a_node(World(), "breakout", lambda: satisfy(constraints, work, state, 0, 0))
+        if satisfy(constraints, work, state, seed ^ sweep, budget):
+            self.offer(state, sweep)
+        return loading
 
     def restore(self, assignment: np.ndarray, notes: np.ndarray) -> None:
         self.offer(assignment, 0, whole=True)

@@ -1,31 +1,70 @@
-from typing import NamedTuple
+"""The ladder as the user gave it, and the first guess at what they left out."""
+
+from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
 from borealis_mpi.config import Settings
+from borealis_mpi.model.model import Model
+
+FIRST_COUNT = 16  # one vector of 32 lanes
+_LARGE_SIZE = 5000  # starts with two vectors, because copies added later are only duplicates
 
 
-class Wish(NamedTuple):
-    given: np.ndarray | None
+@dataclass(frozen=True)
+class Wish:
+    """The parts of a ladder that the user fixed, in the model's units. Tuning leaves them alone."""
 
-    @staticmethod
-    def of(settings: Settings, unit: float) -> "Wish":
-        return Wish(given_ladder(settings) / unit if settings.has_full_ladder else None)
+    coldest: float | None
+    hottest: float | None
+    count: int | None
+    spacing: str | None
+
+    @classmethod
+    def of(cls, settings: Settings, unit: float) -> "Wish":
+        coldest, hottest = (
+            None if end is None else end / unit for end in (settings.coldest, settings.hottest)
+        )
+        return cls(coldest, hottest, settings.count, settings.spacing)
+
+    def ends(self, coldest: float, hottest: float) -> tuple[float, float]:
+        """A proposed range, with the fixed ends put in and the free ones kept clear of them."""
+        hottest = self.hottest or max(hottest, 1.2 * (self.coldest or 0))
+        return self.coldest or min(coldest, hottest / 1.2), hottest
 
 
 def given_ladder(settings: Settings) -> np.ndarray:
+    """A full ladder, in the objective's units."""
     if settings.temperatures is not None:
         return np.array(settings.temperatures, float)
-    space = np.geomspace if settings.spacing == "geometric" else np.linspace
-    return space(float(settings.coldest), float(settings.hottest), settings.count)
+    assert settings.coldest and settings.hottest and settings.count
+    return spaced(settings.coldest, settings.hottest, settings.count, settings.spacing or "linear")
 
 
-def first_ladder(model, penalty, wish):
-    if wish.given is not None:
-        return wish.given
-    scale = np.abs(model.soft.astype(float))
-    return np.geomspace(0.1, 0.6, 16) * (np.median(scale[scale > 0]) if scale.any() else 1)
+def spaced(coldest: float, hottest: float, count: int, spacing: str) -> np.ndarray:
+    space = np.geomspace if spacing == "geometric" else np.linspace
+    return space(float(coldest), float(hottest), count)
 
 
-def retuned(model, old, seen, sweep, wish):
-    return old.temperatures
+def survey_ladder(model: Model, penalty: Fraction, ceiling: float, wish: Wish) -> np.ndarray:
+    """From where the small weights are frozen to where the largest flip energies no longer matter."""
+    soft = model.soft.astype(float)
+    weights = np.abs(soft[soft != 0])
+    smallest = float(np.quantile(weights, 0.05, method="lower")) if len(weights) else float(penalty)
+    largest = _flip_energies(model, soft + float(penalty) * model.hard.astype(float)).max(initial=smallest)
+    count = wish.count or FIRST_COUNT * (2 if model.size >= _LARGE_SIZE else 1)
+    if count == 1:
+        return np.array([wish.coldest or wish.hottest or largest / 8])
+    return spaced(*wish.ends(min(smallest / 20, ceiling / 5), min(largest, 2 * ceiling)), count, "geometric")
+
+
+def _flip_energies(model: Model, coefficients: np.ndarray) -> np.ndarray:
+    """Roughly each variable's root mean square flip energy in a random assignment."""
+    structure, size = model.structure, model.size
+    linear, couplings, weights = np.split(coefficients, [size, size + len(structure.neighbours)])
+    mean = linear + np.bincount(structure.neighbours, couplings / 2, size)
+    lengths = np.diff(structure.term_start).astype(np.int64)
+    chance = np.where(structure.term_is_parity, 1.0, 0.5 ** (lengths - 1))  # that a term feels the flip
+    from_terms = np.bincount(structure.term_literals >> 1, np.repeat(chance * weights**2, lengths), size)
+    return np.sqrt(mean**2 + np.bincount(structure.neighbours, couplings**2 / 4, size) + from_terms)

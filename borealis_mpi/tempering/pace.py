@@ -3,7 +3,7 @@
 from borealis_mpi.model.model import Model
 from borealis_mpi.tempering.parameters import Parameters
 
-_BATCH_NANOSECONDS = 25e6
+_BATCH_NANOSECONDS = 60e6
 _EXCHANGE_NANOSECONDS = 300e3  # generous, for ranks that share cores
 _MOST_TALLIES = 2**15  # rows x rungs in a batch
 

@@ -69,7 +69,7 @@ def statistics(parts: list[Tallies], ladders: int, size: int, base: float) -> di
     lengths = np.concatenate([np.diff(part.bounds) for part in parts])
     counts = [len(part.sums) for part in parts]
     step = np.repeat([part.step for part in parts], counts)[:, None, None]
-    samples = 2 * lengths[:, None, None]
+    samples = sums[column.SAMPLES]
     with np.errstate(all="ignore"):
         mean = sums[column.ENERGY] / samples
         variance = np.maximum(sums[column.ENERGY_SQUARED] / samples - mean**2, 0) * step**2

@@ -17,6 +17,8 @@ from borealis_mpi.tempering.stopping import Progress, StopRules
 from borealis_mpi.tempering.team import Team
 from borealis_mpi.tempering.tuner import Tuner
 
+_FIRST_MENDING, _MOST_MENDING = 32, 10**8
+
 State = dict[str, dict[str, Any]]  # groups of numbers, strings and arrays
 
 
@@ -87,6 +89,8 @@ class Search:
         tuner.observe(sums, self.rows.open_row)
         if tuner.is_frozen:
             self.rows.absorb(self._tallies(bounds, sums), sweep, empty_tally(tuner.parameters.rungs))
+        if self._best.cost is None and sweep >= _FIRST_MENDING and sweep.bit_count() == 1:
+            self._mend(sweep)
         self._absorb_best(batches, rank_before)
         if sweep == tuner.next_review:
             self._review(sweep)
@@ -115,17 +119,23 @@ class Search:
     def _configure(self, population: np.ndarray | None) -> None:
         self._clock += self.team.call("configure", self.tuner.parameters, population)[0]
 
+    def _mend(self, sweep: int) -> None:
+        """At each doubling of the sweeps, with about a tenth of their work."""
+        if not self.rules.is_unsatisfiable:
+            budget = min(sweep * (self.model.size + self.model.links) // 4, _MOST_MENDING)
+            self._clock += self._best.seek_feasibility(self.tuner.parameters.seed, sweep, budget)
+
     def _review(self, sweep: int) -> None:
         old, old_step, was_frozen = self.tuner.parameters, self.team.chains.energy.step, self.tuner.is_frozen
         self.tuner.review(sweep)
         new, population = self.tuner.parameters, None
         if not was_frozen:
             self.rows = Rows(self._every, sweep, 0, empty_tally(new.rungs))
+        if new.rungs != old.rungs:
             population = resampled(
                 self.team.population(old), old.temperatures, new.temperatures, new.seed, sweep
             )
-        if new is not old or population is not None:
-            self._configure(population)
+        self._configure(population)
         if new.penalty != old.penalty:
             self._lowest = np.full((2, 2), np.inf)
             self.rows.rescale_open_row(float(old_step / self.team.chains.energy.step))

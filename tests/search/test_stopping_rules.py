@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+from oracles import begin, finished
+
+import borealis_mpi
+from borealis_mpi.config import DEFAULT_PATIENCE
+from borealis_mpi.problems.generators import generate
+
+COVER = generate(None, {"family": "graph", "size": 300})
+
+
+def solved(problem, **stop):
+    return borealis_mpi.solve(problem, seed=1, options={"stop": stop})
+
+
+def test_patience_counts_from_the_last_improvement():
+    result = solved(COVER, patience=777)
+    assert (result.stopped_by, result.sweeps) == ("patience", result.sweeps_to_best + 777)
+
+
+def test_with_no_rule_the_default_patience_applies():
+    result = solved(COVER)
+    assert (result.stopped_by, result.sweeps) == ("patience", result.sweeps_to_best + DEFAULT_PATIENCE)
+
+
+def test_a_target_ends_the_run_at_the_sweep_that_meets_it():
+    long = solved(COVER, sweeps=2000)
+    result = solved(COVER, sweeps=2000, target=long.objective + 0.5)
+    assert (result.stopped_by, result.objective, result.sweeps) == (
+        "target",
+        long.objective,
+        long.sweeps_to_best,
+    )
+    assert solved(COVER, sweeps=2000, target=long.objective - 0.5).stopped_by == "sweeps"
+
+
+@pytest.mark.parametrize(("target", "reason"), [(2, "target"), (3, "sweeps")])
+def test_the_target_of_a_maximisation_is_a_floor(target, reason):
+    pentagon = borealis_mpi.from_edges([(i, (i + 1) % 5) for i in range(5)], kind="mis")
+    assert solved(pentagon, sweeps=500, target=target).stopped_by == reason
+
+
+def test_a_target_is_exact_past_the_precision_of_a_float():
+    problem = borealis_mpi.from_clauses([[1], [-1], [2], [-2]], [2**60 + 1, 2**60 + 2, 2**61, 3])
+    assert solved(problem, sweeps=300, target=2**60 + 4).stopped_by == "target"
+    assert solved(problem, sweeps=300, target=2**60 + 3).stopped_by == "sweeps"
+
+
+def test_a_decimal_target_is_met_despite_rounding():
+    problem = borealis_mpi.from_terms({(0,): -0.1, (1,): -0.7, (0, 2): 0.3}, kind="qubo")
+    assert solved(problem, sweeps=300, target=-0.8).stopped_by == "target"
+
+
+def test_a_met_bound_ends_a_search_but_not_a_sampling_run():
+    problem = borealis_mpi.from_clauses([[1, 2], [-1, 3]])
+    assert solved(problem, sweeps=1000).stopped_by == "optimal"
+    sampling = {"ladder.values": [0.5, 1]}
+    assert borealis_mpi.solve(problem, sweeps=1000, options=sampling).sweeps == 1000
+    assert borealis_mpi.solve(problem, sweeps=1000, options=sampling | {"stop.optimal": True}).sweeps < 1000
+
+
+def test_agreement_waits_for_both_copies_and_then_holds():
+    options = {"ladder": {"min": 0.08, "max": 0.3, "count": 8}, "search.clusters": 0}
+    search, lowest, reached = begin(COVER, options | {"output.every": 1}), np.full(2, np.inf), np.zeros(2)
+    chains = search.team.chains
+    for sweep in range(1, 3000):
+        chains.run(sweep, sweep, np.array([sweep - 1, sweep]), search.rows.open_row, None)
+        energies = chains.copies.energy[chains.copies.lane_at].min(axis=0)
+        reached[energies < lowest], lowest = sweep, np.minimum(lowest, energies)
+        if lowest[0] == lowest[1] and sweep - reached.max() == 150:
+            break
+    stopped = finished(COVER, options | {"stop.agreement": 150})
+    assert (stopped.stopped_by, stopped.progress.sweep) == ("agreement", sweep)
+
+
+def test_rows_lengthen_in_a_long_run_unless_their_length_is_set():
+    problem, options = borealis_mpi.from_edges([(0, 1)]), {"ladder.values": [1.0], "stop.sweeps": 300_400}
+    assert finished(problem, options).take_rows()["length"].tolist() == [100] * 1000 + [200] * 1000 + [400]
+    assert set(finished(problem, options | {"output.every": 100}).take_rows()["length"]) == {100}

@@ -1,0 +1,1 @@
+"""Time to solution on the public instances, against other solvers."""

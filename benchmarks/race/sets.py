@@ -1,0 +1,81 @@
+"""The sets of instances, from the index of the public data."""
+
+import csv
+import itertools
+import json
+from dataclasses import dataclass
+from fnmatch import fnmatch
+from pathlib import Path
+
+from benchmarks.race.exact_cover import smallest_cover
+from borealis_mpi.cli.main import main as borealis
+from borealis_mpi.formats.read import read_problem
+from borealis_mpi.problems.base import Number, Problem
+
+SETS = {
+    "maxsat": ["mse_random/*", "mse_weighted/*", "mse_crafted/*", "satlib/*"],
+    "high-girth": [
+        "mse_random/HG-3SAT-V250-C1000-[1357].cnf",
+        "mse_random/HG-3SAT-V300-C1200-[1357].cnf",
+        "mse_random/HG-4SAT-V150-C1350-[1357].cnf",
+    ],
+    "partial": ["mse_partial/*"],
+    "structured": ["mse_structured/*"],
+    "random-graphs": [],  # generated
+    "networks": ["networks/*", "pace2019/*_007.gr", "pace2019/*_039.gr"],
+    "bhoslib": ["bhoslib/frb30*", "bhoslib/frb35*"],
+    "gset": ["gset/G1.txt", "gset/G11.txt", "gset/G22.txt", "gset/G32.txt", "gset/G57.txt"],
+    "spin-glasses": [
+        "spinglass_torus/*",
+        "chimera/*C8*",
+        "chimera/*C12*",
+        "chimera/droplet128*",
+        "chimera/droplet512*",
+        "spinglass_3d/L8*",
+        "spinglass_3d/L10*",
+    ],
+    "qubo": ["qubo/*"],
+    "others": [],  # whatever no other set holds
+}
+_GRAPH_SIZE, _GRAPHS = 4000, 5
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    path: Path
+    options: list[str]
+    best: Number
+
+    def read(self) -> Problem:
+        after = dict(itertools.pairwise(self.options))
+        maximize = "--maximize" in self.options
+        return read_problem(self.path, after.get("--problem"), after.get("--format"), maximize).problem
+
+    def target(self, problem: Problem) -> Number:
+        """The index rounds real values, and so do the files their coefficients."""
+        slack = 1e-4 if isinstance(self.best, float) else 0
+        return self.best - slack if problem.maximize else self.best + slack
+
+
+def entries(name: str, shared: Path, scratch: Path) -> list[Entry]:
+    if name == "random-graphs":
+        return [_random_graph(seed, scratch) for seed in range(1, _GRAPHS + 1)]
+    patterns = SETS[name] or list(itertools.chain(*SETS.values()))
+    with open(shared / "instances" / "index.tsv", newline="") as file:
+        return [
+            Entry(
+                row["file"],
+                shared / "instances" / row["file"],
+                row["options"].split(),
+                json.loads(row["best"]),
+            )
+            for row in csv.DictReader(file, delimiter="\t")
+            if any(fnmatch(row["file"], pattern) for pattern in patterns) != (name == "others")
+        ]
+
+
+def _random_graph(seed: int, scratch: Path) -> Entry:
+    path = scratch / f"random-{_GRAPH_SIZE}-{seed}.mis"
+    borealis(["generate", "graph", "--size", str(_GRAPH_SIZE), "--seed", str(seed), "--output", str(path)])
+    return Entry(path.name, path, [], smallest_cover(read_problem(path).problem))

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+VENV ?= .venv
+RANKS ?= 4
+BIN := $(VENV)/bin
+
+.PHONY: demo test test-openmpi test-slurm lint benchmark
+
+demo: $(VENV)/.run
+	$(BIN)/mpirun -n $(RANKS) $(BIN)/python -m borealis_mpi configs/mvc.toml
+
+test: $(VENV)/.test
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+# Needs the system's Open MPI; on Debian, the package openmpi-bin.
+test-openmpi: $(VENV)/.test
+	BOREALIS_MPIRUN=mpirun.openmpi MPI4PY_LIBMPI=libmpi.so.40 $(BIN)/pytest -m "mpi and not slurm"
+
+# Needs root and the packages that docs/clusters.md lists.
+test-slurm: $(VENV)/.test
+	$(BIN)/pytest -m slurm
+
+lint: $(VENV)/.test $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/shellcheck jobs/* .ci/run
+
+benchmark: $(VENV)/.benchmark
+	$(BIN)/python -m benchmarks.race
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[mpich]"
+	touch $@
+
+$(VENV)/.test $(VENV)/.lint $(VENV)/.benchmark: $(VENV)/.%: $(VENV)/.run
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@

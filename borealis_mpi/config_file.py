@@ -1,5 +1,6 @@
 """Settings from a TOML file and from the command line, with errors that say where each came from."""
 
+import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -20,10 +21,11 @@ def load_settings(config: str | None, overrides: Mapping[str, Any]) -> Settings:
     try:
         values = flatten(tomllib.loads(text))
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{config}: not valid TOML: {error}") from None
+        hint = "; it holds a no-break space, which TOML does not take for a space" * ("\xa0" in text)
+        raise InputError(f"{config}: not valid TOML: {error}{hint}") from None
     for key in _PATH_KEYS:
         if config and isinstance(values.get(key), str) and values[key] not in ("", "-"):
-            values[key] = str(Path(config).parent / Path(values[key]).expanduser())
+            values[key] = str(Path(config).parent / os.path.expanduser(values[key]))
     overrides = flatten(overrides)
     values = {key: value for key, value in values.items() if not _is_displaced(key, overrides)}
 

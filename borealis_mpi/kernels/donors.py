@@ -64,7 +64,9 @@ def track_best(
     site_work = (10 + (2 * len(structure.neighbours) + 14 * len(structure.uses)) / max(size, 1)) * (
         1 + min(size / CACHED_SIZE, 3)
     )
-    promise = max(_MEMORY * (notes[LAST_GAIN] + 8) / number, notes[FRAGMENTED] ** 2 * offers_all)
+    promise = max(
+        _MEMORY * (notes[LAST_GAIN] + 8) / number, notes[FRAGMENTED] ** 2 * offers_all, best.is_rounded
+    )
     share = min(max(_MOST_SHARE * promise, _LEAST_SHARE), _MOST_SHARE) / (
         1 if offers_all else _REPAIR_DISCOUNT
     )
@@ -84,7 +86,8 @@ def track_best(
             lane = _donor(rules, copies, int(notes[TURN]))
             notes[TURN] += 1
             if offers_all and lane >> 5 == block:
-                donor = quenched.state[0]
+                # A quench on rounded weights can lead away from the true optimum every time.
+                donor = copies.state[block] if best.is_rounded and int(notes[TURN]) & 2 else quenched.state[0]
                 differing = offer(structure, best, scratch, donor, lane & 31, rules.is_symmetric, number)
                 work += 100 + size / 4 + differing * site_work
                 if work > 3 * _QUENCH_SWEEPS * block_work:

@@ -48,7 +48,7 @@ def satisfy(constraints: Constraints, work: Breakout, state: np.ndarray, seed: i
             continue
         chosen, lowest = -1, 0
         for place in range(start[term], start[term + 1]):
-            variable, change = literals[place] >> 1, 0
+            variable, change = int(np.int64(literals[place] >> 1)), 0
             for use in work.uses[work.use_start[variable] : work.use_start[variable + 1]]:
                 after = _slack_after_flip(kind, work, state[variable], use)
                 change += work.weight[use >> 1] * (int(after == 0) - int(work.slack[use >> 1] == 0))

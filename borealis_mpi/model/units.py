@@ -48,7 +48,9 @@ def _from_reals(reals: np.ndarray) -> tuple[np.ndarray, Fraction]:
     # Not decimals: a fixed point that is fine enough to resolve the smallest weight too.
     spread = math.ceil(math.log2(largest) - math.log2(smallest))
     bits = min(max(_REAL_BITS, spread + _REAL_BITS // 2), _MOST_REAL_BITS)
-    return _rounded(reals / largest * 2.0**bits), Fraction(largest) / 2**bits
+    scaled = reals / largest * 2.0**bits
+    scaled = np.sign(reals) * np.maximum(np.abs(scaled), 1)  # no term may vanish: it might be a hard one
+    return _rounded(scaled), Fraction(largest) / 2**bits
 
 
 def _rounded(reals: np.ndarray) -> np.ndarray:

@@ -64,6 +64,10 @@ def run(
             settings = replace(settings, seed=secrets.randbits(32))
         search = Search(team, instance.problem, settings, saved and saved.state)
         watcher.began(search, settings)
+        if search.team.chains.energy.is_rounded and not search.model.is_real:
+            watcher.notice(
+                "the weights sum past 2^52: the objective is exact, but the search sees them rounded"
+            )
         recorder = None
         if files:
             _prepare_files(files, instance, digest, saved, watcher)

@@ -87,7 +87,7 @@ class Chains:
             cluster_rungs=parameters.cluster_rungs,
             cluster_every=parameters.cluster_every,
             all_clusters=parameters.all_clusters,
-            is_symmetric=self._model.is_symmetric,
+            is_symmetric=self._model.is_symmetric and not self.energy.is_rounded,
             watch_feasibility=parameters.penalty_rises,
             coefficients=self.energy.coefficients,
         )

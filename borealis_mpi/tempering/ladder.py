@@ -6,8 +6,10 @@ from fractions import Fraction
 import numpy as np
 
 from borealis_mpi.config import Settings
+from borealis_mpi.errors import InputError
 from borealis_mpi.model.model import Model
 
+_FARTHEST = 1e100  # a temperature over the unit of the weights
 FIRST_COUNT = 16  # one vector of 32 lanes
 _LARGE_SIZE = 5000  # starts with two vectors, because copies added later are only duplicates
 
@@ -26,6 +28,11 @@ class Wish:
         coldest, hottest = (
             None if end is None else end / unit for end in (settings.coldest, settings.hottest)
         )
+        for end in (coldest, hottest, *(value / unit for value in settings.temperatures or ())):
+            if end is not None and not 1 / _FARTHEST < end < _FARTHEST:
+                raise InputError(
+                    f"the ladder's temperature {end * unit:.3g} is out of all scale with the weights"
+                )
         return cls(coldest, hottest, settings.count, settings.spacing)
 
     def ends(self, coldest: float, hottest: float) -> tuple[float, float]:
@@ -45,6 +52,12 @@ def given_ladder(settings: Settings) -> np.ndarray:
 def spaced(coldest: float, hottest: float, count: int, spacing: str) -> np.ndarray:
     space = np.geomspace if spacing == "geometric" else np.linspace
     return space(float(coldest), float(hottest), count)
+
+
+def coarsened(temperatures: np.ndarray) -> np.ndarray:
+    """Without the last bits, which depend on the order in which the ranks' tallies were summed."""
+    mantissas, exponents = np.frexp(temperatures)
+    return np.ldexp(mantissas.astype(np.float32).astype(float), exponents)
 
 
 def survey_ladder(model: Model, penalty: Fraction, ceiling: float, wish: Wish) -> np.ndarray:

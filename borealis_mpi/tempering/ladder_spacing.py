@@ -11,13 +11,13 @@ import math
 import numpy as np
 
 from borealis_mpi.kernels import state as column
-from borealis_mpi.tempering.ladder import FIRST_COUNT, Wish, spaced
+from borealis_mpi.tempering.ladder import FIRST_COUNT, Wish, coarsened, spaced
 
-_SHORTEST_GAP, _USUAL_GAP, _LONGEST_GAP = 0.5, 1.0, 1.45  # acceptances of 72%, 48% and 31%
+_SHORTEST_GAP, _USUAL_GAP, _LONGEST_GAP = 0.58, 1.0, 1.45  # acceptances of 68%, 48% and 31%
 _MOST_COUNT = 32  # beyond it the range narrows, so that a sweep's cost stays linear in the size
 _MOST_COUNT_IN_GIVEN_RANGE = 256
 _CUT_FROM_COLD_END = 0.1  # its share of the length that narrowing removes
-_EVEN_SHARE = 0.15  # of the length is spread evenly in log T, against noise
+_GUESS_SHARE = 0.5
 
 _LENGTHS = np.linspace(8, 0, 161)
 _ACCEPTANCES = np.array([math.erfc(length / 2) for length in _LENGTHS])
@@ -28,7 +28,12 @@ def respaced(
 ) -> np.ndarray:
     positions, ends = np.log(temperatures), np.log([coldest, hottest])
     gaps = _gap_lengths(seen[:-1])
-    gaps = (1 - _EVEN_SHARE) * gaps + _EVEN_SHARE * gaps.sum() * np.diff(positions) / np.ptp(positions) + 1e-6
+    # In equilibrium a length is about sqrt(heat) x the step in ln T. That guess is free of the swaps'
+    # noise, and of their excess among cold copies that are still settling.
+    roots = np.sqrt(seen[:, column.HEAT] / seen[:, column.SAMPLES] + 1e-3)
+    guess = (roots[:-1] + roots[1:]) * np.diff(positions)
+    guess *= np.sort(gaps / guess)[len(gaps) // 2]
+    gaps = (1 - _GUESS_SHARE) * gaps + _GUESS_SHARE * guess + 1e-6
     barrier = np.concatenate([[0], np.cumsum(gaps)])
     # Past either end, the length goes on at the rate of the last gap.
     rates = gaps[[0, -1]] / np.diff(positions)[[0, -1]]
@@ -44,8 +49,7 @@ def respaced(
     if is_settled and excess > 0 and not is_range_given:
         from_cold = 0 if wish.coldest else 1 if wish.hottest else _CUT_FROM_COLD_END
         low, high = low + excess * from_cold, high - excess * (1 - from_cold)
-    ladder = np.exp(np.interp(np.linspace(low, high, count), barrier, positions))
-    ladder = ladder.astype(np.float32).astype(float)  # drops the last bits, which sums over ranks can change
+    ladder = coarsened(np.exp(np.interp(np.linspace(low, high, count), barrier, positions)))
     ladder[0], ladder[-1] = wish.coldest or ladder[0], wish.hottest or ladder[-1]
     if wish.spacing or np.any(np.diff(ladder) <= 0):
         return spaced(ladder[0], max(ladder[-1], ladder[0] * 1.000001), count, wish.spacing or "geometric")

@@ -40,6 +40,8 @@ def first_penalty(problem: Problem, model: Model, settings: Settings) -> Fractio
         weight = _PAPER_RATIO
     else:
         weight = _decimal(settings.penalty) / _decimal(settings.vertex_cost)
+    if weight * model.hard_unit / model.unit > 10**100:
+        raise InputError("problem.penalty or problem.hard_weight is out of all scale with the weights")
     return max((weight * model.hard_unit / model.unit).limit_denominator(10**6), Fraction(1, 10**6))
 
 

@@ -34,8 +34,7 @@ class Search:
         parameters = self.tuner.parameters
         team.begin(self.model, settings.recombine)
         self._best = team.chains.best
-        if team.world.size == 1:  # several ranks must stay in step, so they finish the batch
-            self._best.stop_at(self.rules.good_enough)
+        self._checked: tuple[int | None, str | None] = None, None  # a rank, and the goal that it meets
         if saved is None:
             self.progress, self._lowest = Progress(), np.full((2, 2), np.inf)
             self.rows = Rows(self._every, 0, 0, empty_tally(parameters.rungs))
@@ -58,13 +57,16 @@ class Search:
     def stopped_by(self) -> str | None:
         if not self.progress.sweep:
             return None
-        reason = self.rules.reason(self.progress, self._lowest, self._best.cost, self._elapsed)
+        rank, cost = self._best.rank, self._best.cost
+        if self._checked[0] != rank:
+            self._checked = rank, self.rules.goal_met(cost, lambda: self.problem.objective(self.assignment))
+        reason = self._checked[1] or self.rules.limit_met(self.progress, self._lowest, cost, self._elapsed)
         return reason or ("signal" if self.team.signalled else None)
 
     @property
     def last_sweep(self) -> float:
         """Where a rule that counts sweeps ends the run, if nothing improves."""
-        return self.rules.last_sweep(self.progress, self._lowest)
+        return self.rules.last_sweep(self.progress, self._lowest, self._best.cost)
 
     @property
     def best_value(self) -> float | None:
@@ -81,6 +83,8 @@ class Search:
         before, tuner, rank_before = self.progress.sweep, self.tuner, self._best.rank
         length = batch_length(self.model, tuner.parameters, self.team.world.size, self._every)
         last = int(min((before // length + 1) * length, tuner.next_review, max(self.last_sweep, before + 1)))
+        if self.team.world.size == 1:  # several ranks must stay in step, so they finish the batch
+            self._best.stop_at(self.rules.worth_a_look(self._best.cost if before else None))
         bounds = self.rows.bounds(last) if tuner.is_frozen else np.array([before, last])
         shared = self._best.assignment if self._unshared_best and self.team.world.size > 1 else None
         batches: list[Batch] = self.team.call("run", before + 1, last, bounds, self.rows.open_row, shared)

@@ -1,6 +1,7 @@
 """The rules that end a run."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -10,7 +11,9 @@ from borealis_mpi.config import DEFAULT_PATIENCE, Settings
 from borealis_mpi.model.model import Model
 from borealis_mpi.problems.base import Number, Problem
 
-_REAL_TOLERANCE = 1e-10  # relative; a sum of reals is not exact
+_SUM_TOLERANCE = Fraction(1, 10**12)  # relative; decimals are not exact as floats
+_MODEL_TOLERANCE = Fraction(1, 10**9)
+_LONGEST_WAIT_FOR_FEASIBILITY = DEFAULT_PATIENCE
 
 
 @dataclass
@@ -32,45 +35,59 @@ class StopRules:
         stops_at_bound = not is_sampling if settings.optimal is None else settings.optimal
         self.is_unsatisfiable = problem.is_unsatisfiable()
         self._is_hopeless = stops_at_bound and self.is_unsatisfiable
-        self._target = -math.inf if settings.target is None else self._cost_of(settings.target)
-        self._bound = self._cost_of(problem.bound()) if stops_at_bound else -math.inf
+        goals = {"target": settings.target, "optimal": problem.bound() if stops_at_bound else None}
+        self._goals = {name: self._goal(value) for name, value in goals.items() if value is not None}
 
-    @property
-    def good_enough(self) -> float:
-        """The cost, in the model's units, at which the compiled loop should return at once."""
-        return float(min(max(self._target, self._bound, -(2**1000)), 2**1000))
+    def worth_a_look(self, cost: int | None) -> float:
+        """The cost, in the model's units, at which the compiled loop should return at once.
 
-    def last_sweep(self, progress: Progress, lowest: np.ndarray) -> float:
+        It stays below `cost`, the present one, which is known not to end the run.
+        """
+        highest = max((near for _, near in self._goals.values()), default=-math.inf)
+        below = math.inf if cost is None else math.nextafter(cost, -math.inf)
+        return min(float(max(min(highest, 2**1000), -(2**1000))), below)
+
+    def last_sweep(self, progress: Progress, lowest: np.ndarray, cost: int | None) -> float:
         """The first sweep at which a rule that counts sweeps could be met."""
         if self._is_hopeless:
             return progress.sweep + 1
-        return min(self._due_sweeps(progress, lowest).values(), default=math.inf)
+        return min(self._due_sweeps(progress, lowest, cost).values(), default=math.inf)
 
-    def reason(self, progress: Progress, lowest: np.ndarray, cost: int | None, elapsed: float) -> str | None:
-        if cost is not None and cost <= self._target:
-            return "target"
-        if self._is_hopeless or (cost is not None and cost <= self._bound):
-            return "optimal"
-        for name, due in self._due_sweeps(progress, lowest).items():
+    def goal_met(self, cost: int | None, objective: Callable[[], Number]) -> str | None:
+        """The model's cost can be rounded, so it only tells when to look at the true objective."""
+        sign = -1 if self._problem.maximize else 1
+        for name, (value, near) in self._goals.items():
+            if cost is not None and cost <= near and sign * Fraction(objective()) <= value:
+                return name
+        return "optimal" if self._is_hopeless else None
+
+    def limit_met(
+        self, progress: Progress, lowest: np.ndarray, cost: int | None, elapsed: float
+    ) -> str | None:
+        for name, due in self._due_sweeps(progress, lowest, cost).items():
             if progress.sweep >= due:
                 return name
         return "time" if elapsed >= (self._settings.seconds or math.inf) else None
 
-    def _due_sweeps(self, progress: Progress, lowest: np.ndarray) -> dict[str, int]:
+    def _due_sweeps(self, progress: Progress, lowest: np.ndarray, cost: int | None) -> dict[str, int]:
         due = {}
         if self._settings.sweeps:
             due["sweeps"] = self._settings.sweeps
         if self.patience:
             due["patience"] = progress.sweeps_to_best + self.patience
         if self._settings.agreement:
-            agree = lowest[0, 0] == lowest[1, 0] < np.inf
+            # With nothing feasible the copies agree only on a penalty that is still too low.
+            waits = cost is None and progress.sweep < _LONGEST_WAIT_FOR_FEASIBILITY
+            agree = lowest[0, 0] == lowest[1, 0] < np.inf and not waits
             since = int(lowest[:, 1].max()) if agree else progress.sweep + 1
             due["agreement"] = since + self._settings.agreement
         return due
 
-    def _cost_of(self, objective: Number) -> int:
-        """The highest cost, in the model's units, whose objective is this or better."""
+    def _goal(self, objective: Number) -> tuple[Fraction, int]:
+        """The value to minimise to, and the highest cost in the model's units that might meet it."""
+        model, slack = self._model, Fraction(0)
         value = Fraction(-objective if self._problem.maximize else objective)
-        if self._model.is_real:
-            value += Fraction(_REAL_TOLERANCE) * (abs(value) + abs(self._model.base))
-        return math.floor((value - self._model.base) / self._model.unit)
+        if model.is_real:
+            value += max(_SUM_TOLERANCE * abs(value), model.unit / 1000)
+            slack = _MODEL_TOLERANCE * (abs(value) + abs(model.base))
+        return value, math.floor((value + slack - model.base) / model.unit)

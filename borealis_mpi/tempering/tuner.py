@@ -15,7 +15,7 @@ from borealis_mpi.kernels import state as column
 from borealis_mpi.model.model import Model
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.tempering.cluster_choice import Choice, first_choice, revised_choice
-from borealis_mpi.tempering.ladder import Wish, given_ladder, spaced, survey_ladder
+from borealis_mpi.tempering.ladder import Wish, coarsened, given_ladder, spaced, survey_ladder
 from borealis_mpi.tempering.ladder_range import cold_end, hot_end
 from borealis_mpi.tempering.ladder_spacing import respaced
 from borealis_mpi.tempering.parameters import Parameters
@@ -139,7 +139,7 @@ class Tuner:
                 coldest = max(cold_end(model, old, seen, wish.hottest or hottest), min(floor, hottest / 2))
         coldest, hottest = wish.ends(coldest, hottest)
         if sweep == _SURVEY_END:  # its swaps say little: the gaps are wide and the copies unsettled
-            return spaced(coldest, hottest, len(old), "geometric").astype(np.float32).astype(float)
+            return coarsened(spaced(coldest, hottest, len(old), "geometric"))
         return respaced(old, seen, coldest, hottest, wish, sweep >= _FIRST_NARROWING)
 
     def _schedule(self, sweep: int) -> None:

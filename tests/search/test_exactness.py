@@ -22,6 +22,7 @@ import borealis_mpi
 from borealis_mpi.kernels import state as column
 from borealis_mpi.kernels.clusters import move_clusters
 from borealis_mpi.kernels.compile import entry_point
+from borealis_mpi.kernels.transfer import recompute_energies
 from borealis_mpi.tempering.chains import empty_tally
 
 SIZE = 7
@@ -57,6 +58,7 @@ def test_the_answer_is_the_brute_force_optimum(case, recombine):
     assert result.feasible == (case.optimum() is not None)
 
 
+@pytest.mark.filterwarnings("ignore:the weights sum past")
 @given(cases(st.integers(1, 3) | st.integers(2**60 - 3, 2**60)))
 def test_weights_that_no_float_holds_give_the_exact_optimum(case):
     assert borealis_mpi.solve(case.problem, seed=1, sweeps=3000).objective == case.optimum()
@@ -144,3 +146,36 @@ def test_open_edges_are_repaired_without_recombination():
     problem = borealis_mpi.from_edges([(2 * i, 2 * i + 1) for i in range(2000)])
     options = {"ladder.values": [0.2, 0.25], "search.recombine": False, "search.clusters": 0}
     assert borealis_mpi.solve(problem, seed=1, sweeps=100, options=options).objective == 2000
+
+
+@pytest.mark.filterwarnings("ignore:the weights sum past")
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_light_clauses_decide_among_very_heavy_ones(seed):
+    clauses = [[5, 3], [7, -2, -3], [3, 1], [-6, -1, -4], [-6], [-7, 1, 6], [-1, 4], [-5, 4], [-1, -4]]
+    case = formula("maxsat", 7, clauses, [2**61, 1, 2**61, 2**61 + 1, 2**61 + 1, 3, 3, 2**61, 1])
+    assert borealis_mpi.solve(case.problem, seed=seed).objective == case.optimum()
+
+
+def test_a_hard_term_survives_any_range_of_real_weights():
+    problem = borealis_mpi.from_edges([(0, 1), (1, 2)], weights={0: 1e-9, 1: 1e29, 2: 2e29})
+    assert borealis_mpi.solve(problem, seed=1, sweeps=700).solution == [1]
+
+
+def test_rounded_weights_are_tracked_without_drift():
+    terms = random_terms(60, [2] * 90, 5, signed(2**60))
+    search = finished(polynomial("ising", 60, terms).problem, {"stop.sweeps": 3000})
+    chains = search.team.chains
+    tracked = chains.copies.energy[chains.copies.lane_at]
+    recompute_energies(search.model.structure, chains.energy.coefficients, chains.copies)
+    assert np.array_equal(tracked, chains.copies.energy[chains.copies.lane_at] + chains.energy.constant)
+
+
+@pytest.mark.parametrize("kind", ["maxsat", "naesat", "xorsat"])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_breakout_search_succeeds_exactly_where_there_is_a_solution(kind, seed):
+    count = {"maxsat": 36, "naesat": 9, "xorsat": 6}[kind]
+    case = formula(kind, 8, [], [], random_clauses(8, [3] * count, seed))
+    search = begin(case.problem, {})
+    for attempt in range(20):
+        search.team.chains.best.seek_feasibility(attempt, 0, 10**5)
+    assert (case.problem.violations(search.assignment) == 0) == (case.optimum() is not None)

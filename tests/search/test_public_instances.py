@@ -27,6 +27,7 @@ def keywords(row):
     }
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_every_instance_gives_a_valid_solution_no_better_than_the_best_known(shared):
     for name, row in index(shared / "instances").items():
         problem = read_problem(shared / "instances" / name, **keywords(row)).problem
@@ -64,6 +65,7 @@ def test_published_optima_are_reached(shared, name):
     assert result.objective == pytest.approx(float(row["best"]), abs=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_every_awkward_input_gives_its_value_or_its_error(shared):
     for name, row in index(shared / "inputs").items():
         path, expected = shared / "inputs" / name, row["expected"]

@@ -40,6 +40,7 @@ def test_the_target_of_a_maximisation_is_a_floor(target, reason):
     assert solved(pentagon, sweeps=500, target=target).stopped_by == reason
 
 
+@pytest.mark.filterwarnings("ignore:the weights sum past")
 def test_a_target_is_exact_past_the_precision_of_a_float():
     problem = borealis_mpi.from_clauses([[1], [-1], [2], [-2]], [2**60 + 1, 2**60 + 2, 2**61, 3])
     assert solved(problem, sweeps=300, target=2**60 + 4).stopped_by == "target"
@@ -77,3 +78,15 @@ def test_rows_lengthen_in_a_long_run_unless_their_length_is_set():
     problem, options = borealis_mpi.from_edges([(0, 1)]), {"ladder.values": [1.0], "stop.sweeps": 300_400}
     assert finished(problem, options).take_rows()["length"].tolist() == [100] * 1000 + [200] * 1000 + [400]
     assert set(finished(problem, options | {"output.every": 100}).take_rows()["length"]) == {100}
+
+
+def test_a_heavy_real_weight_does_not_blur_the_target_or_the_bound():
+    problem = borealis_mpi.from_clauses([[1], [2], [-2]], [1e12, 10.5, 20.5])
+    result = solved(problem, sweeps=1000, target=0)
+    assert (result.stopped_by, result.objective) == ("sweeps", 10.5)
+
+
+def test_agreement_on_an_infeasible_energy_does_not_end_the_run():
+    hard = [[1]] + [[-step, step + 1] for step in range(1, 30)]
+    problem = borealis_mpi.from_clauses([[-variable] for variable in range(1, 31)], hard=hard)
+    assert solved(problem, agreement=5).objective == 30

@@ -134,3 +134,12 @@ def test_the_papers_a_and_b_set_the_energy():
         np.average(energies, weights=np.exp(-energies / 3)), abs=0.01
     )
     assert search.best_value == 1
+
+
+@pytest.mark.parametrize("key", ["ladder.min", "ladder.max"])
+def test_a_far_fetched_temperature_runs_or_is_refused(key):
+    edge = borealis_mpi.from_edges([(0, 1)])
+    for value in (1e-46, 1e39):
+        assert borealis_mpi.solve(edge, seed=1, sweeps=700, options={key: value}).objective == 1
+    with pytest.raises(borealis_mpi.InputError, match="out of all scale"):
+        borealis_mpi.solve(edge, options={key: 1e200})

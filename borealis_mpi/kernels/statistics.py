@@ -18,7 +18,7 @@ def tally_flips(copies: Copies, tally: np.ndarray) -> None:
             if lane >= 0:
                 tally[rung, column.FLIPS] += copies.flips[lane]
                 tally[rung, column.HEAT] += int(
-                    copies.heat[lane] / float(copies.temperature[lane]) ** 2 * column.COARSE_PARTS
+                    copies.heat[lane] / np.float64(copies.temperature[lane]) ** 2 * column.COARSE_PARTS
                 )
 
 

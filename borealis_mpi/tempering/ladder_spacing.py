@@ -33,6 +33,7 @@ def respaced(
     roots = np.sqrt(seen[:, column.HEAT] / seen[:, column.SAMPLES] + 1e-3)
     guess = (roots[:-1] + roots[1:]) * np.diff(positions)
     guess *= np.sort(gaps / guess)[len(gaps) // 2]
+    gaps[0] = min(gaps[0], guess[0])  # a lucky copy stuck at the cold end blocks only for a while
     gaps = (1 - _GUESS_SHARE) * gaps + _GUESS_SHARE * guess + 1e-6
     barrier = np.concatenate([[0], np.cumsum(gaps)])
     # Past either end, the length goes on at the rate of the last gap.

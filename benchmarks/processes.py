@@ -7,9 +7,16 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import Any
+
+# A child's peak memory starts at its parent's, so a small process stands between.
+_MEASURE = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:])
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, sep="\\n")
+"""
 
 
 def run(*arguments: object, ranks: int = 1, env: dict[str, str] | None = None) -> dict[str, Any]:
@@ -18,24 +25,15 @@ def run(*arguments: object, ranks: int = 1, env: dict[str, str] | None = None) -
     if ranks > 1:
         beside = shutil.which("mpirun", path=Path(sys.executable).parent) or "mpirun"
         launcher = [*(shlex.split(os.environ.get("BOREALIS_MPIRUN", "")) or [beside]), "-n", str(ranks)]
-    with tempfile.TemporaryDirectory() as folder, open(Path(folder, "log"), "w+") as log:
+    with tempfile.TemporaryDirectory() as folder:
         words = [*map(str, arguments), "--json", "--output", str(Path(folder, "run.h5"))]
-        began = time.perf_counter()
-        with subprocess.Popen(
-            [*launcher, sys.executable, "-m", "borealis_mpi", *words],
-            stdout=subprocess.PIPE,
-            stderr=log,
-            env=os.environ | (env or {}),
-        ) as process:
-            assert process.stdout
-            output = process.stdout.read()
-            usage = os.wait4(process.pid, 0)[2]
-        wall = time.perf_counter() - began
-        if not output:
-            log.seek(0)
-            sys.exit(f"the solver failed:\n{log.read()}")
-    megabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    return json.loads(output) | {"wall": wall, "megabytes": megabytes}
+        command = [sys.executable, "-c", _MEASURE, *launcher, sys.executable, "-m", "borealis_mpi", *words]
+        done = subprocess.run(command, capture_output=True, text=True, env=os.environ | (env or {}))
+    *output, wall, peak = done.stdout.splitlines()
+    if not output:
+        sys.exit(f"the solver failed:\n{done.stderr}")
+    megabytes = int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return json.loads(output[0]) | {"wall": float(wall), "megabytes": megabytes}
 
 
 def settings(*assignments: str) -> list[str]:

@@ -1,16 +1,16 @@
 """Wall time and peak memory from a large file to the end of the first sweep.
 
-python benchmarks/reading.py [--terms 1000000] [--repeats 3]
+python -m benchmarks.reading [--terms 1000000] [--repeats 3]
 """
 
 import argparse
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+
+from benchmarks.processes import run
 
 PROGRAM = [sys.executable, "-m", "borealis_mpi"]
 # name: the generator's options, and the clauses or edges a variable
@@ -30,18 +30,8 @@ def generate(path: Path, options: str, ratio: int, terms: int) -> None:
 
 def first_sweep(path: Path) -> tuple[float, float]:
     """The seconds and the peak megabytes of one whole process."""
-    options = ["--sweeps", "1", "--seed", "1", "--json", "--output", path.with_suffix(".h5"), "--overwrite"]
-    with tempfile.TemporaryFile("w+") as log:
-        start = time.perf_counter()
-        process = subprocess.Popen([*PROGRAM, path, *options], stdout=subprocess.DEVNULL, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        # One sweep need not meet every hard clause, which is exit code 3.
-        if process.returncode not in (0, 3):
-            log.seek(0)
-            sys.exit(f"the solver failed with exit code {process.returncode}:\n{log.read()}")
-    return seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    result = run(path, "--sweeps", 1, "--seed", 1)
+    return result["wall"], result["megabytes"]
 
 
 def main() -> None:

@@ -75,17 +75,14 @@ def start_up() -> None:
 
 
 def growth() -> None:
-    """Automatic settings, over the warm-up and as many sweeps again."""
+    """10,000 against 100,000 variables, with automatic settings, over the warm-up and as many sweeps again."""
     for family in ("family='graph'", "family='ksat', ratio=4"):
-        _, small, large = (
-            run(*settings(f"problem.generate={{{family}, size={size}}}"), "--sweeps", 1024, "--seed", 1)
-            for size in (1000, 10_000, 100_000)  # the first only compiles
-        )
-        print(
-            f"{family}, 10,000 and 100,000 variables: {small['seconds'] / 1.024:.2f} and "
-            f"{large['seconds'] / 1.024:.2f} ms a sweep (x{large['seconds'] / small['seconds']:.1f}); "
-            f"{small['megabytes']:.0f} and {large['megabytes']:.0f} MB"
-        )
+        tables = [settings(f"problem.generate={{{family}, size={size}}}") for size in (10_000, 100_000)]
+        run(*tables[0], "--sweeps", 1)  # compiles
+        pairs = [[run(*table, "--sweeps", 1024, "--seed", seed) for table in tables] for seed in range(3)]
+        for key, unit, scale in (("seconds", "ms a sweep", 1 / 1.024), ("megabytes", "MB", 1)):
+            small, large = (scale * statistics.median(pair[side][key] for pair in pairs) for side in (0, 1))
+            print(f"{family}: {small:.3g} and {large:.3g} {unit} (x{large / small:.1f})")
 
 
 def main() -> None:

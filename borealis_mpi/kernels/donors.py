@@ -61,9 +61,9 @@ def track_best(
     # Work is counted, not timed, so that a seed gives the same answer every time.
     links = len(structure.neighbours) + 2 * len(structure.uses)
     block_work = 100 + 14 * size + links // 2
-    site_work = (10 + (2 * len(structure.neighbours) + 14 * len(structure.uses)) / max(size, 1)) * (
-        1 + min(size / CACHED_SIZE, 3)
-    )
+    misses = min(size / CACHED_SIZE, 3)  # a term is reached through more arrays than a neighbour
+    site_work = (10 + 2 * len(structure.neighbours) / max(size, 1)) * (1 + misses)
+    site_work += 14 * len(structure.uses) / max(size, 1) * (1 + 3 * misses)
     promise = max(
         _MEMORY * (notes[LAST_GAIN] + 8) / number, notes[FRAGMENTED] ** 2 * offers_all, best.is_rounded
     )

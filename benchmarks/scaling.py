@@ -26,7 +26,7 @@ def microseconds_a_step(size: int, ranks: int, swap: str, every: int, clusters: 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", type=int, nargs="+", default=[1000, 20_000])
-    parser.add_argument("--repeats", type=int, default=7)
+    parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
     steps = {
         "sweep alone": ("pair", _NO_SWAPS, False),

@@ -75,7 +75,7 @@ def start_up() -> None:
 
 
 def growth() -> None:
-    """10,000 against 100,000 variables, with automatic settings, over the warm-up and as many sweeps again."""
+    """10,000 against 100,000 variables, with automatic settings, over 1,024 sweeps."""
     for family in ("family='graph'", "family='ksat', ratio=4"):
         tables = [settings(f"problem.generate={{{family}, size={size}}}") for size in (10_000, 100_000)]
         run(*tables[0], "--sweeps", 1)  # compiles

@@ -1,3 +1,4 @@
+import argparse
 import re
 from pathlib import Path
 
@@ -6,6 +7,7 @@ import pytest
 
 import borealis_mpi
 from borealis_mpi import InputError
+from borealis_mpi.cli.options import add_setting_flags, overrides_of
 from borealis_mpi.config_file import load_settings, parse_assignment
 from borealis_mpi.tempering.ladder import given_ladder
 
@@ -106,3 +108,11 @@ def test_the_command_line_displaces_what_it_contradicts(tmp_path):
 )
 def test_set_takes_toml_or_a_bare_string(assignment, value):
     assert parse_assignment(assignment)[1] == value
+
+
+def test_repeated_set_flags_add_up_and_the_last_wins():
+    parser = argparse.ArgumentParser()
+    add_setting_flags(parser)
+    words = ["search={swap='pair', seed=1}", "search.ladders=2", "search={ladders=3}", "search.seed=2"]
+    arguments = parser.parse_args([f"--set={word}" for word in words])
+    assert overrides_of(arguments) == {"search.swap": "pair", "search.ladders": 3, "search.seed": 2}

@@ -5,7 +5,7 @@ import json
 import sys
 from typing import Any, NoReturn
 
-from borealis_mpi.config import DEFAULTS, OPTIONS
+from borealis_mpi.config import DEFAULTS, OPTIONS, flatten
 from borealis_mpi.config_file import parse_assignment, parse_value
 from borealis_mpi.errors import InputError
 from borealis_mpi.tempering.launch import launched
@@ -48,7 +48,10 @@ def add_setting_flags(parser: argparse.ArgumentParser, without: tuple[str, ...] 
 def overrides_of(arguments: argparse.Namespace) -> dict[str, Any]:
     flags = {key: getattr(arguments, key, None) for key in OPTIONS}
     given = {key: parse_value(key, text) for key, text in flags.items() if text is not None}
-    return dict(map(parse_assignment, arguments.set)) | given
+    assigned: dict[str, Any] = {}
+    for key, value in map(parse_assignment, arguments.set):
+        assigned |= flatten({key: value})  # so that two tables of one name add up
+    return assigned | given
 
 
 def config_and_instances(inputs: list[str]) -> tuple[str | None, list[str]]:

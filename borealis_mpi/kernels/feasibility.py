@@ -11,6 +11,7 @@ import numpy as np
 from borealis_mpi.kernels.compile import entry_point, inlined
 from borealis_mpi.kernels.random import scramble
 from borealis_mpi.model.model import Constraints
+from borealis_mpi.problems.ragged import offsets_of
 
 
 class Breakout(NamedTuple):
@@ -84,7 +85,7 @@ def prepare_breakout(constraints: Constraints, size: int) -> Breakout:
     terms, variables = len(constraints.kind), constraints.literals >> 1
     owners = np.repeat(np.arange(terms), np.diff(constraints.start))
     return Breakout(
-        np.concatenate([[0], np.cumsum(np.bincount(variables, minlength=size))]),
+        offsets_of(np.bincount(variables, minlength=size)),
         np.sort(variables.astype(np.int64) << 32 | 2 * owners | constraints.literals & 1) & 0xFFFFFFFF,
         np.ones(terms, np.int64),
         np.zeros(terms, np.int64),

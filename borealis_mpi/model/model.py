@@ -13,11 +13,11 @@ from borealis_mpi.model.normalise import (
     expand_short_terms,
     simplify,
     sort_within_terms,
-    starts_of,
     true_when_all_false,
 )
 from borealis_mpi.model.units import whole_multiples
 from borealis_mpi.problems.base import Problem, Terms
+from borealis_mpi.problems.ragged import offsets_of
 
 _ORDER_WINDOW = 256
 
@@ -104,12 +104,12 @@ def build_model(problem: Problem) -> Model:
     targets = position[np.concatenate([quadratic.second, quadratic.first])]
     by_source = np.argsort(sources << 32 | targets)
     structure = Structure(
-        _indices(starts_of(np.bincount(sources, minlength=size))),
+        _indices(offsets_of(np.bincount(sources, minlength=size))),
         _indices(targets[by_source]),
         _indices(higher.starts),
         _indices(higher.literals),
         higher.parity,
-        _indices(starts_of(np.bincount(higher.literals >> 1, minlength=size))),
+        _indices(offsets_of(np.bincount(higher.literals >> 1, minlength=size))),
         _indices(np.sort(higher.literals >> 1 << 32 | higher.owners) & 0xFFFFFFFF),
     )
     couplings = np.concatenate([quadratic.weights, quadratic.weights]).take(by_source, axis=0)

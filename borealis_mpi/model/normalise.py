@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from borealis_mpi.problems.ragged import offsets_of
+
 
 @dataclass(frozen=True)
 class TermList:
@@ -17,7 +19,7 @@ class TermList:
 
     @property
     def starts(self) -> np.ndarray:
-        return starts_of(self.lengths)
+        return offsets_of(self.lengths)
 
     @cached_property
     def owners(self) -> np.ndarray:
@@ -39,10 +41,6 @@ class Quadratic:
     first: np.ndarray
     second: np.ndarray
     weights: np.ndarray
-
-
-def starts_of(lengths: np.ndarray) -> np.ndarray:
-    return np.concatenate([[0], np.cumsum(lengths)])
 
 
 def add_rows(sums: np.ndarray, rows: np.ndarray, amounts: np.ndarray) -> None:

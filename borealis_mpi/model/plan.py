@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from borealis_mpi.model.model import Model
-from borealis_mpi.model.normalise import starts_of
 from borealis_mpi.model.units import magnitude
+from borealis_mpi.problems.ragged import offsets_of
 
 TRIPLES, QUADS, LONG, PARITIES = range(4)
 GROUPS = 4
@@ -70,7 +70,7 @@ def sweep_plan(model: Model, coefficients: np.ndarray, blocks: int) -> tuple[Swe
     plan = SweepPlan(
         linear.astype(lane_type).view(np.uint8),
         couplings.astype(lane_type).view(np.uint8),
-        starts_of(np.bincount(keys, minlength=size * GROUPS if len(keys) else 0))[1:].astype(np.uint32),
+        offsets_of(np.bincount(keys, minlength=size * GROUPS if len(keys) else 0))[1:].astype(np.uint32),
         operands[:, :2].take(by_variable, axis=0).ravel(),
         operands[:, 2].take(by_variable),
         weights[by_variable].astype(lane_type).view(np.uint8),

@@ -13,7 +13,7 @@ from borealis_mpi.model.units import magnitude
 from borealis_mpi.problems.base import Number, Problem
 from borealis_mpi.tempering.cluster_choice import median_degree, percolates
 
-GRAPH_KINDS = ("mvc", "mis", "clique")
+EDGE_PENALTY_KINDS = ("mvc", "mis", "clique")
 _PAPER_RATIO = Fraction(13, 10)  # A / B
 _HOTTEST_FOR_EDGES, _HOTTEST_FOR_CLAUSES = 0.24, 0.5  # as shares of the penalty
 _SPARSE_TRADE, _DENSE_TRADE = 5, 2  # (A - B) / T; with no cluster moves, trades must do all the mixing
@@ -22,7 +22,7 @@ _FEASIBLE_SHARE = 0.25  # of the cold copies' samples; with less, the weight ris
 
 def energy_scale(problem: Problem, settings: Settings) -> Fraction:
     """The energy of one unit of the objective: the paper's B."""
-    is_graph = problem.kind in GRAPH_KINDS
+    is_graph = problem.kind in EDGE_PENALTY_KINDS
     if not is_graph and (settings.penalty is not None or settings.vertex_cost != 1):
         raise InputError(f"problem.penalty and problem.vertex_cost do not apply to {problem.kind}")
     if is_graph and settings.hard_weight is not None:
@@ -34,7 +34,7 @@ def first_penalty(problem: Problem, model: Model, settings: Settings) -> Fractio
     """In the model's units, for one unit of violation."""
     if not model.has_constraints:
         return Fraction(1)
-    if problem.kind not in GRAPH_KINDS:
+    if problem.kind not in EDGE_PENALTY_KINDS:
         weight = _decimal(settings.hard_weight or problem.hard_weight())
     elif settings.penalty is None:
         weight = _PAPER_RATIO
@@ -52,7 +52,7 @@ def useful_range(problem: Problem, model: Model, penalty: Fraction) -> tuple[flo
     """
     if not model.has_constraints:
         return 0.0, math.inf
-    if problem.kind not in GRAPH_KINDS:
+    if problem.kind not in EDGE_PENALTY_KINDS:
         return 0.0, _HOTTEST_FOR_CLAUSES * float(penalty)
     edges = float(penalty) * model.hard[model.size :].astype(float)
     vertices = np.abs(model.soft[model.soft != 0]).astype(float)

@@ -30,7 +30,7 @@ class Search:
         self.tuner = Tuner(problem, self.model, settings, team.world.size, saved and saved["tuning"])
         self.trace: list[tuple[int, float, float]] = []  # sweep, seconds, objective; not yet stored
         self._every, self._unshared_best = settings.every, True
-        self._clock, self._elapsed = time.perf_counter(), 0.0
+        self._clock = self._elapsed = 0.0
         parameters = self.tuner.parameters
         team.begin(self.model, settings.recombine)
         self._best = team.chains.best

@@ -20,7 +20,7 @@ from borealis_mpi.tempering.ladder_range import cold_end, hot_end
 from borealis_mpi.tempering.ladder_spacing import respaced
 from borealis_mpi.tempering.parameters import Parameters
 from borealis_mpi.tempering.penalty import (
-    GRAPH_KINDS,
+    EDGE_PENALTY_KINDS,
     energy_scale,
     first_penalty,
     raised_penalty,
@@ -120,7 +120,7 @@ class Tuner:
             settings.swap_every,
             temperatures,
             penalty,
-            model.has_constraints and problem.kind not in GRAPH_KINDS and settings.hard_weight is None,
+            model.has_constraints and problem.kind not in EDGE_PENALTY_KINDS and settings.hard_weight is None,
             *first_choice(model, settings.clusters, len(temperatures)),
         )
 

@@ -10,13 +10,13 @@ from borealis_mpi.config import Settings, flatten
 from borealis_mpi.config_file import load_settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
+from borealis_mpi.ranks.world import MpiWorld, World
 from borealis_mpi.result import Result
 from borealis_mpi.runs.instance import Instance, load_instance
 from borealis_mpi.runs.interruption import Interruption
 from borealis_mpi.runs.outputs import check_outputs, choose_if_exists
 from borealis_mpi.runs.run import Watcher, run
-from borealis_mpi.tempering.team import Team, lead
-from borealis_mpi.tempering.world import MpiWorld, World
+from borealis_mpi.search.team import Team, lead
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm

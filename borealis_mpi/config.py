@@ -89,6 +89,12 @@ class Settings:
     accept_short: bool = _option(
         "problem.accept_short", _SWITCH, "Accept a file shorter than its header says", False, "--accept-short"
     )
+    self_loops: str = _option(
+        "problem.self_loops",
+        _one_of("drop", "keep"),
+        "With `keep`, a vertex with a loop is in every cover and in no independent set",
+        "drop",
+    )
     penalty: Number | None = _option(
         "problem.penalty",
         _POSITIVE,

@@ -9,7 +9,7 @@ from typing import Any
 
 from borealis_mpi.config import OPTIONS, Settings, flatten, make_settings
 from borealis_mpi.errors import InputError
-from borealis_mpi.formats.text import read_text
+from borealis_mpi.formats.text.decode import read_text
 
 _PATH_KEYS = ("problem.file", "output.file", "output.solution")
 _LADDER_RANGE = ("ladder.min", "ladder.max", "ladder.count", "ladder.spacing")

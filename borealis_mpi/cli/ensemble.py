@@ -14,10 +14,10 @@ from borealis_mpi.cli.signals import StopRequest
 from borealis_mpi.config import Settings
 from borealis_mpi.config_file import load_settings
 from borealis_mpi.errors import InputError
+from borealis_mpi.ranks.launch import join_world
+from borealis_mpi.ranks.world import MpiWorld, World
 from borealis_mpi.runs.ensemble.plan import Entry, file_entries, generated_entries, planned_runs
 from borealis_mpi.runs.ensemble.targets import with_targets
-from borealis_mpi.tempering.launch import join_world
-from borealis_mpi.tempering.world import MpiWorld, World
 
 if TYPE_CHECKING:  # numba and h5py wait until signals are caught
     from borealis_mpi.runs.ensemble.member import Report

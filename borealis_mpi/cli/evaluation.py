@@ -8,7 +8,7 @@ from borealis_mpi.config import Settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.run import Outcome, Watcher
-from borealis_mpi.tempering.search import Search
+from borealis_mpi.search.search import Search
 
 _OPTIMUM, _UNSATISFIABLE, _SATISFIABLE, _UNKNOWN = 30, 20, 10, 0
 _REPORT_SECONDS = 0.5

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from borealis_mpi.errors import InputError
-from borealis_mpi.tempering.world import MpiWorld, RankFailure, World
+from borealis_mpi.ranks.world import MpiWorld, RankFailure, World
 
 _WAIT_FOR_RANK_0_SECONDS = 5
 

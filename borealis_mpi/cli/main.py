@@ -25,7 +25,7 @@ def main(argv: list[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     from borealis_mpi.cli.failure import log, silence_standard_output
     from borealis_mpi.cli.signals import handlers_put_back
-    from borealis_mpi.tempering.launch import launched
+    from borealis_mpi.ranks.launch import launched
 
     is_first = launched()[1] == 0
     if not is_first and command not in _USE_EVERY_RANK:

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 from borealis_mpi.config import DEFAULTS, OPTIONS, flatten
 from borealis_mpi.config_file import parse_assignment, parse_value
 from borealis_mpi.errors import InputError
-from borealis_mpi.tempering.launch import launched
+from borealis_mpi.ranks.launch import launched
 
 
 class Parser(argparse.ArgumentParser):

@@ -12,8 +12,8 @@ from borealis_mpi.config import Settings
 from borealis_mpi.result import Result
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.run import Watcher
-from borealis_mpi.tempering.advice import ladder_advice
-from borealis_mpi.tempering.search import Search
+from borealis_mpi.search.search import Search
+from borealis_mpi.tuning.advice import ladder_advice
 
 _REDRAW_SECONDS, _FIRST_LOG_SECONDS, _LONGEST_LOG_SECONDS = 0.2, 5.0, 600.0
 _CLEAR_LINE = "\r\x1b[K"

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from borealis_mpi.cli.failure import log
-from borealis_mpi.tempering.launch import launched
+from borealis_mpi.ranks.launch import launched
 
 _SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGUSR1)
 _GRACE_SECONDS = 1.8

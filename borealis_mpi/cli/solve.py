@@ -20,15 +20,15 @@ from borealis_mpi.cli.signals import StopRequest
 from borealis_mpi.config import Settings
 from borealis_mpi.config_file import load_settings, parse_value
 from borealis_mpi.errors import InputError
+from borealis_mpi.ranks.launch import join_world
 from borealis_mpi.runs.instance import Instance, load_instance
-from borealis_mpi.tempering.launch import join_world
 from borealis_mpi.version import __version__
 
 # numba and h5py are slow to import, so they wait until signals are caught and --help is out of the way.
 if TYPE_CHECKING:
     from borealis_mpi.runs.outputs import IfExists
     from borealis_mpi.runs.run import Outcome, Watcher
-    from borealis_mpi.tempering.team import Team
+    from borealis_mpi.search.team import Team
 
 _EVALUATION_MARGIN_SECONDS = 1.0
 
@@ -42,7 +42,7 @@ def main(argv: list[str]) -> int:
     stop.is_searching = world.rank > 0
 
     with ending_all_ranks(world):
-        from borealis_mpi.tempering.team import lead
+        from borealis_mpi.search.team import lead
 
         return lead(world, lambda team: _direct(team, arguments, stop, began), stop)
 
@@ -79,7 +79,7 @@ def _direct(team: "Team", arguments: argparse.Namespace, stop: StopRequest, bega
     if arguments.maxsat_evaluation:
         return _evaluate(team, instance, settings, stop, began)
     from borealis_mpi.cli.progress import Reporter, summary
-    from borealis_mpi.formats.solution import format_solution
+    from borealis_mpi.formats.solutions.write import format_solution
 
     reporter = Reporter(stop)
     reporter.read(instance)

@@ -7,10 +7,10 @@ import os
 import sys
 
 from borealis_mpi.errors import InputError
-from borealis_mpi.formats.answers import Answer, read_answer
 from borealis_mpi.formats.names import FORMATS
 from borealis_mpi.formats.read import read_problem
-from borealis_mpi.formats.text import HDF5_MAGIC
+from borealis_mpi.formats.solutions.read import Answer, read_answer
+from borealis_mpi.formats.text.decode import HDF5_MAGIC
 from borealis_mpi.problems.base import KINDS, Number
 
 

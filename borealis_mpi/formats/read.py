@@ -7,22 +7,22 @@ from pathlib import Path
 import numpy as np
 
 from borealis_mpi.errors import InputError
-from borealis_mpi.formats.cnf import read_cnf, read_wcnf
-from borealis_mpi.formats.detect import detect_format
-from borealis_mpi.formats.dimacs import read_dimacs
-from borealis_mpi.formats.edgelist import read_edgelist
-from borealis_mpi.formats.metis import read_metis
-from borealis_mpi.formats.mtx import read_mtx
 from borealis_mpi.formats.names import FORMATS
-from borealis_mpi.formats.pace import read_pace
-from borealis_mpi.formats.qbsolv import read_qbsolv
-from borealis_mpi.formats.rows import Rows
-from borealis_mpi.formats.rudy import read_biqmac, read_rudy
-from borealis_mpi.formats.separators import normalise
-from borealis_mpi.formats.source import Source
-from borealis_mpi.formats.terms import read_coo, read_terms
-from borealis_mpi.formats.text import display_name, read_text
-from borealis_mpi.formats.tokens import Tokens
+from borealis_mpi.formats.readers.cnf import read_cnf, read_wcnf
+from borealis_mpi.formats.readers.dimacs import read_dimacs
+from borealis_mpi.formats.readers.edgelist import read_edgelist
+from borealis_mpi.formats.readers.metis import read_metis
+from borealis_mpi.formats.readers.mtx import read_mtx
+from borealis_mpi.formats.readers.pace import read_pace
+from borealis_mpi.formats.readers.qbsolv import read_qbsolv
+from borealis_mpi.formats.readers.rudy import read_biqmac, read_rudy
+from borealis_mpi.formats.readers.terms import read_coo, read_terms
+from borealis_mpi.formats.text.decode import display_name, read_text
+from borealis_mpi.formats.text.detect import detect_format
+from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.separators import normalise
+from borealis_mpi.formats.text.source import Source
+from borealis_mpi.formats.text.tokens import Tokens
 from borealis_mpi.problems.base import KINDS, Problem
 from borealis_mpi.problems.choices import check_choice
 from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS

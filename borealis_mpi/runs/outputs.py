@@ -8,7 +8,7 @@ import numpy as np
 
 from borealis_mpi.config import Settings
 from borealis_mpi.errors import InputError
-from borealis_mpi.formats.solution import format_solution
+from borealis_mpi.formats.solutions.write import format_solution
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.storage.run_files import WriteError, checkpoint_path
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from borealis_mpi.config import Settings
 from borealis_mpi.result import Result
+from borealis_mpi.search.search import Search
 from borealis_mpi.storage.layout import TRACE, as_json
 from borealis_mpi.storage.run_files import Ladder, RunFiles
-from borealis_mpi.tempering.search import Search
 from borealis_mpi.version import __version__
 
 _MOST_WAITING_BYTES = 8 << 20

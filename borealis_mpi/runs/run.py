@@ -14,11 +14,11 @@ from borealis_mpi.runs.identity import fingerprint, resumed_settings
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.outputs import IfExists, write_solution
 from borealis_mpi.runs.recorder import Recorder, result_of
+from borealis_mpi.search.search import Search
+from borealis_mpi.search.team import Team
 from borealis_mpi.storage.layout import as_json
 from borealis_mpi.storage.run_files import RunFiles, Saved, WriteError
 from borealis_mpi.storage.safe_files import OutputTaken
-from borealis_mpi.tempering.search import Search
-from borealis_mpi.tempering.team import Team
 
 
 class Watcher:

@@ -161,6 +161,6 @@ def test_an_archive_cut_anywhere_is_an_error(archive):
 
 
 def test_decompression_is_bounded(monkeypatch):
-    monkeypatch.setattr("borealis_mpi.formats.text.MAX_TEXT_BYTES", 10_000)
+    monkeypatch.setattr("borealis_mpi.formats.text.decode.MAX_TEXT_BYTES", 10_000)
     with pytest.raises(InputError, match="limit"):
         read_piped(gzip.compress(b"1 2\n" * 10_000))

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from borealis_mpi.formats.answers import read_answer
 from borealis_mpi.formats.read import read_problem
-from borealis_mpi.formats.solution import format_solution
+from borealis_mpi.formats.solutions.read import read_answer
+from borealis_mpi.formats.solutions.write import format_solution
 from borealis_mpi.formats.write import format_problem
 from borealis_mpi.problems.build import from_clauses, from_edges, from_terms
 

@@ -14,8 +14,8 @@ PROGRAM = [sys.executable, "-m", "borealis_mpi", *map(str, SMALL)]
 FAULTY = """
 import sys
 from borealis_mpi.cli.main import main
-from borealis_mpi.tempering.chains import Chains
-from borealis_mpi.tempering.launch import launched
+from borealis_mpi.chains.chains import Chains
+from borealis_mpi.ranks.launch import launched
 
 sound_run = Chains.run
 def run(self, first, *rest):

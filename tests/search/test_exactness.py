@@ -19,11 +19,11 @@ from oracles import (
 )
 
 import borealis_mpi
+from borealis_mpi.chains.chains import empty_tally
 from borealis_mpi.kernels import state as column
 from borealis_mpi.kernels.clusters import move_clusters
 from borealis_mpi.kernels.compile import entry_point
 from borealis_mpi.kernels.transfer import recompute_energies
-from borealis_mpi.tempering.chains import empty_tally
 
 SIZE = 7
 LITERALS = st.integers(1, SIZE).flatmap(lambda variable: st.sampled_from([variable, -variable]))

@@ -67,8 +67,8 @@ from mpi4py import MPI
 from borealis_mpi.config import make_settings
 from borealis_mpi.runs.instance import load_instance
 from borealis_mpi.runs.run import run
-from borealis_mpi.tempering.team import lead
-from borealis_mpi.tempering.world import MpiWorld
+from borealis_mpi.search.team import lead
+from borealis_mpi.ranks.world import MpiWorld
 
 for swap in ("pair", "copy"):
     for size in (50, 5000):

@@ -6,7 +6,7 @@ from oracles import copies_of, finished, polynomial, random_edges, random_terms
 
 import borealis_mpi
 from borealis_mpi.problems.generators import generate
-from borealis_mpi.tempering.advice import ladder_advice
+from borealis_mpi.tuning.advice import ladder_advice
 
 FAMILIES = {
     "cover": {"family": "graph", "size": 1000},

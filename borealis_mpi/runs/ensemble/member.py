@@ -8,17 +8,17 @@ from typing import Literal, NamedTuple
 
 from borealis_mpi.config import Settings
 from borealis_mpi.errors import InputError
+from borealis_mpi.ranks.world import World
 from borealis_mpi.result import Result
 from borealis_mpi.runs.identity import fingerprint
 from borealis_mpi.runs.instance import Instance, load_instance
 from borealis_mpi.runs.run import Watcher, run
+from borealis_mpi.search.search import Search
+from borealis_mpi.search.stopping import StopRules
+from borealis_mpi.search.team import Team
 from borealis_mpi.storage.layout import as_json
 from borealis_mpi.storage.reader import load
 from borealis_mpi.storage.safe_files import OutputTaken
-from borealis_mpi.tempering.search import Search
-from borealis_mpi.tempering.stopping import StopRules
-from borealis_mpi.tempering.team import Team
-from borealis_mpi.tempering.world import World
 
 State = Literal["finished", "skipped", "interrupted", "busy", "failed", "crashed"]
 _MAY_DIFFER = ("problem.file", "output.file", "output.checkpoint_seconds")

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 from borealis_mpi.config import Settings
+from borealis_mpi.ranks.world import MpiWorld, World
 from borealis_mpi.runs.ensemble.member import Report, Runner
-from borealis_mpi.tempering.world import MpiWorld, World
 
 _ORDER_TAG, _REPORT_TAG = 11, 12  # apart from the world's own
 _NAP_SECONDS = 0.005  # MPI's own wait would spin

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from borealis_mpi.errors import InputError
-from borealis_mpi.formats.text import read_text
+from borealis_mpi.formats.text.decode import read_text
 from borealis_mpi.problems.base import Number
 from borealis_mpi.runs.ensemble.plan import Entry
 

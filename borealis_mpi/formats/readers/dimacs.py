@@ -1,0 +1,39 @@
+"""DIMACS graphs: `p edge N M`, then `e U V [WEIGHT]` and, for vertex weights, `n V WEIGHT`."""
+
+import numpy as np
+
+from borealis_mpi.formats.readers.edges import build_graph, numbered, vertex_weights_at
+from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.source import Source, header_sizes, positions
+from borealis_mpi.problems.graph import Graph
+
+
+def read_dimacs(source: Source) -> Graph:
+    """Vertices without an `n` (or `v`) line weigh 1."""
+    header, rows = source.split_at_p_line()
+    if not len(header):
+        raise source.error("a DIMACS graph needs a line `p edge VERTICES EDGES`")
+    size, promised = header_sizes(header, 2, "vertices", "edges")
+    tokens = rows.tokens
+    is_edge = tokens.are_letter(rows.first, "e")
+    is_vertex = tokens.are_letter(rows.first, "nv")
+    tokens.refuse(rows.first, ~is_edge & ~is_vertex, "expected a line that begins with e, n or c, found {}")
+
+    edge_rows = rows[is_edge]
+    weighted = len(edge_rows) > 0 and edge_rows.widths[0] == 4
+    edge_rows.require_width((4,) if weighted else (3,), "e, two vertices" + " and a weight" * bool(weighted))
+    edges = positions(edge_rows, edge_rows.columns(1, 2), size, "vertex")
+    edge_weights = tokens.numbers(edge_rows.last, "an edge weight") if weighted else None
+    source.check_count(header, promised, len(edges), "edges")
+    vertex_weights = _vertex_weights(source, rows[is_vertex], size) if is_vertex.any() else None
+    return build_graph(source, numbered(size), edges, edge_weights, vertex_weights)
+
+
+def _vertex_weights(source: Source, rows: Rows, size: int) -> np.ndarray:
+    rows.require_width((3,), "n, a vertex and its weight")
+    vertices = positions(rows, rows.first + 1, size, "vertex")
+    given = vertex_weights_at(source, rows.last)
+    weights = np.ones(size, given.dtype)
+    weights[vertices] = given
+    rows.tokens.refuse(rows.first + 1, weights[vertices] != given, "vertex {} is given another weight later")
+    return weights

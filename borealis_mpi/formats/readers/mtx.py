@@ -1,0 +1,62 @@
+"""Matrix Market coordinate files: an adjacency matrix, or the matrix of a quadratic form."""
+
+import numpy as np
+
+from borealis_mpi.formats.readers.edges import build_graph, numbered
+from borealis_mpi.formats.readers.terms import quadratic
+from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.source import Source, header_sizes, positions
+from borealis_mpi.formats.text.tokens import whole_number
+from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.limits import MAX_TERMS, check_limit
+from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
+
+BANNER = r"%+\s*MatrixMarket\b(.*)"
+
+
+def read_mtx(source: Source) -> Problem:
+    """Entries that are stored as 0 are not edges."""
+    banner = source.find_comment(BANNER)
+    traits = set(banner.group(1).lower().split()) if banner else set()
+    for trait in traits & {"array", "complex", "hermitian", "skew-symmetric", "vector"}:
+        raise source.error(
+            f"Matrix Market files of the type '{trait}' are not read; save a real coordinate matrix"
+        )
+    header, rows = _split_at_sizes(source)
+    start = int(header.widths[0]) - 3
+    size, columns = header_sizes(header, start, "rows", "columns")
+    promised = header.tokens.integers(header.last, "the number of entries").item()
+    check_limit(promised, MAX_TERMS, "entries", header.place(0))
+    if size != columns:
+        raise header.error(0, f"the matrix has {size} rows and {columns} columns; it must be square")
+
+    has_values = rows.widths[0] == 3 if len(rows) else False
+    rows.require_width((3,) if has_values else (2,), "a row, a column" + " and a value" * bool(has_values))
+    entries = positions(rows, rows.columns(0, 1), size, "row or column")
+    values = rows.tokens.numbers(rows.last, "a value") if has_values else None
+    source.check_count(header, promised, len(rows), "entries")
+
+    if source.kind in POLYNOMIAL_KINDS:
+        values = np.ones(len(rows), np.int64) if values is None else values
+        if "symmetric" in traits:
+            source.notices.append("a symmetric matrix: each entry off the diagonal counts twice")
+        return quadratic(source, numbered(size), entries, values, twice="symmetric" in traits)
+    if values is not None and (values == 0).any():
+        source.notices.append(f"entries of 0 that are not edges: {(values == 0).sum():,}")
+        entries, values = entries[values != 0], values[values != 0]
+    return build_graph(source, numbered(size), entries, values)
+
+
+def _split_at_sizes(source: Source) -> tuple[Rows, Rows]:
+    rows = source.skip_titles(source.rows)
+    # The Network Repository hides the sizes in the last comment before the entries.
+    comment = source.comments[source.comments.lines < (rows.lines[0] if len(rows) else np.inf)][-1:]
+    if len(comment) and comment.widths[0] == 4 and None not in map(whole_number, comment.words(0)[1:]):
+        first = rows.words(0) if len(rows) else []
+        is_size_line = len(first) == 3 and first[0] == first[1] and whole_number(first[2]) == len(rows) - 1
+        if not is_size_line and comment.words(0)[1] == comment.words(0)[2]:
+            return comment, rows
+    if not len(rows):
+        raise source.error("a Matrix Market file needs a line `ROWS COLUMNS ENTRIES`")
+    rows[:1].require_width((3,), "the numbers of rows, columns and entries")
+    return rows[:1], rows[1:]

@@ -1,0 +1,74 @@
+"""`N M`, then M lines `I J VALUE`: the layout of rudy (Gset) graphs and of Biq Mac matrices."""
+
+import numpy as np
+
+from borealis_mpi.formats.readers.edges import build_graph, numbered
+from borealis_mpi.formats.readers.terms import quadratic
+from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.source import Source, header_sizes, positions
+from borealis_mpi.formats.text.tokens import is_number
+from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.graph import is_mirrored
+from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS, Polynomial
+
+
+def read_rudy(source: Source) -> Problem:
+    """A weighted graph; or, as `ising` or `qubo`, one term a line."""
+    labels, pairs, values = _read_entries(source)
+    if source.kind in POLYNOMIAL_KINDS:
+        return quadratic(source, labels, pairs, np.ones(len(pairs), np.int64) if values is None else values)
+    if values is not None and source.kind is None:
+        raise source.error(
+            "a weighted graph or matrix does not say which problem to solve; give --problem"
+            " (maxcut for Gset), or --format biqmac for a Biq Mac matrix"
+        )
+    return build_graph(source, labels, pairs, values)
+
+
+def read_biqmac(source: Source) -> Polynomial:
+    """One triangle of a symmetric Q. The objective is x'Qx, so entries off the diagonal count twice."""
+    source.kind = source.choose_kind("a Biq Mac matrix", POLYNOMIAL_KINDS, "qubo")
+    labels, pairs, values = _read_entries(source)
+    if values is None:
+        if len(pairs):
+            raise source.error("the entries of a Biq Mac matrix need values")
+        values = np.zeros(0, np.int64)
+    has_both_triangles = (pairs[:, 0] > pairs[:, 1]).any() and is_mirrored(pairs, values)
+    if has_both_triangles:
+        source.notices.append("both triangles of the matrix are listed, so each entry counts once")
+    return quadratic(source, labels, pairs, values, twice=not has_both_triangles)
+
+
+def stated_sizes(rows: Rows) -> tuple[int, int] | None:
+    """The first row's two counts, if it has the shape of a header. A word may follow them."""
+    if (
+        not len(rows)
+        or rows.widths[0] not in (2, 3)
+        or not rows.tokens.is_integer[rows.columns(0, 1)[0]].all()
+    ):
+        return None
+    words = rows.words(0)
+    size, count = int(words[0]), int(words[1])
+    has_value = len(words) == 3 and (is_number(words[2]) or not words[2].isalpha())
+    return None if has_value or size < 1 or count < 0 else (size, count)
+
+
+def _read_entries(source: Source) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    rows = source.skip_titles(source.without_c_comments())
+    if not len(rows):
+        raise source.error("the line `VARIABLES ENTRIES` is missing")
+    if stated_sizes(rows) is None:
+        raise rows.error(0, "expected the numbers of variables and entries")
+    header, rows = rows[:1], source.skip_titles(rows[1:])
+    size, promised = header_sizes(header, 0, "variables", "entries")
+    has_values = len(rows) > 0 and rows.widths[0] != 2
+    rows.require_width((3,) if has_values else (2,), "two indices" + " and a value" * bool(has_values))
+    places = rows.columns(0, 1)
+    ids = rows.tokens.integers(places, "an index")
+    lowest = 0 if len(rows) and ids.min() == 0 and ids.max() < size else 1
+    if lowest == 0:
+        source.notices.append("indices count from 0")
+    pairs = positions(rows, places, size, "variable", lowest)
+    values = rows.tokens.numbers(rows.last, "a number") if has_values else None
+    source.check_count(header, promised, len(rows), "entries")
+    return numbered(size) - 1 + lowest, pairs, values

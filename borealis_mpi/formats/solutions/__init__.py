@@ -1,0 +1,1 @@
+"""Solutions in each field's usual form."""

@@ -1,0 +1,1 @@
+"""From bytes to rows of words, and the guess at their format."""

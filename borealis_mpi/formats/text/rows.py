@@ -1,0 +1,68 @@
+"""The lines of a text, as runs of tokens."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from borealis_mpi.errors import InputError
+from borealis_mpi.formats.text.tokens import Tokens
+from borealis_mpi.problems.ragged import ranges
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Row r is on line lines[r] and holds widths[r] tokens from first[r] on. No row is blank."""
+
+    tokens: Tokens
+    first: np.ndarray
+    widths: np.ndarray
+    lines: np.ndarray
+
+    @classmethod
+    def of(cls, tokens: Tokens) -> "Rows":
+        """Every line that is not blank."""
+        stops = np.searchsorted(tokens.starts, np.flatnonzero(tokens.codes == ord("\n")).astype(np.uint32))
+        widths = np.diff(stops, prepend=0)
+        filled = np.flatnonzero(widths)
+        return cls(tokens, (stops - widths)[filled], widths[filled], filled + 1)
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    def __getitem__(self, which: slice | np.ndarray) -> "Rows":
+        return Rows(self.tokens, self.first[which], self.widths[which], self.lines[which])
+
+    @property
+    def last(self) -> np.ndarray:
+        """The last token of each row."""
+        return self.first + self.widths - 1
+
+    def flat(self) -> np.ndarray:
+        """All the tokens, in order."""
+        return ranges(self.first, self.widths)
+
+    def columns(self, *positions: int) -> np.ndarray:
+        """The tokens at these positions, one row of the result for each row."""
+        return self.first[:, None] + np.array(positions)
+
+    def words(self, row: int) -> list[str]:
+        """The text of one row's tokens."""
+        return self.tokens.words(self.first[row] + np.arange(self.widths[row]))
+
+    def text(self, row: int) -> str:
+        """One whole line, with the blanks at its ends."""
+        data, start = self.tokens.data, self.tokens.starts[self.first[row]]
+        return data[data.rfind(b"\n", 0, start) + 1 : data.index(b"\n", start)].decode()
+
+    def place(self, row: int) -> str:
+        """The file and line, for a message."""
+        return f"{self.tokens.name}: line {self.lines[row]}"
+
+    def error(self, row: int, cause: str) -> InputError:
+        """An error at one row."""
+        return InputError(f"{self.place(row)}: {cause}")
+
+    def require_width(self, allowed: tuple[int, ...], expected: str) -> None:
+        """Refuse the first row that has another number of tokens."""
+        for row in np.flatnonzero(~np.isin(self.widths, allowed))[:1]:
+            raise self.error(row, f"has {self.widths[row]} values; expected {expected}")

@@ -1,0 +1,1 @@
+"""Launchers, messages between ranks and the compile lock: the only place that knows MPI."""

@@ -1,0 +1,1 @@
+"""Choosing the ladder, the weight of hard constraints and the cluster moves."""

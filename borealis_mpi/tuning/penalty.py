@@ -1,0 +1,78 @@
+"""The weight of hard constraints in the chains' energy."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from borealis_mpi.config import Settings
+from borealis_mpi.errors import InputError
+from borealis_mpi.kernels import state as column
+from borealis_mpi.model.model import Model
+from borealis_mpi.model.units import magnitude
+from borealis_mpi.problems.base import Number, Problem
+from borealis_mpi.tuning.cluster_choice import median_degree, percolates
+
+EDGE_PENALTY_KINDS = ("mvc", "mis", "clique")
+_PAPER_RATIO = Fraction(13, 10)  # A / B
+_HOTTEST_FOR_EDGES, _HOTTEST_FOR_CLAUSES = 0.24, 0.5  # as shares of the penalty
+_SPARSE_TRADE, _DENSE_TRADE = 5, 2  # (A - B) / T; with no cluster moves, trades must do all the mixing
+_FEASIBLE_SHARE = 0.25  # of the cold copies' samples; with less, the weight rises
+
+
+def energy_scale(problem: Problem, settings: Settings) -> Fraction:
+    """The energy of one unit of the objective: the paper's B."""
+    is_graph = problem.kind in EDGE_PENALTY_KINDS
+    if not is_graph and (settings.penalty is not None or settings.vertex_cost != 1):
+        raise InputError(f"problem.penalty and problem.vertex_cost do not apply to {problem.kind}")
+    if is_graph and settings.hard_weight is not None:
+        raise InputError(f"problem.hard_weight is for clauses; {problem.kind} takes problem.penalty")
+    return _decimal(settings.vertex_cost)
+
+
+def first_penalty(problem: Problem, model: Model, settings: Settings) -> Fraction:
+    """In the model's units, for one unit of violation."""
+    if not model.has_constraints:
+        return Fraction(1)
+    if problem.kind not in EDGE_PENALTY_KINDS:
+        weight = _decimal(settings.hard_weight or problem.hard_weight())
+    elif settings.penalty is None:
+        weight = _PAPER_RATIO
+    else:
+        weight = _decimal(settings.penalty) / _decimal(settings.vertex_cost)
+    if weight * model.hard_unit / model.unit > 10**100:
+        raise InputError("problem.penalty or problem.hard_weight is out of all scale with the weights")
+    return max((weight * model.hard_unit / model.unit).limit_denominator(10**6), Fraction(1, 10**6))
+
+
+def useful_range(problem: Problem, model: Model, penalty: Fraction) -> tuple[float, float]:
+    """Above it, constraints break so often that no copy is near feasible.
+
+    Below it, a graph's copies cannot pay the A - B that it costs to trade one vertex for another.
+    """
+    if not model.has_constraints:
+        return 0.0, math.inf
+    if problem.kind not in EDGE_PENALTY_KINDS:
+        return 0.0, _HOTTEST_FOR_CLAUSES * float(penalty)
+    edges = float(penalty) * model.hard[model.size :].astype(float)
+    vertices = np.abs(model.soft[model.soft != 0]).astype(float)
+    # The more neighbours, the higher the temperature at which a graph's copies freeze.
+    hottest = min(0.1 + 0.02 * median_degree(model), _HOTTEST_FOR_EDGES)
+    trade = edges.min() - vertices.min(initial=math.inf)
+    return max(trade, 0.0) / (_DENSE_TRADE if percolates(model) else _SPARSE_TRADE), hottest * edges.max()
+
+
+def raised_penalty(model: Model, penalty: Fraction, seen: np.ndarray) -> Fraction:
+    """The paper's weight keeps barriers low, but the lowest energy may then break a hard clause.
+
+    Above the sum of all soft weights it cannot, so there the weight stops rising.
+    """
+    cold = seen[: max(len(seen) // 4, 1)].sum(axis=0)
+    feasible_share = cold[column.FEASIBLE] / cold[column.FEASIBILITY_SAMPLES]
+    if feasible_share >= _FEASIBLE_SHARE or penalty > magnitude(model.soft):
+        return penalty
+    return Fraction(-(-penalty * (3 if feasible_share else 4) * 2 // 1), 4)
+
+
+def _decimal(value: Number) -> Fraction:
+    return Fraction(str(value))

@@ -65,7 +65,7 @@ def track_best(
     site_work = (10 + 2 * len(structure.neighbours) / max(size, 1)) * (1 + misses)
     site_work += 14 * len(structure.uses) / max(size, 1) * (1 + 3 * misses)
     promise = max(
-        _MEMORY * (notes[LAST_GAIN] + 8) / number, notes[FRAGMENTED] ** 2 * offers_all, best.is_rounded
+        _MEMORY * (notes[LAST_GAIN] + 8) / number, notes[FRAGMENTED] ** 2 * offers_all, 1.0 * best.is_rounded
     )
     share = min(max(_MOST_SHARE * promise, _LEAST_SHARE), _MOST_SHARE) / (
         1 if offers_all else _REPAIR_DISCOUNT

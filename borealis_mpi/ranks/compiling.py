@@ -1,41 +1,50 @@
-"""Taking turns to compile, because processes that write one numba cache race."""
+"""Taking turns to compile, so that a node does the work once, and telling the user of it."""
 
-import fcntl
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager
+from contextvars import ContextVar
 
-from borealis_mpi.kernels.compile import cache_folder, target_name
+from borealis_mpi.kernels.compile import before_compiling
 from borealis_mpi.ranks.world import World
+
+COMPILING = "compiling kernels, which takes some seconds; `borealis-mpi compile` does it once for all runs"
+_TURNS = 3
+
+_announce: ContextVar[Callable[[str], None]] = ContextVar("announce", default=lambda name: None)
+
+
+@contextmanager
+def announcing_compiles(announce: Callable[[str], None]) -> Iterator[None]:
+    """Within this, rank 0 calls `announce` with the name of each set of kernels that any rank lacks."""
+    token = _announce.set(announce)
+    try:
+        yield
+    finally:
+        _announce.reset(token)
 
 
 def compile_once_a_node(world: World, name: str, load_kernels: Callable[[], object]) -> float:
-    """Rank 0 goes first, then one rank on each other node; the rest then find a warm cache.
+    """All ranks load at once. Of those that miss a kernel, rank 0 goes on first, then one on each other node.
 
     `name` tells this set of kernels from the others. Returns the seconds that it took.
     """
     began = time.perf_counter()
     turn = 0 if world.rank == 0 else 1 if world.leads_node else 2
-    for now in range(3):
-        if now == turn:
-            with _alone_unless_cached(name):
-                load_kernels()
+    has_waited = False
+
+    def wait_for_turn(must_compile: bool) -> None:
+        nonlocal has_waited
+        if not has_waited:
+            has_waited = True
+            if any(world.gather(must_compile)):
+                _announce.get()(name)
+            for _ in range(turn):
+                world.barrier()
+
+    with before_compiling(lambda: wait_for_turn(True)):
+        load_kernels()
+    wait_for_turn(False)
+    for _ in range(turn, _TURNS):
         world.barrier()
     return time.perf_counter() - began
-
-
-@contextmanager
-def _alone_unless_cached(name: str) -> Iterator[None]:
-    """Keeps out other runs as well, where the file system has locks."""
-    folder = cache_folder()
-    if folder is None or (marker := folder / f"{target_name()}-{name}.compiled").exists():
-        yield
-        return
-    with ExitStack() as held:
-        with suppress(OSError):
-            fcntl.flock(held.enter_context(open(folder / "lock", "a")), fcntl.LOCK_EX)
-        if marker.exists():  # another process compiled them while this one waited
-            held.close()
-        yield
-        with suppress(OSError):
-            marker.touch()

@@ -1,12 +1,12 @@
 """The report on many runs."""
 
-from collections import Counter
 from functools import partial
 
 from borealis_mpi.analysis.document import Document, Plot
+from borealis_mpi.analysis.instances import best_by_instance, instance_table
 from borealis_mpi.analysis.scaling import UNITS, grouped, scaling_table
 from borealis_mpi.analysis.scaling_plot import CAPTION, draw_scaling
-from borealis_mpi.analysis.trials import BEST_FOUND, Trial, trials_of
+from borealis_mpi.analysis.trials import BEST_FOUND, GIVEN, Trial, foregone_trials, trials_of
 from borealis_mpi.problems.base import Number
 from borealis_mpi.storage.reader import Run
 
@@ -16,7 +16,8 @@ def ensemble_report(runs: list[Run], unreadable: dict[str, str], target: Number 
     trials = trials_of(runs, target)
     groups = sorted(grouped(trials), key=lambda group: (group.problem, group.variant))
     problems = list(dict.fromkeys(group.problem for group in groups))
-    tables, plots = [], []
+    instances = best_by_instance(runs)
+    tables, plots = [instance_table(instances)], []
     for number, problem in enumerate(problems, 1):
         own = [group for group in groups if group.problem == problem]
         tables += [scaling_table(f"{problem}: {unit} to solution", own, unit) for unit in UNITS]
@@ -25,14 +26,17 @@ def ensemble_report(runs: list[Run], unreadable: dict[str, str], target: Number 
     unfinished = sum(run.stopped_by is None for run in runs)
     facts = {
         "runs": f"{len(runs):,}" + f", of which {unfinished:,} running or killed" * bool(unfinished),
-        "instances": f"{len({run.fingerprint for run in runs}):,}",
-        "solved": f"{sum(trial.reached for trial in trials):,}",
+        "instances": f"{len(instances):,}",
     }
+    # Some run always has an instance's best value, so only given targets say what is solved.
+    if aimed := [trial.reached for trial in trials if trial.target_kind == GIVEN]:
+        facts["solved"] = f"{sum(aimed):,} of the {len(aimed):,} with a given target"
     if unreadable:
         facts["unreadable"] = f"{len(unreadable):,}, left out"
     records = [group.as_row() for group in groups]
     summary = {
         "groups": records,
+        "instances": [instance._asdict() for instance in instances],
         "runs": [
             {"output": run.output, "objective": run.objective, "stopped_by": run.stopped_by} | trial._asdict()
             for run, trial in zip(runs, trials, strict=True)
@@ -45,17 +49,16 @@ def ensemble_report(runs: list[Run], unreadable: dict[str, str], target: Number 
 
 def _notes(trials: list[Trial]) -> list[str]:
     notes = [
+        "Hits counts the runs that reached an instance's best value, and File is the quickest of them.",
         "A run that missed its target counts as censored. Mean is all the time spent for each success, "
         "Median is Kaplan and Meier's, and TTS99 is the time to succeed with 99% chance, restarts included. "
-        "Errors are from a bootstrap; > marks a lower bound, and ~ too few successes for an error."
+        "Errors are from a bootstrap; > marks a lower bound, and ~ too few successes for an error.",
     ]
-    runs_on = Counter(trial.instance for trial in trials)
-    unproven = [trial for trial in trials if trial.target_kind == BEST_FOUND]
-    if unproven:
+    if any(trial.target_kind == BEST_FOUND for trial in trials):
         notes.append("A best-found target is the best value found on the instance; it may not be optimal.")
-    if alone := sum(runs_on[trial.instance] == 1 and trial.reached for trial in unproven):
+    if alone := len(foregone_trials(trials)):
         notes.append(
             f"For {alone:,} of the instances there is one run and no target, so that run succeeds by "
-            "definition. Set stop.target, or run several seeds."
+            "definition and is left out of Solved. Give --target, or run several seeds."
         )
     return notes

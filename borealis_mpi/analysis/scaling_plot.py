@@ -36,7 +36,7 @@ def draw_scaling(title: str, groups: list[Group], figure: Any) -> None:
         places = nudge * np.array([group.variables for group in line])
         for axes, unit in zip(time_panels, UNITS, strict=True):
             _draw_times(axes, places, line, unit, style)
-        rates = [group.successes / group.runs for group in line]
+        rates = [group.tested_rate for group in line]
         handles += success_panel.plot(places, rates, markersize=5, **style)
     for axes, unit in zip(time_panels, UNITS, strict=True):
         if any(group.times[unit].mean.value > 0 for group in groups):

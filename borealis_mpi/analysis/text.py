@@ -31,10 +31,14 @@ def as_json(document: Document) -> str:
 
 
 def as_csv(document: Document) -> str:
+    return records_as_csv(document.records)
+
+
+def records_as_csv(records: list[dict[str, Any]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(document.records[0])
-    writer.writerows(map(_cell, record.values()) for record in _without_nan(document.records))
+    writer.writerow(records[0])
+    writer.writerows(map(_cell, record.values()) for record in _without_nan(records))
     return text.getvalue()
 
 

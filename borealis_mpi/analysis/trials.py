@@ -1,6 +1,7 @@
 """Runs as attempts at a target: which target, whether it was met, when, and with which settings."""
 
 import json
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,6 +45,13 @@ def trials_of(runs: list[Run], target: Number | None = None) -> list[Trial]:
         about = problem, variant or "all runs", run.variables, run.fingerprint
         trials.append(Trial(*about, value, kind, arrival is not None, *arrival or (run.seconds, run.sweeps)))
     return trials
+
+
+def foregone_trials(trials: list[Trial]) -> set[Trial]:
+    """Those that succeed by definition: the only run on an instance, with its own best value as target."""
+    runs_on = Counter(trial.instance for trial in trials)
+    lone = (trial for trial in trials if runs_on[trial.instance] == 1)
+    return {trial for trial in lone if trial.target_kind == BEST_FOUND and trial.reached}
 
 
 def meets(objective: Number, target: Number, maximize: bool) -> bool:

@@ -12,7 +12,7 @@ from borealis_mpi.analysis.document import Document, printable
 from borealis_mpi.analysis.ensemble_report import ensemble_report
 from borealis_mpi.analysis.page import as_page
 from borealis_mpi.analysis.run_report import run_report
-from borealis_mpi.analysis.text import as_csv, as_json, as_text
+from borealis_mpi.analysis.text import as_csv, as_json, as_text, records_as_csv
 from borealis_mpi.cli.options import Parser
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Number
@@ -43,16 +43,17 @@ def _parser() -> Parser:
     parser = Parser(
         prog="borealis-mpi report",
         description="Given one results file: its diagnoses and its averages by temperature.\n"
-        "Given several, or a folder: success rates and times to solution by size and variant.",
+        "Given several, or a folder: the best value of each instance, and times to solution.",
     )
     parser.add_argument(
         "paths", nargs="+", type=Path, metavar="PATH", help="Results files, or folders of them"
     )
     parser.add_argument("--json", action="store_true", help="Print the report as one JSON object")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="Write the table")
+    parser.add_argument("--instances-csv", type=Path, metavar="FILE", help="Write a row for each instance")
     parser.add_argument("--html", type=Path, metavar="FILE", help="Write one self-contained page")
     parser.add_argument("--figures", type=Path, metavar="FOLDER", help="Write each figure as a file")
-    parser.add_argument("--figure-format", choices=("png", "pdf"), help="Default: png")
+    parser.add_argument("--figure-format", type=str.lower, choices=("png", "pdf"), help="Default: png")
     parser.add_argument(
         "--target",
         type=_number,
@@ -89,6 +90,10 @@ def _outputs(document: Document, arguments: argparse.Namespace) -> list[tuple[Pa
     outputs = []
     if arguments.csv:
         outputs.append((arguments.csv, as_csv(document).encode()))
+    if arguments.instances_csv:
+        if "instances" not in document.summary:
+            raise InputError("--instances-csv is for a report on several results files, or on a folder")
+        outputs.append((arguments.instances_csv, records_as_csv(document.summary["instances"]).encode()))
     if arguments.html:
         outputs.append((arguments.html, as_page(document).encode()))
     if arguments.figures:
@@ -104,7 +109,7 @@ def _outputs(document: Document, arguments: argparse.Namespace) -> list[tuple[Pa
 def _check_outputs(paths: list[Path]) -> None:
     """An earlier report may be replaced, but `--csv a.h5 b.h5` must not cost a run."""
     if len(set(map(os.path.realpath, paths))) < len(paths):
-        raise InputError("two of --csv, --html and --figures name the same file")
+        raise InputError("two of --csv, --instances-csv, --html and --figures name the same file")
     for path in paths:
         if os.path.isfile(path) and os.access(path, os.R_OK):
             with open(path, "rb") as file:

@@ -45,6 +45,34 @@ def test_groups_agree_with_the_files(ensembles, report):
     assert 0 < sum(group["successes"] for group in groups) < 16
 
 
+def test_each_instance_has_a_row(ensembles, report, tmp_path):
+    runs = [load(path) for path in ensembles.rglob("*.h5")]
+    rows = report(ensembles, "--json", "--instances-csv", tmp_path / "best.csv")["instances"]
+    lines, written = report(ensembles).splitlines(), (tmp_path / "best.csv").read_text().splitlines()
+    assert len({row["source"] for row in rows}) == 4
+    for row, record in zip(rows, csv.DictReader(written), strict=True):
+        values = [run.objective for run in runs if run.source == row["source"]]
+        assert (row["best"], row["hits"], row["runs"]) == (min(values), values.count(min(values)), 4)
+        assert (load(row["output"]).source, load(row["output"]).objective) == (row["source"], row["best"])
+        assert record == {key: str(value) for key, value in row.items()}
+        shown = [str(row["best"]), f"{row['hits']}/4", row["output"]]
+        assert [line.split()[-3:] for line in lines if line.startswith(row["source"])] == [shown]
+
+
+def test_the_best_of_a_maximised_instance_is_its_highest(healthy):
+    runs = [replace(healthy, maximize=True, objective=value) for value in (3, None, 5, 5)]
+    (row,) = ensemble_report(runs, {}).summary["instances"]
+    assert (row["best"], row["hits"], row["runs"]) == (5, 2, 4)
+
+
+def test_a_success_by_definition_is_not_shown_as_solved(ensembles, report):
+    lone = sorted(ensembles.glob("0/*seed1.h5"))
+    text = report(*lone)
+    assert ("solved" in text, "100%" in text) == (False, False)
+    assert [group["successes_by_definition"] for group in report(*lone, "--json")["groups"]] == [2, 2]
+    assert "4 of the 4 with a given target" in report(*lone, "--target=1000")
+
+
 def test_a_target_that_none_meets_gives_bounds_and_no_measurements(ensembles, report, tmp_path):
     groups = report(ensembles, "--json", "--target=-1", "--figures", tmp_path)["groups"]
     for group in groups:
@@ -78,7 +106,7 @@ def test_the_page_and_the_csv_hold_every_group(ensembles, report, tmp_path):
     parser = HTMLParser()
     parser.handle_starttag = lambda tag, attributes: tags.append(tag)
     parser.feed((tmp_path / "a.html").read_text())
-    assert (tags.count("img"), tags.count("tr")) == (1, 2 * 5)
+    assert (tags.count("img"), tags.count("tr")) == (1, 3 * 5)
 
 
 def with_trace(run, values, **changes):

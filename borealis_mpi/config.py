@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
@@ -10,14 +11,27 @@ from typing import Any, NamedTuple
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.names import FORMATS
 from borealis_mpi.problems.base import KINDS, Number
+from borealis_mpi.problems.choices import canonical_choice
 
 MOST_TEMPERATURES = 4096
 DEFAULT_PATIENCE = 20_000
+GENERATOR = "problem.generate."  # begins the keys of that table
+
+_UNITS = {"ms": 0.001, "s|secs?|seconds?": 1, "m|mins?|minutes?": 60, "h|hrs?|hours?": 3600, "d|days?": 86400}
+_TIME_PART = r"(\d+\.\d*|\.?\d+)\s*([a-z]+)\s*"
 
 
 class Rule(NamedTuple):
     expected: str
     accepts: Callable[[Any], bool]
+    read: Callable[[str], Any] = lambda text: None  # the value that other text stands for, if any
+
+
+class Origin(NamedTuple):
+    """How the user gave a key, for messages."""
+
+    name: str  # a flag, a Python keyword or the key itself
+    place: str = ""  # begins the message, as "run.toml: line 3: " does
 
 
 class Option(NamedTuple):
@@ -40,16 +54,39 @@ def _whole(least: int, most: int = 2**53) -> Rule:
 
 
 def _one_of(*choices: str) -> Rule:
-    return Rule("one of " + ", ".join(choices), lambda value: value in choices)
+    expected = "one of " + ", ".join(choices)
+    return Rule(expected, lambda value: value in choices, lambda text: canonical_choice(text, choices))
+
+
+def _truth_of(text: str) -> bool | None:
+    return {"true": True, "false": False}.get(text.lower())
+
+
+def _seconds_in(text: str) -> Number | None:
+    """From 10s, 5 min or 1h30m. Not from 1:30, which is minutes to Slurm and hours to others."""
+    text, total = text.strip().lower(), 0.0
+    if not re.fullmatch(f"({_TIME_PART})+", text):
+        return None
+    for amount, unit in re.findall(_TIME_PART, text):
+        lengths = [length for names, length in _UNITS.items() if re.fullmatch(names, unit)]
+        if not lengths:
+            return None
+        total += float(amount) * lengths[0]
+    return int(total) if total.is_integer() else total
 
 
 _NUMBER = Rule("a number", _is_number)
 _POSITIVE = Rule("a number above 0", lambda value: _is_number(value) and 1e-300 < value < 1e300)
-_SWITCH = Rule("true or false", lambda value: isinstance(value, bool))
+DURATION = Rule(
+    "a number of seconds above 0, or a time such as 10s, 5m or 2h", _POSITIVE.accepts, _seconds_in
+)
+_SWITCH = Rule("true or false", lambda value: isinstance(value, bool), _truth_of)
 _PATH = Rule("a path", lambda value: isinstance(value, str) and value != "" and "\0" not in value)
 _TABLE = Rule("a table", lambda value: isinstance(value, dict))
 _CLUSTERS = Rule(
-    '"auto" or a whole number from 0 up', lambda value: value == "auto" or _whole(0).accepts(value)
+    '"auto" or a whole number from 0 up',
+    lambda value: value == "auto" or _whole(0).accepts(value),
+    _one_of("auto").read,
 )
 _ASCENDING = Rule(
     f"a list of 1 to {MOST_TEMPERATURES} ascending numbers above 0",
@@ -142,7 +179,7 @@ class Settings:
 
     sweeps: int | None = _option("stop.sweeps", _whole(1), "A total, resumed parts included", flag="--sweeps")
     seconds: Number | None = _option(
-        "stop.seconds", _POSITIVE, "Wall seconds for this invocation's search", flag="--time-limit"
+        "stop.seconds", DURATION, "Wall time for this invocation's search", flag="--time-limit"
     )
     target: Number | None = _option(
         "stop.target", _NUMBER, "Stop at this objective or better", flag="--target"
@@ -172,7 +209,9 @@ class Settings:
         _whole(1),
         "Sweeps per row of statistics. Default: 100, doubling after every 1000 rows",
     )
-    checkpoint_seconds: Number = _option("output.checkpoint_seconds", _POSITIVE, "Between checkpoints", 60)
+    checkpoint_seconds: Number = _option("output.checkpoint_seconds", DURATION, "Between checkpoints", 60)
+
+    origins: Mapping[str, Origin] = field(default_factory=dict, compare=False, repr=False)  # by key
 
     @property
     def has_full_ladder(self) -> bool:
@@ -182,11 +221,10 @@ class Settings:
         return {key: getattr(self, name) for key, name in _NAMES.items()}
 
 
-OPTIONS: dict[str, Option] = {
-    each.metadata["option"].key: each.metadata["option"] for each in fields(Settings)
-}
-DEFAULTS: dict[str, Any] = {each.metadata["option"].key: each.default for each in fields(Settings)}
-_NAMES = {each.metadata["option"].key: each.name for each in fields(Settings)}
+_FIELDS = {each.metadata["option"].key: each for each in fields(Settings) if each.metadata}
+OPTIONS: dict[str, Option] = {key: each.metadata["option"] for key, each in _FIELDS.items()}
+DEFAULTS: dict[str, Any] = {key: each.default for key, each in _FIELDS.items()}
+_NAMES = {key: each.name for key, each in _FIELDS.items()}
 
 
 def flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -201,28 +239,45 @@ def flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def make_settings(values: Mapping[str, Any], place: Callable[[str], str] = lambda key: "") -> Settings:
-    """Check dotted keys or nested tables. `place` says where a key came from, to start a message."""
+def make_settings(values: Mapping[str, Any], origins: Mapping[str, Origin] | None = None) -> Settings:
+    """Check dotted keys or nested tables."""
     checked: dict[str, Any] = {}
+    origins = origins or {}
     for key, given in flatten(values).items():
-        value = _plain(given)
+        value, (name, place) = _plain(given), origins.get(key, Origin(key))
         if value is None:
             continue
-        if key.startswith("problem.generate."):
-            checked["generate"] = checked.get("generate", {}) | {key.removeprefix("problem.generate."): value}
+        if key.startswith(GENERATOR):
+            entry = key.removeprefix(GENERATOR)
+            checked["generate"] = checked.get("generate", {}) | {entry: _generator_value(entry, value)}
             continue
         if key not in OPTIONS:
-            raise InputError(f"{place(key)}unknown key {key!r}; did you mean {_nearest(key)}?")
+            raise InputError(f"{place}unknown key {key!r}; did you mean {_nearest(key)}?")
         rule = OPTIONS[key].rule
+        if isinstance(value, str) and not rule.accepts(value):
+            value = rule.read(value)
         if isinstance(value, float) and value.is_integer() and not rule.accepts(value):
             value = int(value)  # 1e6 sweeps
         if not rule.accepts(value):
-            raise InputError(f"{place(key)}{key} must be {rule.expected}, not {given!r}")
+            raise InputError(f"{place}{name} must be {rule.expected}, not {given!r}")
         checked.setdefault(_NAMES[key], value)
-    settings = Settings(**checked)
+    settings = Settings(**checked, origins=origins)
     for key, conflict in _conflicts(settings):
-        raise InputError(place(key) + conflict)
+        name, place = origins.get(key, Origin(key))
+        raise InputError(place + conflict.replace(key, name))
     return settings
+
+
+def _generator_value(entry: str, value: Any) -> Any:
+    """In one spelling, since it names results and tells runs apart. The generator checks it."""
+    from borealis_mpi.problems.generators import FAMILIES, SETTINGS
+
+    choices = tuple(FAMILIES) if entry == "family" else SETTINGS[entry].allowed if entry in SETTINGS else ()
+    if not isinstance(value, str) or not choices:
+        return value
+    word = canonical_choice(value, [*map(str, choices)])
+    is_word = isinstance(choices[0], str | bool)
+    return next((choice for choice in choices if is_word and str(choice) == word), value)
 
 
 def _plain(value: Any) -> Any:

@@ -60,6 +60,9 @@ def test_each_row_of_table_1_has_a_config_that_runs_and_takes_a_file(name, tmp_p
         ("[stop]\nsweeps = true", r"line 2: stop.sweeps must be a whole number"),
         ('[stop]\nsweeps = "10"', r"line 2: stop.sweeps must be a whole number"),
         ("[stop]\ntarget = nan", r"line 2: stop.target must be a number"),
+        ("[stop]\nseconds = '5 parsecs'", r"line 2: stop.seconds must be a number of seconds"),
+        ("[stop]\nseconds = 10s\n", r'not valid TOML.*line 2.*in quotes, as "10s"'),
+        ("\nstop = { sweeps = 0 }", r"line 2: stop.sweeps must be"),
         ("[stop.sweeps]", r"stop.sweeps must be a whole number"),
         ("[stpo]", r"unknown key 'stpo'"),
         ("[ladder]\nmin = 0,05", r"not valid TOML.*line 2"),
@@ -85,6 +88,36 @@ def test_a_config_as_editors_save_it(tmp_path, encoding, ending):
     )
     settings = loaded(tmp_path, text, encoding=encoding)
     assert (settings.file, settings.sweeps) == (str(tmp_path / "größe.mis"), 1000)
+
+
+@pytest.mark.parametrize(
+    ("text", "seconds"),
+    [
+        ("10s", 10),
+        ("5m", 300),
+        ("2H", 7200),
+        ("1.5 min", 90),
+        ("1h30m", 5400),
+        ("250ms", 0.25),
+        ("2d", 172800),
+    ],
+)
+def test_every_duration_takes_a_unit(text, seconds):
+    settings = load_settings(None, {"stop.seconds": text, "output.checkpoint_seconds": text})
+    assert settings.seconds == settings.checkpoint_seconds == seconds
+
+
+def test_every_choice_takes_any_letter_case(tmp_path):
+    text = """
+    problem = { kind = "Max-Cut", format = "DIMACS", self_loops = "Keep", maximize = "False" }
+    ladder.spacing = "LINEAR"
+    search = { swap = "Pair", clusters = "AUTO" }
+    """
+    plain = text.lower().replace("max-cut", "maxcut").replace('"false"', "false")
+    assert loaded(tmp_path, text) == loaded(tmp_path, plain)
+    table = {"family": "Spin-Glass", "couplings": "Gaussian", "periodic": "FALSE", "size": "1"}
+    expected = {"family": "spinglass", "couplings": "gaussian", "periodic": False, "size": "1"}
+    assert load_settings(None, {"problem.generate": table}).generate == expected
 
 
 def test_the_command_line_displaces_what_it_contradicts(tmp_path):

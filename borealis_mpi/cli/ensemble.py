@@ -6,18 +6,27 @@ import math
 import os
 import time
 from collections import Counter
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from borealis_mpi.cli.failure import emit, ending_all_ranks, log
-from borealis_mpi.cli.options import Parser, add_setting_flags, config_and_instances, overrides_of
+from borealis_mpi.cli.options import (
+    Parser,
+    add_alone_flag,
+    add_setting_flags,
+    config_and_instances,
+    origins_of,
+    overrides_of,
+)
 from borealis_mpi.cli.signals import StopRequest
-from borealis_mpi.config import Settings
-from borealis_mpi.config_file import load_settings
+from borealis_mpi.config import DURATION, GENERATOR, Origin, Settings
+from borealis_mpi.config_file import load_settings, parse_value
 from borealis_mpi.errors import InputError
 from borealis_mpi.ranks.launch import join_world
 from borealis_mpi.ranks.world import MpiWorld, World
 from borealis_mpi.runs.ensemble.plan import Entry, file_entries, generated_entries, planned_runs
 from borealis_mpi.runs.ensemble.targets import with_targets
+from borealis_mpi.runs.wording import as_typed, errors_as_typed
 
 if TYPE_CHECKING:  # numba and h5py wait until signals are caught
     from borealis_mpi.runs.ensemble.member import Report
@@ -29,7 +38,7 @@ def main(argv: list[str]) -> int:
     arguments = _parser().parse_intermixed_args(argv)
     stop = StopRequest()
     stop.is_searching, stop.deadline = True, began + arguments.wall_time
-    world = join_world()
+    world = join_world(argv)
     stop.listen()
     with ending_all_ranks(world):
         from borealis_mpi.runs.ensemble.sharing import Dispatcher, serve
@@ -40,7 +49,7 @@ def main(argv: list[str]) -> int:
             return world.broadcast(None)
         log(f"{len(runs):,} runs on {world.size:,} rank{'s' * (world.size > 1)}, into {arguments.folder}")
         tally = _Tally(len(runs))
-        Dispatcher(world, runs, stop, tally.take).complete()
+        Dispatcher(world, runs, stop, tally.take, log).complete()
         code = world.broadcast(tally.exit_code)
         emit(json.dumps(tally.as_dict()) if arguments.json else tally.as_text())
         return code
@@ -62,9 +71,10 @@ def _parser() -> Parser:
     add("--instances", type=_count, metavar="COUNT", help="Generated instances of each size (default 1)")
     add("--targets", metavar="TABLE", help="A table with an instance and its target on each line")
     add("--task", type=_task, default=(0, 1), metavar="I/N", help="Do only share I of N, counting from 0")
-    add("--wall-time", type=_seconds, default=math.inf, metavar="SECONDS", help="Save and stop after this")
+    add("--wall-time", type=_seconds, default=math.inf, metavar="TIME", help="Save and stop after this")
     add("--json", action="store_true", help="Print the summary as one JSON object")
     add_setting_flags(parser, without=("output.file", "output.solution"))
+    add_alone_flag(parser)
     return parser
 
 
@@ -86,9 +96,10 @@ def _task(text: str) -> tuple[int, int]:
 
 
 def _seconds(text: str) -> float:
-    if not text.replace(".", "", 1).isdecimal() or float(text) == 0:
-        raise argparse.ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
-    return float(text)
+    seconds = DURATION.read(text) or parse_value("stop.seconds", text)
+    if not DURATION.accepts(seconds):
+        raise argparse.ArgumentTypeError(f"expected {DURATION.expected}, not {text!r}")
+    return seconds
 
 
 def _agreed_plan(world: World, arguments: argparse.Namespace) -> list[Settings]:
@@ -106,14 +117,17 @@ def _agreed_plan(world: World, arguments: argparse.Namespace) -> list[Settings]:
 
 def _plan(arguments: argparse.Namespace) -> list[Settings]:
     config, patterns = config_and_instances(arguments.inputs)
-    settings = load_settings(config, overrides_of(arguments))
+    settings = load_settings(config, overrides_of(arguments), origins_of(arguments))
     if settings.solution:
-        raise InputError(
-            "output.solution does not apply to an ensemble: each results file holds its solution"
-        )
+        refusal = "output.solution does not apply to an ensemble: each results file holds its solution"
+        raise InputError(as_typed(refusal, settings.origins))
+    if arguments.sizes:
+        size = f"{GENERATOR}size"
+        settings = replace(settings, origins={**settings.origins, size: Origin(size, "--sizes: ")})
     if not arguments.folder or (os.path.exists(arguments.folder) and not os.path.isdir(arguments.folder)):
         raise InputError(f"--output must be a folder, not {arguments.folder!r}")
-    entries = _entries(settings, patterns, arguments)
+    with errors_as_typed(settings.origins):
+        entries = _entries(settings, patterns, arguments)
     if arguments.targets:
         entries, missing = with_targets(entries, arguments.targets)
         if missing:

@@ -1,47 +1,49 @@
-"""The MaxSAT Evaluation's protocol: `o`, `s` and `v` lines, its exit codes, and no files."""
+"""borealis-mpi --maxsat-evaluation.
 
+A signal must be answered at once, so this module catches it before it imports anything slow.
+"""
+
+import os
 import time
+from contextlib import suppress
+from typing import TYPE_CHECKING
 
-from borealis_mpi.cli.failure import emit
-from borealis_mpi.cli.signals import StopRequest
-from borealis_mpi.config import Settings
+from borealis_mpi.cli.evaluation_lines import Answer
+from borealis_mpi.cli.signals import StopRequest, on_stop_signal
 from borealis_mpi.errors import InputError
-from borealis_mpi.runs.instance import Instance
-from borealis_mpi.runs.run import Outcome, Watcher
-from borealis_mpi.search.search import Search
+from borealis_mpi.ranks.launch import launched
 
-_OPTIMUM, _UNSATISFIABLE, _SATISFIABLE, _UNKNOWN = 30, 20, 10, 0
-_REPORT_SECONDS = 0.5
+if TYPE_CHECKING:
+    from argparse import Namespace
+
+    from borealis_mpi.search.team import Team
+
+_RANKS_GRACE_SECONDS = 0.4
 
 
-class CostLines(Watcher):
-    def __init__(self, instance: Instance, stop: StopRequest) -> None:
-        if instance.problem.kind != "maxsat":
-            raise InputError(f"--maxsat-evaluation needs a MaxSAT instance, not {instance.problem.kind}")
-        self._problem, self._stop, self._due = instance.problem, stop, 0.0
-        self._shown: tuple[float | None, float | None] = None, None  # the model's value, the exact cost
+def main(argv: list[str]) -> int:
+    began, answer = time.monotonic(), Answer()
+    with on_stop_signal(lambda: _answer_and_exit(answer)):
+        stop = StopRequest()
+        stop.is_searching = True  # start-up needs no other way out
+        from borealis_mpi.cli.solve import direct_ranks
 
-    def began(self, search: Search, settings: Settings) -> None:
-        self._stop.is_searching = True
+        def direct(team: "Team", arguments: "Namespace") -> int:
+            from borealis_mpi.cli.evaluation_run import search_for
 
-    def advanced(self, search: Search) -> None:
-        if time.monotonic() >= self._due and search.best_value not in (None, self._shown[0]):
-            self._show(search.best_value, self._problem.objective(search.assignment))
-            self._due = time.monotonic() + _REPORT_SECONDS
+            search_for(answer, team, arguments, stop, began)
+            return answer.give()
 
-    def finish(self, outcome: Outcome) -> int:
-        """Optimal only at a bound that needs no search; unsatisfiable only by unit propagation."""
-        cost = outcome.result.objective
-        if cost is None:
-            emit("s UNSATISFIABLE" if outcome.is_unsatisfiable else "s UNKNOWN")
-            return _UNSATISFIABLE if outcome.is_unsatisfiable else _UNKNOWN
-        self._show(None, cost)
-        is_optimal = cost <= self._problem.bound()
-        emit("s OPTIMUM FOUND" if is_optimal else "s SATISFIABLE")
-        emit("v " + (outcome.assignment.astype("u1") + ord("0")).tobytes().decode())
-        return _OPTIMUM if is_optimal else _SATISFIABLE
+        return direct_ranks(argv, stop, direct)
 
-    def _show(self, value: float | None, cost: float) -> None:
-        if cost != self._shown[1]:
-            emit(f"o {cost}")
-        self._shown = value, cost
+
+def _answer_and_exit(answer: Answer) -> None:
+    count, rank = launched()
+    if rank:
+        return
+    code = 2
+    with suppress(InputError):
+        code = answer.give()
+    if count != 1:  # a launcher complains of ranks that do not end together
+        time.sleep(_RANKS_GRACE_SECONDS)
+    os._exit(code)

@@ -6,9 +6,12 @@ import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
 
 from borealis_mpi.errors import InputError
-from borealis_mpi.ranks.world import MpiWorld, RankFailure, World
+
+if TYPE_CHECKING:  # NumPy waits until signals are caught
+    from borealis_mpi.ranks.world import World
 
 _WAIT_FOR_RANK_0_SECONDS = 5
 
@@ -35,7 +38,9 @@ def silence_standard_output() -> None:
 
 
 @contextmanager
-def ending_all_ranks(world: World) -> Iterator[None]:
+def ending_all_ranks(world: "World") -> Iterator[None]:
+    from borealis_mpi.ranks.world import MpiWorld, RankFailure
+
     try:
         yield
     except InputError:

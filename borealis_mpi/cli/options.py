@@ -1,11 +1,13 @@
 """Command-line flags, made from the table of options."""
 
 import argparse
+import difflib
 import json
+import re
 import sys
 from typing import Any, NoReturn
 
-from borealis_mpi.config import DEFAULTS, OPTIONS, flatten
+from borealis_mpi.config import DEFAULTS, DURATION, OPTIONS, Origin, flatten
 from borealis_mpi.config_file import parse_assignment, parse_value
 from borealis_mpi.errors import InputError
 from borealis_mpi.ranks.launch import launched
@@ -18,6 +20,9 @@ class Parser(argparse.ArgumentParser):
         super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **details)
 
     def error(self, message: str) -> NoReturn:
+        if unknown := re.match(r"unrecognized arguments:.*? (--[\w-]+)", message):
+            flags = difflib.get_close_matches(unknown[1].lower(), self._option_string_actions, 1, 0.7)
+            message += "".join(f"; did you mean {flag}?" for flag in flags)
         raise InputError(f"{message} (see {self.prog} --help)")
 
     def _print_message(self, message: str, file: Any = None) -> None:
@@ -33,8 +38,8 @@ def add_setting_flags(parser: argparse.ArgumentParser, without: tuple[str, ...] 
         if DEFAULTS[key] is False:
             parser.add_argument(option.flag, dest=key, action="store_const", const="true", help=help)
         else:
-            choices = option.rule.expected.startswith("one of")
-            help = f"{option.rule.expected}. {help}" if choices else help
+            needs_telling = option.rule is DURATION or option.rule.expected.startswith("one of")
+            help = f"{option.rule.expected}. {help}" if needs_telling else help
             parser.add_argument(option.flag, dest=key, metavar=key.partition(".")[2].upper(), help=help)
     parser.add_argument(
         "--set",
@@ -45,6 +50,13 @@ def add_setting_flags(parser: argparse.ArgumentParser, without: tuple[str, ...] 
     )
 
 
+def add_alone_flag(parser: argparse.ArgumentParser) -> None:
+    """For --help. It has taken effect before the arguments are parsed."""
+    parser.add_argument(
+        "--alone", action="store_true", help="Run as one process, though a launcher started it or its shell"
+    )
+
+
 def overrides_of(arguments: argparse.Namespace) -> dict[str, Any]:
     flags = {key: getattr(arguments, key, None) for key in OPTIONS}
     given = {key: parse_value(key, text) for key, text in flags.items() if text is not None}
@@ -52,6 +64,15 @@ def overrides_of(arguments: argparse.Namespace) -> dict[str, Any]:
     for key, value in map(parse_assignment, arguments.set):
         assigned |= flatten({key: value})  # so that two tables of one name add up
     return assigned | given
+
+
+def origins_of(arguments: argparse.Namespace) -> dict[str, Origin]:
+    """How each of the overrides was typed."""
+    flagged = {key for key in OPTIONS if getattr(arguments, key, None) is not None}
+    return {
+        key: Origin(str(OPTIONS[key].flag)) if key in flagged else Origin(key, "--set: ")
+        for key in overrides_of(arguments)
+    }
 
 
 def config_and_instances(inputs: list[str]) -> tuple[str | None, list[str]]:

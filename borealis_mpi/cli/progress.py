@@ -9,6 +9,7 @@ from contextlib import suppress
 from borealis_mpi.cli.failure import log
 from borealis_mpi.cli.signals import StopRequest
 from borealis_mpi.config import Settings
+from borealis_mpi.ranks.compiling import COMPILING
 from borealis_mpi.result import Result
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.run import Watcher
@@ -34,6 +35,9 @@ class Reporter(Watcher):
 
     def notice(self, message: str) -> None:
         self.say(f"notice: {message}")
+
+    def compiling(self, name: str) -> None:
+        self.say(COMPILING)
 
     def read(self, instance: Instance) -> None:
         problem, form = instance.problem, f" ({instance.format})" if instance.format else ""

@@ -4,24 +4,28 @@ import argparse
 import json
 import re
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from borealis_mpi.cli.failure import emit, ending_all_ranks
 from borealis_mpi.cli.options import (
     Parser,
+    add_alone_flag,
     add_setting_flags,
     config_and_instances,
     key_reference,
+    origins_of,
     overrides_of,
 )
 from borealis_mpi.cli.signals import StopRequest
-from borealis_mpi.config import Settings
+from borealis_mpi.config import Origin, Settings
 from borealis_mpi.config_file import load_settings, parse_value
 from borealis_mpi.errors import InputError
 from borealis_mpi.ranks.launch import join_world
 from borealis_mpi.runs.instance import Instance, load_instance
+from borealis_mpi.runs.wording import errors_as_typed
 from borealis_mpi.version import __version__
 
 # numba and h5py are slow to import, so they wait until signals are caught and --help is out of the way.
@@ -30,29 +34,64 @@ if TYPE_CHECKING:
     from borealis_mpi.runs.run import Outcome, Watcher
     from borealis_mpi.search.team import Team
 
-_EVALUATION_MARGIN_SECONDS = 1.0
+_OTHER_COMMANDS = """other commands, each with its own --help:
+  ensemble  Run many instances with many seeds
+  generate  Write a seeded random instance
+  verify    Check a solution against its instance
+  report    Summarise results files
+  init      Write out the shipped configs and job templates
+  compile   Compile every kernel now"""
+
+
+class Sources(NamedTuple):
+    """The arguments of `load_settings`."""
+
+    config: str | None
+    overrides: dict[str, Any]
+    origins: dict[str, Origin]
 
 
 def main(argv: list[str]) -> int:
-    began = time.monotonic()
+    stop = StopRequest()
+    return direct_ranks(argv, stop, lambda team, arguments: _solve(team, arguments, stop))
+
+
+def direct_ranks(
+    argv: list[str], stop: StopRequest, direct: Callable[["Team", argparse.Namespace], int]
+) -> int:
+    """Join the launcher's ranks, if any, and call `direct` on the first."""
     arguments = _parser().parse_intermixed_args(argv)
-    stop = StopRequest(_unknown if arguments.maxsat_evaluation else None)
-    world = join_world()
+    world = join_world(argv)
     stop.listen()
-    stop.is_searching = world.rank > 0
+    stop.is_searching |= world.rank > 0
 
     with ending_all_ranks(world):
         from borealis_mpi.search.team import lead
 
-        return lead(world, lambda team: _direct(team, arguments, stop, began), stop)
+        return lead(world, lambda team: direct(team, arguments), stop)
+
+
+def sources_of(arguments: argparse.Namespace) -> Sources:
+    inputs, overrides, origins = list(arguments.inputs), overrides_of(arguments), origins_of(arguments)
+    if arguments.maxsat_evaluation and len(inputs) > 1 and re.fullmatch(r"[\d.]+[smhSMH]?", inputs[-1]):
+        overrides["stop.seconds"] = parse_value("stop.seconds", inputs.pop())
+        origins["stop.seconds"] = Origin("the time limit")
+    config, instances = config_and_instances(inputs)
+    if len(instances) > 1:
+        raise InputError(f"give one instance, not {len(instances)}; for many, see `borealis-mpi ensemble`")
+    if not inputs and not overrides and not arguments.resume:
+        raise InputError("give a config or an instance (see borealis-mpi --help)")
+    if instances:
+        overrides["problem.file"], origins["problem.file"] = instances[0], Origin("the instance")
+    return Sources(config, overrides, origins)
 
 
 def _parser() -> Parser:
     parser = Parser(
         prog="borealis-mpi",
-        usage="%(prog)s [CONFIG.toml] [INSTANCE] [options]\n"
-        "       %(prog)s {generate,verify,report,ensemble} ...",
-        description="Solve an instance by parallel tempering with isoenergetic cluster moves.",
+        usage="%(prog)s [solve] [CONFIG.toml] [INSTANCE] [options]\n       %(prog)s COMMAND ...",
+        description="Solve an instance by parallel tempering with isoenergetic cluster moves.\n\n"
+        + _OTHER_COMMANDS,
         epilog=key_reference(),
     )
     parser.add_argument(
@@ -60,10 +99,13 @@ def _parser() -> Parser:
     )
     add_setting_flags(parser)
     parser.add_argument(
-        "--resume", action="store_true", help="Continue the run if it exists; start it if not"
+        "--resume",
+        action="store_true",
+        help="Continue the run if it exists, which needs only --output; start it if not",
     )
     parser.add_argument("--overwrite", action="store_true", help="Replace an existing results file")
     parser.add_argument("--json", action="store_true", help="Print the result as one JSON object")
+    add_alone_flag(parser)
     parser.add_argument(
         "--maxsat-evaluation",
         action="store_true",
@@ -73,17 +115,24 @@ def _parser() -> Parser:
     return parser
 
 
-def _direct(team: "Team", arguments: argparse.Namespace, stop: StopRequest, began: float) -> int:
-    settings, if_exists = _settings(arguments)
-    instance = load_instance(settings)
-    if arguments.maxsat_evaluation:
-        return _evaluate(team, instance, settings, stop, began)
+def _solve(team: "Team", arguments: argparse.Namespace, stop: StopRequest) -> int:
     from borealis_mpi.cli.progress import Reporter, summary
     from borealis_mpi.formats.solutions.write import format_solution
+    from borealis_mpi.ranks.compiling import announcing_compiles
+    from borealis_mpi.runs.outputs import check_outputs, choose_if_exists
+    from borealis_mpi.runs.stored_run import lacks_instance, stored_run
 
-    reporter = Reporter(stop)
-    reporter.read(instance)
-    outcome = _run_to_file(team, instance, settings, if_exists, reporter)
+    sources, reporter = sources_of(arguments), Reporter(stop)
+    settings, digest = load_settings(*sources), ""
+    check_outputs(settings, sources.config)
+    if_exists = choose_if_exists(settings, arguments.resume, arguments.overwrite)
+    with errors_as_typed(settings.origins), announcing_compiles(reporter.compiling):
+        if arguments.resume and lacks_instance(settings):
+            settings, instance, digest = stored_run(*sources, settings)
+        else:
+            instance = load_instance(settings)
+        reporter.read(instance)
+        outcome = _run_to_file(team, instance, settings, if_exists, reporter, digest)
     reporter.ended()
     result = outcome.result
     emit(json.dumps(result.as_dict()) if arguments.json else summary(result, outcome.is_unsatisfiable))
@@ -94,36 +143,19 @@ def _direct(team: "Team", arguments: argparse.Namespace, stop: StopRequest, bega
     return 0 if result.feasible else 3
 
 
-def _settings(arguments: argparse.Namespace) -> tuple[Settings, "IfExists"]:
-    from borealis_mpi.runs.outputs import check_outputs, choose_if_exists
-
-    inputs, overrides = list(arguments.inputs), overrides_of(arguments)
-    if arguments.maxsat_evaluation and len(inputs) > 1 and re.fullmatch(r"[\d.]+", inputs[-1]):
-        overrides["stop.seconds"] = parse_value("stop.seconds", inputs.pop())
-    config, instances = config_and_instances(inputs)
-    if len(instances) > 1:
-        raise InputError(f"give one instance, not {len(instances)}; for many, see `borealis-mpi ensemble`")
-    if not inputs and not overrides:
-        raise InputError("give a config or an instance (see borealis-mpi --help)")
-    if instances:
-        overrides["problem.file"] = instances[0]
-    settings = load_settings(config, overrides)
-    if arguments.maxsat_evaluation and (arguments.json or settings.output or settings.solution):
-        raise InputError(
-            "--maxsat-evaluation writes only its own lines: leave out --json, --output and --solution"
-        )
-    check_outputs(settings, config)
-    return settings, choose_if_exists(settings, arguments.resume, arguments.overwrite)
-
-
 def _run_to_file(
-    team: "Team", instance: Instance, settings: Settings, if_exists: "IfExists", watcher: "Watcher"
+    team: "Team",
+    instance: Instance,
+    settings: Settings,
+    if_exists: "IfExists",
+    watcher: "Watcher",
+    digest: str,
 ) -> "Outcome":
     from borealis_mpi.runs.run import run
-    from borealis_mpi.storage.safe_files import OutputTaken
+    from borealis_mpi.storage.output_lock import OutputTaken
 
     if settings.output is not None:
-        return run(team, instance, settings, if_exists, watcher)
+        return run(team, instance, settings, if_exists, watcher, digest)
     stem = re.sub(r"[^\w.-]", "_", Path(settings.file or "-").stem).strip(".-")[:80] or instance.problem.kind
     name, repeat = f"results/{stem}-{time.strftime('%Y%m%d-%H%M%S')}", 1
     while True:
@@ -132,18 +164,3 @@ def _run_to_file(
             return run(team, instance, replace(settings, output=output), "refuse", watcher)
         except OutputTaken:
             repeat += 1
-
-
-def _evaluate(team: "Team", instance: Instance, settings: Settings, stop: StopRequest, began: float) -> int:
-    from borealis_mpi.cli.evaluation import CostLines
-    from borealis_mpi.runs.run import run
-
-    if settings.seconds:  # the Evaluation's clock includes start-up
-        stop.deadline = began + settings.seconds - min(_EVALUATION_MARGIN_SECONDS, settings.seconds / 5)
-    lines = CostLines(instance, stop)
-    return lines.finish(run(team, instance, settings, watcher=lines))
-
-
-def _unknown() -> int:
-    emit("s UNKNOWN")
-    return 0

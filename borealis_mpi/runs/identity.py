@@ -7,9 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from borealis_mpi.config import OPTIONS, Settings
+from borealis_mpi.config import DEFAULTS, OPTIONS, Settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
+from borealis_mpi.runs.instance import Instance
 from borealis_mpi.storage.run_files import Saved
 
 
@@ -24,12 +26,12 @@ def fingerprint(problem: Problem) -> str:
     return digest.hexdigest()
 
 
-def resumed_settings(settings: Settings, instance: str, saved: Saved, path: Path) -> Settings:
-    """The settings with the saved seed, if they continue the saved run."""
-    if instance != saved.fingerprint:
-        raise InputError(
-            f"{path}: cannot be resumed with another instance or problem: it holds {saved.source}"
-        )
+def resumed_settings(
+    settings: Settings, instance: Instance, digest: str, saved: Saved, path: Path
+) -> Settings:
+    """The settings with the saved seed, if they continue the saved run. `digest` is the fingerprint."""
+    if digest != saved.problem["fingerprint"]:
+        raise other_problem(path, _difference(settings, instance, saved))
     settings = replace(settings, seed=saved.run["seed"] if settings.seed is None else settings.seed)
     before, resolved = json.loads(saved.run["config"]), json.loads(saved.run["resolved"])
     before["search.seed"] = saved.run["seed"]
@@ -48,6 +50,30 @@ def resumed_settings(settings: Settings, instance: str, saved: Saved, path: Path
             f"{path}: cannot be resumed with settings that change the run: {'; '.join(differences)}"
         )
     return settings
+
+
+def other_problem(path: str | Path, difference: str) -> InputError:
+    return InputError(f"{path}: cannot be resumed with another instance or problem: {difference}")
+
+
+def problem_name(kind: str, maximize: bool) -> str:
+    return f"{'maximised' if maximize else 'minimised'} {kind}" if kind in POLYNOMIAL_KINDS else kind
+
+
+def _difference(settings: Settings, instance: Instance, saved: Saved) -> str:
+    held, problem = saved.problem, instance.problem
+    was, now = problem_name(held["kind"], held["maximize"]), problem_name(problem.kind, problem.maximize)
+    if was != now:
+        return f"it holds {was}, not {now}"
+    if held["source"] != instance.source:
+        return f"it holds {held['source']}, not {instance.source}"
+    before, given = json.loads(saved.run["config"]), settings.by_key()
+    for key in ("problem.self_loops", "problem.format"):
+        if (earlier := before.get(key, DEFAULTS[key])) != given[key]:
+            return f"{key} was {_shown(earlier)} and is now {_shown(given[key])}"
+    if held["description"] != problem.describe():
+        return f"the instance ({instance.source}) was {held['description']} and is now {problem.describe()}"
+    return f"the instance ({instance.source}) has changed since the run began"
 
 
 def _shown(value: object) -> str:

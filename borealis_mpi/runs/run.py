@@ -17,8 +17,8 @@ from borealis_mpi.runs.recorder import Recorder, result_of
 from borealis_mpi.search.search import Search
 from borealis_mpi.search.team import Team
 from borealis_mpi.storage.layout import as_json
+from borealis_mpi.storage.output_lock import OutputTaken
 from borealis_mpi.storage.run_files import RunFiles, Saved, WriteError
-from borealis_mpi.storage.safe_files import OutputTaken
 
 
 class Watcher:
@@ -47,19 +47,23 @@ def run(
     settings: Settings,
     if_exists: IfExists = "refuse",
     watcher: Watcher | None = None,
+    digest: str = "",
 ) -> Outcome:
-    """Files are written only where `settings.output` and `settings.solution` name them."""
+    """Files are written only where `settings.output` and `settings.solution` name them.
+
+    `digest` is the fingerprint of an instance that was read back from a run's files.
+    """
     watcher = watcher or Watcher()
-    with RunFiles(Path(settings.output)) if settings.output else nullcontext() as files:
+    with RunFiles(Path(settings.output), watcher.notice) if settings.output else nullcontext() as files:
         saved, config = None, as_json(settings.by_key())
-        digest = fingerprint(instance.problem) if files else ""
+        digest = digest or (fingerprint(instance.problem) if files else "")
         if files and files.exists and if_exists != "overwrite":
             if if_exists == "refuse":
                 raise OutputTaken(
                     f"{files.path}: already exists; give --resume to continue it, or --overwrite"
                 )
             saved = files.read_checkpoint()
-            settings = resumed_settings(settings, digest, saved, files.path)
+            settings = resumed_settings(settings, instance, digest, saved, files.path)
         if settings.seed is None:
             settings = replace(settings, seed=secrets.randbits(32))
         search = Search(team, instance.problem, settings, saved and saved.state)
@@ -102,8 +106,6 @@ def run(
 def _prepare_files(
     files: RunFiles, instance: Instance, digest: str, saved: Saved | None, watcher: Watcher
 ) -> None:
-    if not files.has_lock:
-        watcher.notice(f"{files.path}: this file system has no locks, so a second run would not be refused")
     if saved is None:
         problem = instance.problem
         about = {"kind": problem.kind, "maximize": int(problem.maximize), "description": problem.describe()}

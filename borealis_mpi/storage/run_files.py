@@ -6,10 +6,9 @@ damage only the working file, and the checkpoint alone is enough to rebuild the 
 """
 
 import os
-import secrets
 import shutil
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,8 +16,9 @@ import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.storage import layout
-from borealis_mpi.storage.reader import load, opened
-from borealis_mpi.storage.safe_files import editing, is_sealed, locked, replace_durably, seal
+from borealis_mpi.storage.output_lock import OutputLock
+from borealis_mpi.storage.reader import Run, load, opened
+from borealis_mpi.storage.safe_files import editing, is_sealed, replace_durably, seal
 
 Columns = dict[str, np.ndarray]
 
@@ -32,8 +32,7 @@ class Saved(NamedTuple):
     """What a checkpoint holds beyond the records."""
 
     run: dict[str, Any]
-    fingerprint: str
-    source: str
+    problem: dict[str, Any]  # its kind, source, description and fingerprint, and whether it is maximised
     state: dict[str, Any]
 
 
@@ -45,62 +44,52 @@ def checkpoint_path(results: str | Path) -> Path:
     return Path(f"{Path(results)}.checkpoint")
 
 
+def load_checkpoint(results: str | Path) -> Run:
+    """The run as `--resume` would find it."""
+    path = _followed(Path(results))
+    _check_checkpoint(path)
+    return load(checkpoint_path(path), statistics=False)
+
+
 class RunFiles:
     """A context manager that holds the output's lock."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, notice: Callable[[str], None] = lambda message: None) -> None:
         if os.path.exists(path) and not path.is_file():
             raise InputError(f"{path}: the output must be a regular file")
-        self.path = Path(os.path.realpath(path)) if os.path.islink(path) else path
+        self.path = _followed(path)
         self.checkpoint = checkpoint_path(self.path)
-        self._token = secrets.token_hex(4)
-        self._work, self._draft = self._scraps(self._token)
+        self._lock = OutputLock(self.path, notice)
+        self._work, self._draft = self._scraps(self._lock.token)
 
     def __enter__(self) -> "RunFiles":
-        """The lock file names its holder's scraps, and the next holder removes them.
-
-        That clears up after a kill. It also ends a run on another node, where locks do not reach so
-        far, with an error; had the two shared a working file, they would have damaged the checkpoint.
-        """
-        lock = self.path.with_name(f".{self.path.name}.lock")
-        with self._writing(), ExitStack() as held:
+        """Clears up after the runs that died holding the lock."""
+        with self._writing():
             if not os.path.lexists(self.path.parent):
                 self.path.parent.mkdir(parents=True, exist_ok=True)
-            file, self.has_lock = held.enter_context(locked(lock, self.path))
-            if (earlier := file.read(len(self._token))).isalnum():
-                self._remove_scraps(earlier.decode())
-            file.truncate(0)
-            file.write(self._token.encode())
-            os.fsync(file.fileno())
-            self._held = held.pop_all()
+            self._lock.acquire(self._remove_scraps)
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._remove_scraps(self._token)
-        self._held.close()
+        self._remove_scraps(self._lock.token)
+        self._lock.release()
 
     @property
     def exists(self) -> bool:
         return os.path.lexists(self.path) or os.path.lexists(self.checkpoint)
 
     def read_checkpoint(self) -> Saved:
-        if not os.path.lexists(self.checkpoint):
-            raise InputError(
-                f"{self.path}: cannot be resumed, because its checkpoint {self.checkpoint} is missing; "
-                "give --overwrite to start again, or another --output"
-            )
+        _check_checkpoint(self.path)
         with opened(self.checkpoint) as file:
-            if not is_sealed(self.checkpoint):
-                raise InputError(f"{self.checkpoint}: the checkpoint is damaged: its checksum does not match")
-            problem = file["problem"].attrs
             state = layout.read_values(file["checkpoint"])
-            return Saved(layout.read_values(file["run"]), problem["fingerprint"], problem["source"], state)
+            return Saved(layout.read_values(file["run"]), dict(file["problem"].attrs), state)
 
     def begin(self, problem: dict[str, Any]) -> None:
         with self._writing():
             with editing(self._work, "w") as file:
                 layout.write_values(file, {"format_version": layout.FORMAT_VERSION, "problem": problem})
                 layout.create_trace(file)
+            self._lock.check_held()
             self.path.unlink(missing_ok=True)  # an overwritten run must not sit beside the new checkpoint
 
     def resume(self, saved: Saved) -> Path | None:
@@ -128,13 +117,17 @@ class RunFiles:
     def publish(self, ladder: Ladder, summary: dict[str, Any], last_row: Columns | None = None) -> None:
         with self._writing():
             self._write_draft(ladder, summary, last_row)
-            replace_durably(self._draft, self.path)
+            self._put_in_place(self.path)
 
     def save_checkpoint(self, ladder: Ladder, summary: dict[str, Any], state: dict[str, Any]) -> None:
         with self._writing():
             self._write_draft(ladder, summary | {"checkpoint": state}, None)
             seal(self._draft)
-            replace_durably(self._draft, self.checkpoint)
+            self._put_in_place(self.checkpoint)
+
+    def _put_in_place(self, target: Path) -> None:
+        self._lock.check_held()
+        replace_durably(self._draft, target)
 
     def _scraps(self, token: str) -> list[Path]:
         return [self.path.with_name(f".{self.path.name}.{token}.{ending}") for ending in ("work", "draft")]
@@ -155,17 +148,34 @@ class RunFiles:
             run = load(self.path, statistics=False)
         except InputError:
             return False
-        return (run.fingerprint, run.seed) == (saved.fingerprint, saved.run["seed"])
+        return (run.fingerprint, run.seed) == (saved.problem["fingerprint"], saved.run["seed"])
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
+            cause = "another run has taken it over" if self._lock.is_lost() else error.strerror or error
             kept = (
                 f"; the last good checkpoint is {self.checkpoint}" if os.path.exists(self.checkpoint) else ""
             )
-            raise WriteError(f"{self.path}: cannot be written: {error.strerror or error}{kept}") from None
+            raise WriteError(f"{self.path}: cannot be written: {cause}{kept}") from None
+
+
+def _followed(path: Path) -> Path:
+    return Path(os.path.realpath(path)) if os.path.islink(path) else path
+
+
+def _check_checkpoint(results: Path) -> None:
+    checkpoint = checkpoint_path(results)
+    if not os.path.lexists(checkpoint):
+        raise InputError(
+            f"{results}: cannot be resumed, because its checkpoint {checkpoint} is missing; "
+            "give --overwrite to start again, or another --output"
+        )
+    with opened(checkpoint):  # first, since a later format may be sealed in another way
+        if not is_sealed(checkpoint):
+            raise InputError(f"{checkpoint}: the checkpoint is damaged: its checksum does not match")
 
 
 def _append_rows(file: Any, ladder: Ladder, rows: Columns) -> None:

@@ -1,18 +1,14 @@
-"""Writing files so that a kill, a full disk or a second run cannot damage them."""
+"""Writing files so that a kill or a full disk cannot damage them."""
 
-import errno
-import fcntl
 import hashlib
 import io
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import h5py
-
-from borealis_mpi.errors import InputError
 
 _DIGEST_BYTES = 32
 
@@ -73,33 +69,3 @@ def is_sealed(path: Path) -> bool:
             digest.update(block)
             remaining -= len(block)
         return file.read() == digest.digest()
-
-
-class OutputTaken(InputError):
-    """The output exists already, or another run holds its lock."""
-
-
-@contextmanager
-def locked(lock: Path, output: Path) -> Iterator[tuple[io.FileIO, bool]]:
-    """Hold a lock that dies with the process. Gives its file, and whether the file system has locks."""
-    while True:
-        with io.FileIO(lock, "a+") as file:
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                has_locks = True
-            except OSError as error:
-                if error.errno in (errno.EAGAIN, errno.EACCES):
-                    raise OutputTaken(f"{output}: another run is writing to this output") from None
-                has_locks = False
-            try:
-                if not os.path.samestat(os.fstat(file.fileno()), lock.stat()):
-                    continue  # its last holder removed it just now
-            except FileNotFoundError:
-                continue
-            try:
-                file.seek(0)
-                yield file, has_locks
-            finally:
-                with suppress(OSError):
-                    lock.unlink()
-            return

@@ -96,19 +96,30 @@ def test_a_file_and_a_config_with_options_and_resuming(tmp_path):
 @pytest.mark.parametrize(
     ("keywords", "cause"),
     [
-        ({"sweeps": 0}, "stop.sweeps must be"),
+        ({"sweeps": 0}, "^sweeps must be"),
+        ({"time_limit": "soon"}, "^time_limit must be"),
+        ({"options": {"stop.seconds": 0}}, "^stop.seconds must be"),
+        ({"self_loops": "ignore"}, "^self_loops must be one of drop, keep"),
         ({"options": {"ladder.cuont": 3}}, "did you mean ladder.count"),
         ({"options": [1]}, "options must map"),
-        ({"kind": "mis"}, "give kind and maximize"),
+        ({"kind": "MIS"}, "is mvc, not mis; give kind and maximize"),
         ({"maximize": True}, "give kind and maximize"),
         ({"format": "dimacs"}, "already built"),
-        ({"resume": True}, "needs the run's results file"),
+        ({"resume": True}, "^resume=True needs the run's results file: give output="),
         ({"communicator": 4}, "mpi4py communicator"),
     ],
 )
 def test_bad_arguments(keywords, cause):
     with pytest.raises(InputError, match=cause):
         solve(borealis_mpi.from_edges(RING), **keywords)
+
+
+def test_advice_about_a_file_names_keywords_and_not_flags(tmp_path):
+    (path := tmp_path / "short.cnf").write_text("p cnf 2 5\n1 2 0\n")
+    with pytest.raises(InputError, match=r'options=\{"problem.accept_short": True\} reads it'):
+        solve(path)
+    with pytest.raises(InputError, match=r"give kind\b"):
+        solve(path, kind="mvc", options={"problem.accept_short": True})
 
 
 def test_a_bare_graph_is_pointed_to_the_builders():

@@ -125,7 +125,7 @@ def test_targets_from_a_table(capsys, table):
 
 def test_the_wall_time_leaves_the_rest_for_later(capsys):
     arguments = *GRAPH, "--seeds", 2, "--sweeps", 10**12
-    assert ensemble(capsys, *arguments, "--wall-time", 0.3) == [0, 0, 0, 2]
+    assert ensemble(capsys, *arguments, "--wall-time", "0.3s") == [0, 0, 0, 2]
     assert [run.stopped_by for run in runs().values()] in (["signal"], [])
 
 

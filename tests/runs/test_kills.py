@@ -2,7 +2,6 @@
 
 import multiprocessing
 import random
-import sys
 import time
 from contextlib import contextmanager
 
@@ -11,7 +10,6 @@ import numpy as np
 from run_checks import GRAPH, SMALL, assert_same_run, call, keys, refusal, solved, wait_for
 
 from borealis_mpi import load
-from borealis_mpi.storage.run_files import RunFiles
 
 FOR_EVER = ["--sweeps", 10**12]
 ALWAYS_SAVING = keys(output__checkpoint_seconds=1e-6)
@@ -88,21 +86,3 @@ def test_readers_see_whole_files_and_a_second_run_is_refused(tmp_path, capsys):
             assert "another run is writing" in refusal(capsys, *SMALL, "--output", tmp_path / name, flag)
         lengths.clear()
         wait_for(has_grown_often)
-
-
-def test_where_a_lock_does_not_reach_the_earlier_run_ends_and_the_checkpoint_stays_whole(tmp_path):
-    output, lock = tmp_path / "run.h5", tmp_path / ".run.h5.lock"
-    solved(tmp_path / "warm.h5", *SMALL, "--sweeps", 1)
-    arguments = *SMALL, *FOR_EVER, *ALWAYS_SAVING, "--output", output
-    earlier = multiprocessing.get_context("fork").Process(target=lambda: sys.exit(call(*arguments)))
-    earlier.start()
-    try:
-        wait_for(output.exists)
-        (tmp_path / "unlocked").write_bytes(lock.read_bytes())
-        (tmp_path / "unlocked").replace(lock)  # as another node sees it
-        with RunFiles(output) as files:
-            earlier.join(120)
-            assert earlier.exitcode == 2
-            assert files.read_checkpoint().run["seed"] == 1
-    finally:
-        earlier.kill()

@@ -88,8 +88,30 @@ def test_standard_input_reaches_rank_0_and_one_object_is_printed(tmp_path):
     assert (done.returncode, result["solution"], result["ranks"]) == (0, [2], 2)
 
 
+def as_task_of_a_farm(*arguments, cwd):
+    return run_cli(*arguments, cwd=cwd, env={"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "2"} | NO_LIBRARY)
+
+
+def test_each_task_of_a_farm_does_its_own_work(tmp_path):
+    (tmp_path / "nothing.txt").write_text("s vc 9 0\n")
+    for code, arguments in [
+        (0, ["generate", "graph", "--size", 9, "--output", "graph.mis"]),
+        (3, ["verify", "graph.mis", "nothing.txt"]),
+        (0, ["graph.mis", "--sweeps", 9, "--output", "run.h5", "--alone"]),
+        (0, ["ensemble", "graph.mis", "--sweeps", 9, "--output", "runs", "--alone"]),
+        (0, ["report", "run.h5", "runs", "--csv", "runs.csv"]),
+    ]:
+        assert as_task_of_a_farm(*arguments, cwd=tmp_path).returncode == code
+    assert (tmp_path / "runs.csv").exists()
+    assert_one_message(as_task_of_a_farm("report", "absent.h5", cwd=tmp_path), 2, "absent.h5")
+
+
 @pytest.mark.mpi
-def test_a_serial_command_runs_once(tmp_path):
-    command = [*mpirun_command(2), sys.executable, "-m", "borealis_mpi", "generate", "graph", "--size", "9"]
-    done = finish(start(command, tmp_path))
-    assert (done.returncode, done.stdout.count("p edge")) == (0, 1)
+def test_ranks_with_different_arguments_are_refused_unless_each_is_alone(tmp_path):
+    def farm(*flags):
+        tasks = [[*PROGRAM, "--sweeps=9", f"--output={name}", *flags] for name in ("a.h5", "b.h5")]
+        return finish(start([*mpirun_command(1), *tasks[0], ":", "-n", "1", *tasks[1]], tmp_path))
+
+    assert_one_message(farm(), 2, "give --alone")
+    assert farm("--alone").returncode == 0
+    assert sorted(path.name for path in tmp_path.glob("*.h5")) == ["a.h5", "b.h5"]

@@ -30,6 +30,24 @@ def test_lines_and_exit_codes(tmp_path, monkeypatch, capsys, formula, limit, cod
     assert os.listdir() == ["in.wcnf"]
 
 
+@pytest.mark.parametrize("formula", ["h 0\n", "h 0\n1 1 0\n"])
+def test_an_empty_hard_clause_gets_no_cost(tmp_path, capsys, formula):
+    (tmp_path / "in.wcnf").write_text(formula)
+    assert call("--maxsat-evaluation", tmp_path / "in.wcnf") == 20
+    assert capsys.readouterr().out == "s UNSATISFIABLE\n"
+
+
+def test_sigterm_is_answered_before_the_first_slow_import_ends(tmp_path):
+    (tmp_path / "numpy.py").write_text(
+        "import sys, time\nprint(file=sys.stderr, flush=True)\ntime.sleep(600)"
+    )
+    process = started("--maxsat-evaluation", "in.wcnf", cwd=tmp_path)
+    process.stderr.readline()
+    process.terminate()
+    done = finish(process)
+    assert (done.returncode, done.stdout) == (0, "s UNKNOWN\n")
+
+
 def test_sigterm_prints_the_best_solution(tmp_path):
     (tmp_path / "in.wcnf").write_text("h -1 -2 0\n4 1 0\n5 2 0\n1 -3 0\n")
     process = started("--maxsat-evaluation", "in.wcnf", 100, cwd=tmp_path)

@@ -45,6 +45,12 @@ def test_opens_and_resumes(released, tmp_path, name, sweeps):
         np.testing.assert_array_equal(old, new)
 
 
+@pytest.mark.parametrize("name", ["sampling", "tuning"])
+def test_resumes_from_its_files_alone(released, tmp_path, name):
+    result = solve(output=tmp_path / f"{name}.h5", resume=True, sweeps=300)
+    assert (result.sweeps, result.seed, result.feasible) == (300, 1, True)
+
+
 def test_a_later_format_asks_for_an_upgrade(released, tmp_path):
     for name in ("sampling.h5", "sampling.h5.checkpoint"):
         with h5py.File(tmp_path / name, "r+") as file:

@@ -111,7 +111,7 @@ def refused_untouched(capsys, output, *arguments):
 @pytest.mark.parametrize(
     ("change", "difference"),
     [
-        (["--seed", 2], "search.seed was 1 and is now 2"),
+        (["--seed", 2], "--seed was 1 and is now 2"),
         (
             keys(ladder__count=5, output__every=3),
             "ladder.count was 4 and is now 5; output.every was automatic",
@@ -120,12 +120,70 @@ def refused_untouched(capsys, output, *arguments):
         (keys(search__clusters=1), 'search.clusters was "auto" and is now 1'),
         (keys(problem__penalty=2), "problem.penalty was automatic and is now 2"),
         (keys(problem__generate__seed=5), 'another instance or problem: it holds generated {"size": 120}'),
-        (["--problem", "mis"], "another instance or problem"),
+        (["--problem", "mis"], "another instance or problem: it holds mvc, not mis"),
         (["--overwrite"], "not both"),
     ],
 )
 def test_a_refusal_names_the_difference(output, capsys, change, difference):
     assert difference in refused_untouched(capsys, output, "--resume", *change)
+
+
+def test_a_changed_file_or_goal_is_named(tmp_path, capsys):
+    (path := tmp_path / "terms.txt").write_text("1 2 3\n2 3 -1\n")
+    arguments = (
+        path,
+        "--problem=ising",
+        "--format=terms",
+        "--sweeps=9",
+        "--resume",
+        "--output",
+        tmp_path / "run.h5",
+    )
+    assert call(*arguments) == 0
+    assert "it holds minimised ising, not maximised ising" in refusal(capsys, *arguments, "--maximize")
+    path.write_text("1 2 4\n2 3 -1\n")
+    assert "has changed since the run began" in refusal(capsys, *arguments)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_files_alone_continue_a_run(tmp_path, case):
+    first = solved(tmp_path / "parts.h5", *CASES[case], "--sweeps", 45)
+    assert solved(tmp_path / "parts.h5", "--resume").as_dict() == first.as_dict()
+    (tmp_path / "parts.h5").unlink()
+    run = solved(tmp_path / "parts.h5", "--resume", "--sweeps", 700)
+    assert run.config == first.config | {"stop.sweeps": 700}
+    solved(tmp_path / "whole.h5", *CASES[case], "--sweeps", 700)
+    assert_same_run(tmp_path / "parts.h5", tmp_path / "whole.h5")
+
+
+def test_the_files_alone_need_no_instance_file_and_write_no_stored_path(tmp_path):
+    graph, answer = tmp_path / "names.txt", tmp_path / "answer"
+    graph.write_text("ann bob\nbob cy\n")
+    solved(tmp_path / "run.h5", graph, "--sweeps", 20, "--solution", answer)
+    graph.unlink(), answer.unlink()
+    run = solved(tmp_path / "run.h5", "--resume", "--sweeps", 50)
+    assert (run.solution, run.sweeps, run.source, answer.exists()) == (["bob"], 50, str(graph), False)
+
+
+def test_a_new_rule_replaces_the_stored_one_that_has_ended_the_run(output):
+    run = solved(output, "--resume", "--set=stop.patience=900")
+    assert (run.stopped_by, run.config["stop.sweeps"]) == ("patience", None)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (["--problem", "clique"], "it holds mvc, not clique"),
+        (["--maximize"], "which is minimised"),
+        (["--set=problem.self_loops=keep"], 'was "drop" and is now "keep"'),
+        (["--seed", 2], "--seed was 1 and is now 2"),
+        (["--output", "absent.h5"], "no such run to resume"),
+    ],
+)
+def test_the_files_alone_refuse_another_run(output, capsys, change, cause):
+    before = contents(output.parent)
+    assert cause in refusal(capsys, "--resume", "--output", output, *change)
+    assert contents(output.parent) == before
 
 
 def test_an_existing_run_is_replaced_only_on_request(output, capsys):

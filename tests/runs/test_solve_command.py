@@ -3,6 +3,7 @@ import os
 import pty
 import re
 from contextlib import suppress
+from itertools import islice
 
 import pytest
 from launching import end, run_cli, run_python
@@ -29,6 +30,27 @@ def test_json_from_standard_input():
     assert (done.returncode, result["problem"], result["solution"]) == (0, "mvc", [2])
     assert isinstance(result["objective"], int)
     assert load(result["output"]).as_dict() == result
+
+
+@pytest.mark.parametrize("command", [[], ["solve"], ["SOLVE"]])
+def test_the_command_is_optional_and_words_may_be_spelt_freely(capsys, command):
+    assert call(*command, "path.mis", "--problem", "Max-Cut", "--time-limit", "5m", "--json") == 0
+    result = printed_json(capsys)
+    assert (result["problem"], result["objective"]) == ("maxcut", 2)
+    assert load(result["output"]).config["stop.seconds"] == 300
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("[problem]\nfile = 'free.wcnf'\npenalty = 2", "run.toml: line 3: problem.penalty and"),
+        ("[problem]\nfile = 'path.mis'\nmaximize = true", "run.toml: line 3: problem.maximize is for"),
+        ("[problem.generate]\nfamily = 'graph'\nsize = 0", "run.toml: line 3: problem.generate: size must"),
+    ],
+)
+def test_a_fault_that_shows_only_with_the_instance_names_its_config_line(tmp_path, capsys, text, cause):
+    (tmp_path / "run.toml").write_text(text)
+    assert cause in refusal(capsys, "run.toml")
 
 
 def test_each_run_gets_a_fresh_name(capsys):
@@ -74,7 +96,17 @@ def test_the_solution_file_and_the_summary(tmp_path, capsys):
         ([], "give a config or an instance"),
         (["path.mis", "free.wcnf"], "ensemble"),
         (["a.toml", "b.toml"], "one config at most"),
-        (["path.mis", "--sweeps", "many"], "stop.sweeps must be"),
+        (["path.mis", "--sweeps", "many"], "--sweeps must be"),
+        (["path.mis", "--time-limit", "1:30"], "--time-limit must be"),
+        (["path.mis", "--set", "stop.seconds=-1"], "--set: stop.seconds must be"),
+        (["path.mis", "--set", "problem.maximize=true"], "--set: problem.maximize is for ising"),
+        (["--problem=mvc", "--set=problem.generate.size=9", "--maximize"], "--maximize does not"),
+        (["path.mis", "--timelimit", "5"], "did you mean --time-limit?"),
+        (["free.wcnf", "0s", "--maxsat-evaluation"], "the time limit must be"),
+        (["verfy", "path.mis", "answer"], "verfy: unknown command, and no such file; did you mean verify?"),
+        (["reprot", "run.h5", "--html", "page.html"], "did you mean report?"),
+        (["run", "path.mis"], "run: unknown command, and no such file; the commands are solve,"),
+        (["--json", "verify", "path.mis", "answer"], "the command verify must come first"),
         (["path.mis", "--resume"], "--resume needs"),
         (["path.mis", "--output", "path.mis", "--overwrite"], "would overwrite"),
         (["path.mis", "--output", "run.h5", "--solution", "run.h5.checkpoint"], "would overwrite"),
@@ -113,7 +145,7 @@ def test_a_terminal_gets_one_line_redrawn(ranks):
 def test_a_log_gets_plain_lines():
     process = started(*SMALL, "--time-limit", 100)
     try:
-        lines = [process.stderr.readline() for _ in range(3)]
+        lines = list(islice((line for line in process.stderr if not line.startswith("compiling")), 3))
     finally:
         end(process)
     assert "minimising" in lines[0]

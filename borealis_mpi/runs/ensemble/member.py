@@ -13,12 +13,13 @@ from borealis_mpi.result import Result
 from borealis_mpi.runs.identity import fingerprint
 from borealis_mpi.runs.instance import Instance, load_instance
 from borealis_mpi.runs.run import Watcher, run
+from borealis_mpi.runs.wording import as_typed
 from borealis_mpi.search.search import Search
 from borealis_mpi.search.stopping import StopRules
 from borealis_mpi.search.team import Team
 from borealis_mpi.storage.layout import as_json
+from borealis_mpi.storage.output_lock import OutputTaken
 from borealis_mpi.storage.reader import load
-from borealis_mpi.storage.safe_files import OutputTaken
 
 State = Literal["finished", "skipped", "interrupted", "busy", "failed", "crashed"]
 _MAY_DIFFER = ("problem.file", "output.file", "output.checkpoint_seconds")
@@ -48,7 +49,7 @@ class Runner:
         except OutputTaken:
             return Report(output, "busy", "another process is working on it")
         except InputError as error:
-            return Report(output, "failed", str(error))
+            return Report(output, "failed", as_typed(str(error), settings.origins))
         except Exception:
             return Report(output, "crashed", f"internal error: {traceback.format_exc()}")
         detail, notices = _describe(outcome.result), tuple(watcher.notices)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from borealis_mpi.config import Settings
+from borealis_mpi.ranks.compiling import COMPILING, announcing_compiles
 from borealis_mpi.ranks.world import MpiWorld, World
 from borealis_mpi.runs.ensemble.member import Report, Runner
 
@@ -17,19 +18,27 @@ class Dispatcher:
     """Rank 0's side. Every other rank is sent runs, one at a time, and then None exactly once."""
 
     def __init__(
-        self, world: World, runs: list[Settings], stop: Callable[[], bool], tell: Callable[[Report], None]
+        self,
+        world: World,
+        runs: list[Settings],
+        stop: Callable[[], bool],
+        tell: Callable[[Report], None],
+        say: Callable[[str], None],
     ) -> None:
         self._communicator: Any = world.communicator if isinstance(world, MpiWorld) else None
         self._waiting, self._stop, self._tell = deque(runs), stop, tell
         self._employed = set(range(1, world.size))
         self._busy: set[int] = set()
         self._is_stopping = False
+        self._say = say
+        self._compiled: set[str] = set()
 
     def complete(self) -> None:
         """Returns when every run has been reported, or every rank has stopped."""
         runner = Runner()
-        while not self._attend() and self._waiting:
-            self._take(runner.perform(self._waiting.popleft(), self._attend))
+        with announcing_compiles(self._announce):
+            while not self._attend() and self._waiting:
+                self._take(runner.perform(self._waiting.popleft(), self._attend))
         while self._busy:
             time.sleep(_NAP_SECONDS)
             self._attend()
@@ -38,6 +47,9 @@ class Dispatcher:
         """Take reports and give orders. True once all should stop."""
         while self._busy and self._communicator.iprobe(tag=_REPORT_TAG):
             rank, report = self._communicator.recv(tag=_REPORT_TAG)
+            if isinstance(report, str):
+                self._announce(report)
+                continue
             self._busy.remove(rank)
             self._take(report)
         self._is_stopping |= self._stop()
@@ -49,6 +61,12 @@ class Dispatcher:
             else:
                 self._busy.add(rank)
         return self._is_stopping
+
+    def _announce(self, kernels: str) -> None:
+        """Once, however many ranks lack these kernels."""
+        if kernels not in self._compiled:
+            self._compiled.add(kernels)
+            self._say(COMPILING)
 
     def _take(self, report: Report) -> None:
         self._is_stopping |= report.state == "interrupted"  # a signal may have reached only that rank
@@ -62,11 +80,15 @@ def serve(world: MpiWorld, stop: Callable[[], bool]) -> None:
     def has_order() -> bool:
         return communicator.iprobe(0, _ORDER_TAG)
 
+    def send(news: Report | str) -> None:
+        """A run's report, or the name of the kernels that are being compiled for it."""
+        communicator.send((world.rank, news), 0, _REPORT_TAG)
+
     while True:
         while not has_order():
             time.sleep(_NAP_SECONDS)
         settings = communicator.recv(source=0, tag=_ORDER_TAG)
         if settings is None:
             return
-        report = runner.perform(settings, lambda: stop() or has_order())
-        communicator.send((world.rank, report), 0, _REPORT_TAG)
+        with announcing_compiles(send):
+            send(runner.perform(settings, lambda: stop() or has_order()))

@@ -1,0 +1,71 @@
+"""A search for the MaxSAT Evaluation: it writes no files, and keeps its answer ready."""
+
+import argparse
+import time
+
+import numpy as np
+
+from borealis_mpi.cli.evaluation_lines import Answer
+from borealis_mpi.cli.failure import log
+from borealis_mpi.cli.signals import StopRequest
+from borealis_mpi.cli.solve import sources_of
+from borealis_mpi.config import Settings
+from borealis_mpi.config_file import load_settings
+from borealis_mpi.errors import InputError
+from borealis_mpi.problems.base import Problem
+from borealis_mpi.ranks.compiling import COMPILING, announcing_compiles
+from borealis_mpi.runs.instance import load_instance
+from borealis_mpi.runs.outputs import choose_if_exists
+from borealis_mpi.runs.run import Watcher, run
+from borealis_mpi.runs.wording import errors_as_typed
+from borealis_mpi.search.search import Search
+from borealis_mpi.search.team import Team
+
+_MARGIN_SECONDS = 1.0
+_CHECKING_SHARE = 0.1  # of the time, at most, goes on checking improvements exactly
+
+
+def search_for(
+    answer: Answer, team: Team, arguments: argparse.Namespace, stop: StopRequest, began: float
+) -> None:
+    """Optimal only at a bound that needs no search; unsatisfiable only by unit propagation."""
+    settings = load_settings(*sources_of(arguments))
+    if arguments.json or settings.output or settings.solution:
+        raise InputError(
+            "--maxsat-evaluation writes only its own lines: leave out --json, --output and --solution"
+        )
+    choose_if_exists(settings, arguments.resume, arguments.overwrite)
+    if settings.seconds:  # the Evaluation's clock includes start-up
+        stop.deadline = began + settings.seconds - min(_MARGIN_SECONDS, settings.seconds / 5)
+    with errors_as_typed(settings.origins), announcing_compiles(lambda name: log(f"c {COMPILING}")):
+        instance = load_instance(settings)
+        problem = instance.problem
+        if problem.kind != "maxsat":
+            raise InputError(f"--maxsat-evaluation needs a MaxSAT instance, not {problem.kind}")
+        if problem.is_unsatisfiable():
+            answer.refute()
+            return
+        keeper = _AnswerKeeper(problem, answer)
+        keeper.offer(run(team, instance, settings, watcher=keeper).assignment)
+
+
+class _AnswerKeeper(Watcher):
+    def __init__(self, problem: Problem, answer: Answer) -> None:
+        self._problem, self._answer, self._bound = problem, answer, problem.bound()
+        self._offered: float | None = None  # the model's value of the last offer
+        self._due = 0.0
+
+    def began(self, search: Search, settings: Settings) -> None:
+        self.advanced(search)
+
+    def advanced(self, search: Search) -> None:
+        now = time.monotonic()
+        if now >= self._due and search.best_value not in (None, self._offered):
+            self._offered = search.best_value
+            self.offer(search.assignment)
+            self._due = now + (time.monotonic() - now) / _CHECKING_SHARE
+
+    def offer(self, assignment: np.ndarray) -> None:
+        if not self._problem.violations(assignment):
+            cost, values = self._problem.objective(assignment), assignment.astype("u1") + ord("0")
+            self._answer.improve(cost, values.tobytes().decode(), is_optimal=cost <= self._bound)

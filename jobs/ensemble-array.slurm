@@ -14,11 +14,19 @@ LAUNCHER=(srun --mpi="${SLURM_MPI_TYPE:-pmi2}") # pmix for Open MPI; on Lonestar
 OUTPUT=results/$SLURM_JOB_NAME
 WALL_SECONDS=6900 # --time, less five minutes to launch and to save
 
-# Tasks on different nodes would race for one cache of compiled kernels, so each gets its own.
-if [[ -z $NUMBA_CACHE_DIR ]]; then
-    NUMBA_CACHE_DIR=$(mktemp -d) || exit
-    export NUMBA_CACHE_DIR
-    trap 'rm -rf "$NUMBA_CACHE_DIR"' EXIT
+# Indices may have gaps, as in --array=0-12:4 or 1,5,9. Then each task takes the first share that is free,
+# and links it to its index, by which it finds the share again if it is requeued.
+tasks=${SLURM_ARRAY_TASK_COUNT:-1} index=${SLURM_ARRAY_TASK_ID:-0} lowest=${SLURM_ARRAY_TASK_MIN:-0}
+share=$((index - lowest))
+if ((${SLURM_ARRAY_TASK_MAX:-lowest} - lowest >= tasks)); then
+    shares=results/.array-shares/${SLURM_ARRAY_JOB_ID:-0}-$lowest-$SLURM_ARRAY_TASK_MAX-$tasks
+    mkdir -p "$shares" || exit
+    for ((share = 0; share < tasks; share++)); do
+        ln -s "index-$index" "$shares/$share" 2>/dev/null && break
+        [[ $(readlink "$shares/$share") == "index-$index" ]] && break
+    done
+    ((share < tasks)) || { echo "no share of the array could be taken in $shares" >&2 && exit 2; }
 fi
+
 "${LAUNCHER[@]}" "$VENV/bin/python" -m borealis_mpi ensemble --output "$OUTPUT" --wall-time "$WALL_SECONDS" \
-    --task "$((SLURM_ARRAY_TASK_ID - SLURM_ARRAY_TASK_MIN))/$SLURM_ARRAY_TASK_COUNT" "$@"
+    --task "$share/$tasks" "$@"

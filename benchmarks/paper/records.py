@@ -1,7 +1,7 @@
 """A small JSON file for each finished instance, so that shards never share a file and a rerun resumes."""
 
 import json
-import os
+import secrets
 from pathlib import Path
 
 from borealis_mpi.analysis.trials import Trial
@@ -16,7 +16,7 @@ def record_path(folder: Path, task: Task) -> Path:
 
 def save(path: Path, trials: list[Trial]) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}")  # process ids repeat across nodes
     draft.write_text(json.dumps([trial._asdict() for trial in trials]))
     replace_durably(draft, path)
 

@@ -1,6 +1,4 @@
 import importlib
-import os
-import subprocess
 from itertools import product
 from pathlib import Path
 
@@ -81,17 +79,3 @@ def test_shards_share_the_work_and_a_rerun_does_only_what_is_left(paper, tmp_pat
     assert (
         measured == [("16", "exact"), ("25", "exact")] * 2 + [("16", "best-found"), ("25", "best-found")] * 2
     )
-
-
-def test_the_job_array_covers_every_shard_once(tmp_path):
-    python = tmp_path / "bin" / "python"
-    python.parent.mkdir()
-    python.write_text('#!/bin/sh\necho "$@"\n')
-    python.chmod(0o755)
-    slurm = {"SLURM_CPUS_ON_NODE": "3", "SLURM_ARRAY_TASK_MIN": "1", "SLURM_ARRAY_TASK_COUNT": "2"}
-    printed = ""
-    for task in "12":
-        environment = os.environ | slurm | {"BOREALIS_VENV": str(tmp_path), "SLURM_ARRAY_TASK_ID": task}
-        printed += subprocess.check_output(["bash", ROOT / "jobs/paper.slurm"], env=environment, text=True)
-    expected = [f"-m benchmarks.paper --size full --shard {index}/6" for index in range(6)]
-    assert sorted(printed.splitlines()) == expected

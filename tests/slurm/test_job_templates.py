@@ -107,7 +107,7 @@ def test_a_chain_goes_on_after_slurm_ends_a_job(slurm, folder):
     wait_until(results.exists)
     slurm.run("scontrol", "update", f"JobId={first}", "EndTime=now+1")
     wait_until(lambda: (folder / f"borealis-{second}.log").exists() and "resuming at sweep" in logs(folder))
-    slurm.run("scancel", "--signal=USR1", second)
+    slurm.run("scancel", "--signal=TERM", second)
     assert slurm.ending_of(first)[0] == "TIMEOUT"
     assert slurm.ending_of(second) == ("COMPLETED", 0, 0), logs(folder)
     assert logs(folder).count("stopped by  signal") == 2
@@ -115,23 +115,53 @@ def test_a_chain_goes_on_after_slurm_ends_a_job(slurm, folder):
     np.testing.assert_array_equal(np.cumsum(statistics["length"]), statistics["sweep"])
 
 
-def test_an_array_shares_an_ensemble(slurm, folder):
+@pytest.mark.parametrize("indices", ["1-2", "0-4:4", "3,10"])
+def test_an_array_shares_an_ensemble(slurm, folder, indices):
     arguments = CONFIG, "--sizes", "20,30", "--instances", 2, "--seeds", 2, "--sweeps", 100
-    slurm.ending_of(slurm.submit("--array=1-2", JOBS / "ensemble-array.slurm", *arguments, cwd=folder))
+    slurm.ending_of(slurm.submit(f"--array={indices}", JOBS / "ensemble-array.slurm", *arguments, cwd=folder))
     assert logs(folder).count("4 runs: 4 finished, 0 skipped, 0 failed, 0 unfinished") == 2, logs(folder)
     assert len(list(folder.glob("results/ensemble/*.h5"))) == 8
 
 
-def test_setup_builds_against_the_systems_open_mpi(slurm, folder):
-    """Installs from the package index. Debian's srun finds PMIx only if libpmix-dev is installed."""
-    shutil.copytree(ROOT / "borealis_mpi", folder / "borealis_mpi")
-    shutil.copytree(JOBS, folder / "jobs")
-    for name in ("pyproject.toml", "README.md"):
-        shutil.copy(ROOT / name, folder)
-    environment = os.environ | {"PYTHON": sys.executable}
-    done = subprocess.run(["jobs/setup.sh"], cwd=folder, env=environment, capture_output=True, text=True)
+def test_a_listed_array_shares_the_papers_experiments(slurm, folder):
+    (folder / "benchmarks").symlink_to(ROOT / "benchmarks")
+    part = "--size=quick", "--only=mvc", "--variables=16", "--instances=7"
+    job = slurm.submit("--array=1,2,7", JOBS / "paper.slurm", *part, cwd=folder)
+    assert slurm.ending_of(job) == ("COMPLETED", 0, 0), logs(folder)
+    assert len(list(folder.glob("results/paper-quick/mvc/*.json"))) == logs(folder).count("N = 16") == 7
+
+
+def test_a_task_farm_checks_every_solution(slurm, folder):
+    (folder / "edge.mis").write_text("p edge 2 1\ne 1 2\n")
+    (folder / "0.txt").write_text("s vc 2 1\n1\n")
+    (folder / "1.txt").write_text("s vc 2 0\n")
+    verify = f"'{sys.executable}' -m borealis_mpi verify edge.mis \\$SLURM_PROCID.txt"
+    job = slurm.submit(f'--wrap=srun sh -c "{verify}"', cwd=folder)
+    assert slurm.ending_of(job) == ("FAILED", 3, 0)
+
+
+def test_setup_builds_against_the_systems_open_mpi(slurm, folder, tmp_path):
+    """As after `pip install` and `init`. Debian's srun finds PMIx only if libpmix-dev is installed."""
+    source, first = tmp_path / "my source", tmp_path / "first"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "*.egg-info", "build", "results"))
+    environment = os.environ | {"PYTHON": str(first / "bin/python"), "PYTHONPATH": ""}
+    environment["NUMBA_CACHE_DIR"] = str(folder)
+    for command in (
+        [sys.executable, "-m", "venv", first],
+        [first / "bin/pip", "install", source],
+        [first / "bin/borealis-mpi", "init"],
+        ["jobs/setup.sh"],
+    ):
+        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
     assert "MPI library: Open MPI" in done.stdout, done.stderr
-    defaults = {"BOREALIS_VENV": "", "SLURM_MPI_TYPE": "pmix", "NUMBA_CACHE_DIR": str(folder)}
+    defaults = {
+        "BOREALIS_VENV": "",
+        "SLURM_MPI_TYPE": "pmix",
+        "NUMBA_CACHE_DIR": str(folder),
+        "PYTHONPATH": "",
+    }
     job = slurm.submit("jobs/generic.slurm", CONFIG, "--sweeps", 500, cwd=folder, env=defaults)
     assert slurm.ending_of(job) == ("COMPLETED", 0, 0), logs(folder)
     assert load(folder / "results/borealis.h5").ranks == 2
+    assert "compiling" not in logs(folder)

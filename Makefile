@@ -3,7 +3,7 @@ VENV ?= .venv
 RANKS ?= 4
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-openmpi test-slurm lint benchmark
+.PHONY: demo test test-openmpi test-install test-slurm lint benchmark
 
 demo: $(VENV)/.run
 	$(BIN)/mpirun -n $(RANKS) $(BIN)/python -m borealis_mpi configs/mvc.toml
@@ -14,6 +14,10 @@ test: $(VENV)/.test
 # Needs the system's Open MPI; on Debian, the package openmpi-bin.
 test-openmpi: $(VENV)/.test
 	BOREALIS_MPIRUN=mpirun.openmpi MPI4PY_LIBMPI=libmpi.so.40 $(BIN)/pytest -m "mpi and not slurm"
+
+# Installs from the package index, on the lowest versions that pyproject.toml allows.
+test-install: $(VENV)/.test
+	$(BIN)/pytest -m install
 
 # Needs root and the packages that docs/clusters.md lists.
 test-slurm: $(VENV)/.test
@@ -31,7 +35,7 @@ benchmark: $(VENV)/.benchmark
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.run: pyproject.toml | $(BIN)/python
+$(VENV)/.run: pyproject.toml setup.py | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[mpich]"
 	touch $@
 

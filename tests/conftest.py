@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,15 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    """Undo what nohup, `&` and a batch job pass down, for this process and those that it starts."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.pthread_sigmask(signal.SIG_SETMASK, [])
+    for name in list(os.environ):
+        if name.startswith(("SLURM_", "PMI_", "PMIX_RANK", "OMPI_COMM_WORLD_")):
+            del os.environ[name]
 
 
 @pytest.fixture(scope="session")

@@ -1,15 +1,15 @@
-"""Every `sh` and `python` block in the docs runs, in order, in a folder that holds only configs/."""
+"""Every `sh` and `python` block in the docs runs, in order, in a folder that holds only what `init` writes."""
 
 import os
 import re
 import shlex
-import shutil
 import sys
 from pathlib import Path
 
 import pytest
 from launching import finish, mpirun_command, start
 
+from borealis_mpi.cli.main import main
 from borealis_mpi.cli.options import describe_key
 from borealis_mpi.config import OPTIONS
 
@@ -22,7 +22,8 @@ FENCE = re.compile(r"^```(sh|python)\n(.*?)^```", re.DOTALL | re.MULTILINE)
     "page", [page for page in PAGES if FENCE.search(page.read_text("utf-8"))], ids=lambda page: page.name
 )
 def test_the_examples_run(page, tmp_path):
-    shutil.copytree(ROOT / "configs", tmp_path / "configs")
+    if page.name != "README.md":  # its reader may have installed with pip
+        assert main(["init", str(tmp_path)]) == 0
     path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     launcher = f'mpirun() {{ command {shlex.join(mpirun_command(1)[:-2])} "$@"; }}\n'
     earlier_python = ""

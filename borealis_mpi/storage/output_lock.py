@@ -135,10 +135,14 @@ class OutputLock:
         return False
 
     def _stirs_within(self, seen: _Sighting, seconds: float) -> bool:
+        """Whether the lock is touched, signed or released."""
         deadline = time.monotonic() + seconds
         while time.monotonic() < deadline:
             time.sleep(BEAT_SECONDS / 8)
-            if self._look() != seen:
+            try:
+                if self._look() != seen:
+                    return True
+            except FileNotFoundError:
                 return True
         return False
 

@@ -147,6 +147,11 @@ def _built_instance(problem: Problem, settings: Settings) -> Instance:
         raise InputError(
             f"the problem is {built}, not {asked}; give kind and maximize to its from_* function"
         )
-    if settings.self_loops == "keep":
-        raise InputError("problem.self_loops is for files; give self_loops to the from_* function instead")
+    if "problem.self_loops" in settings.origins:
+        has_loops = "loops" in problem.to_arrays()
+        if has_loops != (settings.self_loops == "keep"):
+            built = "with" if has_loops else "without"
+            raise InputError(
+                f"the problem was built {built} self-loops; give self_loops to its from_* function"
+            )
     return Instance(problem, "built in Python")

@@ -1,4 +1,4 @@
-"""Every `sh` and `python` block in the docs runs, in order, in a folder that holds only what `init` writes."""
+"""Every `sh` and `python` block in the docs runs, in order, in a folder that holds what `init` writes."""
 
 import os
 import re

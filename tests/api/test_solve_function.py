@@ -100,6 +100,7 @@ def test_a_file_and_a_config_with_options_and_resuming(tmp_path):
         ({"time_limit": "soon"}, "^time_limit must be"),
         ({"options": {"stop.seconds": 0}}, "^stop.seconds must be"),
         ({"self_loops": "ignore"}, "^self_loops must be one of drop, keep"),
+        ({"self_loops": "keep"}, "built without self-loops"),
         ({"options": {"ladder.cuont": 3}}, "did you mean ladder.count"),
         ({"options": [1]}, "options must map"),
         ({"kind": "MIS"}, "is mvc, not mis; give kind and maximize"),

@@ -19,7 +19,8 @@ BUILD = "from setuptools import build_meta; build_meta.build_sdist('dist')"
 LIBRARIES = """
 import dimod, networkx, borealis_mpi
 from borealis_mpi.sampler import BorealisSampler
-print(borealis_mpi.solve(borealis_mpi.from_networkx(networkx.cycle_graph(5))).objective)
+networkx.write_graphml(networkx.cycle_graph(5), "ring.graphml")
+print(borealis_mpi.solve(borealis_mpi.from_networkx(networkx.read_graphml("ring.graphml"))).objective)
 print(BorealisSampler().sample(dimod.BQM({}, {"ab": 1, "bc": 1, "ac": 1}, 0, "SPIN")).first.energy)
 """
 

@@ -3,23 +3,15 @@
 import os
 import warnings
 from collections.abc import Mapping
-from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
-from borealis_mpi.config import Origin, Settings, flatten
-from borealis_mpi.config_file import load_settings
+from borealis_mpi.config import Origin, flatten
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.ranks.world import MpiWorld, World
 from borealis_mpi.result import Result
-from borealis_mpi.runs.identity import problem_name
-from borealis_mpi.runs.instance import Instance, load_instance
-from borealis_mpi.runs.interruption import Interruption
-from borealis_mpi.runs.outputs import check_outputs, choose_if_exists
-from borealis_mpi.runs.run import Watcher, run
-from borealis_mpi.runs.stored_run import lacks_instance, stored_run
-from borealis_mpi.runs.wording import as_python, errors_as_typed
-from borealis_mpi.search.team import Team, lead
+from borealis_mpi.runs.request import Request, perform
+from borealis_mpi.runs.wording import as_python
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
@@ -53,6 +45,7 @@ def solve(
     overwrite: bool = False,
     options: Mapping[str, Any] | None = None,
     communicator: "Intracomm | None" = None,
+    ranks: int | str | None = None,
 ) -> Result:
     """Solve a problem from one of the `from_*` functions, an instance file, or a config (.toml).
 
@@ -60,51 +53,38 @@ def solve(
     key, as in {"ladder.count": 16}. No file is written unless one is named. With `resume` and no
     problem, the run in `output` goes on with its stored instance and settings.
 
+    `ranks` is a number of processes to use on this machine, or "all" for one on each core.
+
     With an mpi4py `communicator`, all its ranks must call; rank 0's arguments count, and every rank
     returns the same result or raises the same InputError.
     """
     arguments = kind, format, maximize, self_loops, seed, sweeps, time_limit, target, output
     keywords = {key: value for key, value in zip(_KEYWORDS, arguments, strict=True) if value is not None}
-    world = _world_of(communicator)
-    interruption = Interruption(world.size)
 
-    def direct(team: Team) -> tuple[Result, bool]:
+    def ask() -> Request:
         config, overrides = _sources(problem, _overrides(options, keywords))
         origins = {key: Origin(_KEYWORDS[key] if key in keywords else key) for key in overrides}
-        settings, digest = load_settings(config, overrides, origins), ""
-        check_outputs(settings, config)
-        if_exists = choose_if_exists(settings, resume, overwrite)
-        with errors_as_typed(settings.origins):
-            if isinstance(problem, Problem):
-                instance = _built_instance(problem, settings)
-            elif resume and lacks_instance(settings):
-                settings, instance, digest = stored_run(config, overrides, origins, settings)
-            elif problem is None and lacks_instance(settings):
-                raise InputError("give a problem, or the output of a run with resume=True")
-            else:
-                instance = load_instance(settings)
-            interruption.is_reading, watcher = False, _Warner()
-            for notice in instance.notices:
-                watcher.notice(f"{instance.source}: {notice}")
-            outcome = run(team, instance, settings, if_exists, watcher, digest)
-        if outcome.write_error:  # raising would throw the answer away
-            warnings.warn(str(outcome.write_error), RuntimeWarning, stacklevel=4)
-        return outcome.result, team.signalled
+        return Request(
+            problem if isinstance(problem, Problem) else None, config, overrides, origins, resume, overwrite
+        )
 
     try:
-        with closing(world), interruption.listening():
-            result, was_interrupted = lead(world, direct, interruption)
+        if ranks is not None:
+            from borealis_mpi.ranks.local import rank_count
+            from borealis_mpi.runs.remote_request import perform_on_ranks
+
+            if communicator is not None:
+                raise InputError("give ranks or a communicator, not both")
+            if (count := rank_count(ranks, "ranks")) > 1:
+                return perform_on_ranks(count, ask(), _warn)
+        return perform(_world_of(communicator), ask, _warn).result
     except InputError as error:
         error.args = (as_python(str(error), _KEYWORDS),)
         raise
-    if was_interrupted:  # on another rank
-        raise KeyboardInterrupt
-    return result
 
 
-class _Warner(Watcher):
-    def notice(self, message: str) -> None:
-        warnings.warn(as_python(message, _KEYWORDS), stacklevel=1)
+def _warn(message: str, category: type[Warning]) -> None:
+    warnings.warn(as_python(message, _KEYWORDS), category, stacklevel=1)
 
 
 def _world_of(communicator: "Intracomm | None") -> World:
@@ -136,22 +116,3 @@ def _sources(problem: object, overrides: dict[str, Any]) -> tuple[str | None, di
             f"expected a path, or a problem from one of the from_* functions, not {type(problem).__name__}"
         )
     return None, overrides
-
-
-def _built_instance(problem: Problem, settings: Settings) -> Instance:
-    if settings.file or settings.generate or settings.format:
-        raise InputError("a problem that is already built takes no file, format or generator")
-    if settings.kind not in (None, problem.kind) or settings.maximize > problem.maximize:
-        built = problem_name(problem.kind, problem.maximize)
-        asked = "maximised " * settings.maximize + (settings.kind or problem.kind)
-        raise InputError(
-            f"the problem is {built}, not {asked}; give kind and maximize to its from_* function"
-        )
-    if "problem.self_loops" in settings.origins:
-        has_loops = "loops" in problem.to_arrays()
-        if has_loops != (settings.self_loops == "keep"):
-            built = "with" if has_loops else "without"
-            raise InputError(
-                f"the problem was built {built} self-loops; give self_loops to its from_* function"
-            )
-    return Instance(problem, "built in Python")

@@ -14,7 +14,8 @@ from borealis_mpi.problems.base import KINDS, Number
 from borealis_mpi.problems.choices import canonical_choice
 
 MOST_TEMPERATURES = 4096
-DEFAULT_PATIENCE = 20_000
+DEFAULT_PATIENCE, DEFAULT_SECONDS = 20_000, 30
+SCOUTS = ("rounds", "refining", "lanes")
 GENERATOR = "problem.generate."  # begins the keys of that table
 
 _UNITS = {"ms": 0.001, "s|secs?|seconds?": 1, "m|mins?|minutes?": 60, "h|hrs?|hours?": 3600, "d|days?": 86400}
@@ -62,6 +63,13 @@ def _truth_of(text: str) -> bool | None:
     return {"true": True, "false": False}.get(text.lower())
 
 
+def _scouts_in(text: str) -> bool | str | list[str | None] | None:
+    """A switch, or names between commas."""
+    if text.lower() in ("auto", "true", "false"):
+        return "auto" if text.lower() == "auto" else _truth_of(text)
+    return [canonical_choice(name.strip(), SCOUTS) for name in text.strip("[]").split(",")]
+
+
 def _seconds_in(text: str) -> Number | None:
     """From 10s, 5 min or 1h30m. Not from 1:30, which is minutes to Slurm and hours to others."""
     text, total = text.strip().lower(), 0.0
@@ -88,6 +96,15 @@ _CLUSTERS = Rule(
     lambda value: value == "auto" or _whole(0).accepts(value),
     _one_of("auto").read,
 )
+_SCOUTS = Rule(
+    f'"auto", true, false, or a list of {", ".join(SCOUTS)}',
+    lambda value: (
+        value == "auto"
+        or isinstance(value, bool)
+        or (isinstance(value, list) and all(name in SCOUTS for name in value))
+    ),
+    _scouts_in,
+)
 _ASCENDING = Rule(
     f"a list of 1 to {MOST_TEMPERATURES} ascending numbers above 0",
     lambda values: (
@@ -100,7 +117,7 @@ _ASCENDING = Rule(
 
 
 def _option(key: str, rule: Rule, help: str, default: Any = None, flag: str | None = None) -> Any:
-    shapes_run = key.startswith(("ladder.", "search.")) and key != "search.recombine"
+    shapes_run = key.startswith(("ladder.", "search.")) and key not in ("search.recombine", "search.scouts")
     shapes_run |= key in ("problem.penalty", "problem.vertex_cost", "problem.hard_weight", "output.every")
     return field(default=default, metadata={"option": Option(key, rule, help, flag, shapes_run)})
 
@@ -174,7 +191,16 @@ class Settings:
     )
     recombine: bool = _option("search.recombine", _SWITCH, "Improve the best solution with clusters", True)
     ladders: int = _option(
-        "search.ladders", _whole(1, 65536), "Independent ladders; more are added if ranks would be idle", 1
+        "search.ladders",
+        _whole(1, 65536),
+        "Independent recorded ladders; more are added if ranks would be idle",
+        1,
+    )
+    scouts: bool | str | list[str] = _option(
+        "search.scouts",
+        _SCOUTS,
+        "Searches beside the recorded chains. With a full ladder or `stop.sweeps`, `auto` is only `lanes`",
+        "auto",
     )
 
     sweeps: int | None = _option("stop.sweeps", _whole(1), "A total, resumed parts included", flag="--sweeps")
@@ -187,10 +213,13 @@ class Settings:
     patience: int | None = _option(
         "stop.patience",
         _whole(1),
-        f"Sweeps without improvement. Default: {DEFAULT_PATIENCE} if no other rule is set",
+        f"Sweeps without improvement. Default: {DEFAULT_PATIENCE} if no other rule is set and no rounds run",
     )
     agreement: int | None = _option(
         "stop.agreement", _whole(1), "Sweeps for which both copies' chains have held the same lowest energy"
+    )
+    hits: int | None = _option(
+        "stop.hits", _whole(2), "Stop when so many independent searches reach the best value"
     )
     optimal: bool | None = _option(
         "stop.optimal",
@@ -207,7 +236,7 @@ class Settings:
     every: int | None = _option(
         "output.every",
         _whole(1),
-        "Sweeps per row of statistics. Default: 100, doubling after every 1000 rows",
+        "Sweeps per row of statistics. Default: 100, doubling every 1000 rows (sooner with many ladders)",
     )
     checkpoint_seconds: Number = _option("output.checkpoint_seconds", DURATION, "Between checkpoints", 60)
 
@@ -216,6 +245,17 @@ class Settings:
     @property
     def has_full_ladder(self) -> bool:
         return self.temperatures is not None or None not in (self.coldest, self.hottest, self.count)
+
+    @property
+    def asks_for_chains(self) -> bool:
+        """Otherwise the run asks only for the answer, and its work goes wherever that gains most."""
+        return self.has_full_ladder or self.sweeps is not None
+
+    @property
+    def has_stopping_rule(self) -> bool:
+        return (self.sweeps, self.seconds, self.target, self.patience, self.agreement, self.hits) != (
+            None,
+        ) * 6
 
     def by_key(self) -> dict[str, Any]:
         return {key: getattr(self, name) for key, name in _NAMES.items()}

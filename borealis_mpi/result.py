@@ -22,6 +22,8 @@ class Result:
     seconds_to_best: float | None
     sweeps_to_best: int | None
     stopped_by: str | None
+    hits: int = field(default=0, kw_only=True)  # independent searches that reached the objective
+    found_by: str | None = field(default=None, kw_only=True)
 
     def as_dict(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(Result)}

@@ -10,17 +10,23 @@ LAYERS = [
     {"errors", "version"},
     {"problems"},
     {"formats", "result", "model"},
-    {"config", "kernels", "storage"},
+    {"config", "kernels", "storage", "trust"},
     {"config_file", "ranks", "analysis"},
     {"chains"},
     {"tuning"},
+    {"scouts"},
     {"search"},
     {"runs"},
     {"api"},
     {"cli", "sampler", "__init__"},
     {"__main__"},
 ]
-HOMES = {"numba": {"kernels", "runs"}, "llvmlite": {"kernels"}, "h5py": {"storage"}}
+HOMES = {
+    "numba": {"kernels", "runs"},
+    "llvmlite": {"kernels"},
+    "h5py": {"storage"},
+    "mpi4py": {"ranks", "api"},
+}
 BARRED = {"analysis": {"kernels", "model"}, "storage": {"model"}}
 
 

@@ -1,34 +1,41 @@
 """Whether a run can be trusted, in plain words, with the setting to change if not."""
 
-from typing import Literal, NamedTuple
-
 import numpy as np
 
 from borealis_mpi.analysis.equilibration import FEWEST_ROWS, energy_drift
 from borealis_mpi.analysis.thermodynamics import Columns, settled_rows
 from borealis_mpi.storage.reader import Run
+from borealis_mpi.trust import Finding, trust_in
 
 SWAP_BAND = (0.2, 0.8)
 PERCOLATING_SHARE = 0.9
 _FEWEST_SWAP_ATTEMPTS = 20
 _LEAST_DIFFERING = 0.05  # of the variables; copies that differ in less have one cluster without percolating
 _NO_ROWS = "No statistics were recorded: the run did not get past its warm-up or its first row."
+OF_NO_CONCERN = Finding("unchecked", "The run asked for the answer, which does not depend on this.")
 _ONE_TEMPERATURE = "There is only one temperature."
 
 
-class Finding(NamedTuple):
-    status: Literal["ok", "warning", "unchecked"]
-    finding: str
-    advice: str | None = None
-
-
 def diagnose(run: Run, table: Columns) -> dict[str, Finding]:
-    return {
+    of_chains = {
         "ladder_bottleneck": _bottleneck(run, table),
         "round_trips": _round_trips(run),
         "cluster_percolation": _percolation(table),
         "equilibration": _equilibration(run),
-        "still_improving": _improvement(run),
+    }
+    if not asks_for_chains(run):
+        of_chains = dict.fromkeys(of_chains, OF_NO_CONCERN)
+    has_rounds = "rounds" in run.resolved.get("search.scouts", ())
+    return {"trust": trust_in(run, has_rounds), **of_chains, "still_improving": _improvement(run)}
+
+
+def asks_for_chains(run: Run) -> bool:
+    """Or else only for the answer, and then its statistics are a by-product."""
+    given = {key for key, value in run.config.items() if value is not None}
+    return bool(given & {"stop.sweeps", "ladder.values"}) or given >= {
+        "ladder.min",
+        "ladder.max",
+        "ladder.count",
     }
 
 
@@ -117,7 +124,11 @@ def _improvement(run: Run) -> Finding:
         advice = f"{_run_longer(run)}, or raise problem.hard_weight."
         return Finding("warning", "Nothing feasible was found.", advice)
     when = f"the best value came at sweep {run.sweeps_to_best:,} of {run.sweeps:,}"
-    if 2 * run.sweeps_to_best <= run.sweeps:
+    came, length = float(run.sweeps_to_best), float(run.sweeps)
+    if not asks_for_chains(run):  # scouts work between the sweeps
+        came, length = run.seconds_to_best or 0.0, run.seconds
+        when = f"the best value came after {came:.3g} s of {length:.3g}"
+    if 2 * came <= length:
         return Finding("ok", f"No improvement in the later half: {when}.")
     return Finding("warning", f"Still improving at the end: {when}.", f"{_run_longer(run)}.")
 
@@ -127,6 +138,8 @@ def _run_longer(run: Run) -> str:
         change = "remove stop.target" if run.stopped_by == "target" else "set stop.optimal = false"
         return f"For thermal averages, {change} and set stop.sweeps"
     rules = {"sweeps": "sweeps", "time": "seconds", "patience": "patience", "agreement": "agreement"}
+    if run.stopped_by == "agreement" and not run.config.get("stop.agreement"):  # that of the rounds
+        return "Give a longer --time-limit and continue with --resume"
     if run.stopped_by in rules:
         return f"Raise stop.{rules[run.stopped_by]} and continue with --resume"
     return "Let the run go on, or continue it with --resume"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from borealis_mpi.analysis.diagnoses import Finding
+from borealis_mpi.trust import Finding
 
 
 class Table(NamedTuple):

@@ -1,6 +1,8 @@
 """The report on one run."""
 
-from borealis_mpi.analysis.diagnoses import diagnose
+from typing import Any
+
+from borealis_mpi.analysis.diagnoses import OF_NO_CONCERN, asks_for_chains, diagnose
 from borealis_mpi.analysis.document import Document, Table
 from borealis_mpi.analysis.rounding import rounded, with_error
 from borealis_mpi.analysis.run_plots import run_plots
@@ -18,6 +20,7 @@ _PLAIN = {
     "cluster_size": "Cluster",
     "cluster_share": "Share",
 }
+_SEARCH_COLUMNS = ("name", "seconds", "sweeps", "rounds", "improvements", "gain")
 
 
 def run_report(run: Run, target: Number | None = None) -> Document:
@@ -30,6 +33,8 @@ def run_report(run: Run, target: Number | None = None) -> Document:
         averaged = [int(settled["sweep"][0] - settled["length"][0] + 1), int(settled["sweep"][-1])]
     columns = (column.tolist() for column in table.values())
     records = [dict(zip(table, values, strict=True)) for values in zip(*columns, strict=True)]
+    accounts = zip(*(run.searches[key].tolist() for key in _SEARCH_COLUMNS), strict=True)
+    searches = [dict(zip(_SEARCH_COLUMNS, account, strict=True)) for account in accounts]
     summary = {key: value for key, value in run.as_dict().items() if key != "solution"} | {
         "source": run.source,
         "variables": run.variables,
@@ -40,6 +45,7 @@ def run_report(run: Run, target: Number | None = None) -> Document:
         "round_trips": int(run.statistics["round_trips"].sum()),
         "averaged_sweeps": averaged,
         "diagnoses": {name: finding._asdict() for name, finding in diagnoses.items()},
+        "searches": searches,
         "temperatures": records,
     }
     facts = _facts(run)
@@ -48,8 +54,8 @@ def run_report(run: Run, target: Number | None = None) -> Document:
     return Document(
         title=f"borealis-mpi: {run.output}",
         facts=facts,
-        diagnoses=diagnoses,
-        tables=[_table(table)] if averaged else [],
+        diagnoses={name: finding for name, finding in diagnoses.items() if finding != OF_NO_CONCERN},
+        tables=[_searches_table(searches)] * (len(searches) > 1) + ([_table(table)] if averaged else []),
         notes=_notes(run, averaged),
         plots=run_plots(run, table),
         summary=summary,
@@ -68,7 +74,9 @@ def _counted(count: int, noun: str) -> str:
 def _facts(run: Run) -> dict[str, str]:
     objective = "nothing feasible was found"
     if run.seconds_to_best is not None and run.sweeps_to_best is not None:
-        objective = f"{run.objective}, found {_when(run.seconds_to_best, run.sweeps_to_best)}"
+        objective = (
+            f"{run.objective}, found {_when(run.seconds_to_best, run.sweeps_to_best)}, by {run.found_by}"
+        )
     length = f"after {_counted(run.sweeps, 'sweep')} in {rounded(run.seconds)} s"
     span = " to ".join(dict.fromkeys(f"{value:.3g}" for value in run.temperatures[[0, -1]]))
     search = (
@@ -90,6 +98,20 @@ def _facts(run: Run) -> dict[str, str]:
     }
 
 
+def _searches_table(searches: list[dict[str, Any]]) -> Table:
+    counts = _SEARCH_COLUMNS[2:-1]
+    rows = [
+        [
+            each["name"],
+            rounded(each["seconds"]),
+            *(f"{each[key]:,}" for key in counts),
+            rounded(each["gain"], 6),
+        ]
+        for each in searches
+    ]
+    return Table("By search", ["Search", *map(str.capitalize, _SEARCH_COLUMNS[1:])], rows)
+
+
 def _table(table: Columns) -> Table:
     rows = [
         [
@@ -104,6 +126,15 @@ def _table(table: Columns) -> Table:
 
 def _notes(run: Run, averaged: list[int] | None) -> list[str]:
     notes = []
+    if len(run.searches["name"]) > 1:
+        notes.append(
+            "The chains are the search whose statistics are recorded; the others are scouts. Seconds are "
+            "summed over the ranks. Gain is how far a search moved the best value."
+        )
+    if averaged and not asks_for_chains(run):
+        notes.append(
+            "The averages are a by-product here. For thermal averages, set --sweeps or give a full ladder."
+        )
     if len(final_weight_rows(run.statistics)["sweep"]) < len(run.statistics["sweep"]):
         weight = rounded(run.statistics["hard_weight"][-1], 6)
         notes.append(f"The weight of hard clauses rose to {weight}; rows from before that are left out.")

@@ -2,8 +2,17 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
+
+from borealis_mpi.model.model import Model
+from borealis_mpi.model.work import Work
+
+_RUNGS_IN_A_BLOCK = 16
+_NARROW_BLOCK = 0.6  # the work of 16 lanes, as a share of that of 32
+_STEP_WORK, _RUNG_WORK = 300, 100  # swaps and statistics
+_DIFFERING_SHARE = 0.2  # of the variables, between the two copies of a rung
 
 
 @dataclass(frozen=True)
@@ -25,7 +34,35 @@ class Parameters:
     def rungs(self) -> int:
         return self.ladders * len(self.temperatures)
 
+    def step_work(self, model: Model, work: Work, ranks: int = 1) -> float:
+        """Of a sweep with its swaps and cluster moves, on the busiest rank."""
+        rungs = -(-self.rungs // ranks)
+        blocks, rest = divmod(rungs, _RUNGS_IN_A_BLOCK)
+        sweeping = work.block * (blocks + (1 if 2 * rest > _RUNGS_IN_A_BLOCK else _NARROW_BLOCK * bool(rest)))
+        clustered = min(rungs, self.ladders * int(self.cluster_rungs.sum())) / self.cluster_every
+        clustering = clustered * (work.comparison + _DIFFERING_SHARE * model.size * work.site)
+        return _STEP_WORK + _RUNG_WORK * rungs + sweeping + clustering
 
-def first_holders(rungs: int, ranks: int) -> np.ndarray:
-    """The rank of each rung: consecutive blocks, as even as can be."""
-    return np.arange(rungs) * min(ranks, rungs) // rungs
+
+class Share(NamedTuple):
+    """The rungs that a rank starts with, and those of the whole ladders that they lie in."""
+
+    held: range
+    reached: range
+
+
+def first_holders(rungs: range, total: int, ranks: int) -> np.ndarray:
+    """The rank of each of these rungs. Ranks hold consecutive blocks, as even as can be."""
+    return np.arange(rungs.start, rungs.stop) * min(ranks, total) // total
+
+
+def share_of(parameters: Parameters, rank: int, ranks: int) -> Share:
+    total, count = parameters.rungs, len(parameters.temperatures)
+    first, end = (min(-(-each * total // min(ranks, total)), total) for each in (rank, rank + 1))
+    if first == end:  # more ranks than rungs
+        return Share(range(0), range(0))
+    return Share(range(first, end), range(first // count * count, -(-end // count) * count))
+
+
+def splits_ladders(parameters: Parameters, ranks: int) -> bool:
+    return parameters.ladders % min(ranks, parameters.rungs) != 0

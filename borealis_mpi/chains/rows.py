@@ -7,7 +7,42 @@ import numpy as np
 
 from borealis_mpi.kernels import state as column
 
-_FIRST_LENGTH, _ROWS_PER_DOUBLING = 100, 1000
+_FIRST_LENGTH = 100
+MOST_ROWS_PER_DOUBLING, _FEWEST_ROWS_PER_DOUBLING = 1000, 8
+_RUNG_ROWS_PER_DOUBLING = 64_000  # about 9 MB of results
+
+
+def empty_tally(*shape: int) -> np.ndarray:
+    tally = np.zeros((*shape, column.TALLY_COLUMNS))
+    tally[..., column.ENERGY_MIN] = np.inf
+    return tally
+
+
+def rows_per_doubling(ladders: int, rungs: int) -> int:
+    """With many ladders each row is large, so rows lengthen sooner."""
+    affordable = _RUNG_ROWS_PER_DOUBLING // rungs if ladders > 1 else MOST_ROWS_PER_DOUBLING
+    return min(max(affordable, _FEWEST_ROWS_PER_DOUBLING), MOST_ROWS_PER_DOUBLING)
+
+
+class Entries(NamedTuple):
+    """The parts of a tally that one rank wrote to, which are all that it sends."""
+
+    rows: np.ndarray
+    rungs: np.ndarray
+    sums: np.ndarray
+
+    @classmethod
+    def of(cls, tally: np.ndarray, first_rung: int) -> "Entries":
+        rows, rungs = np.nonzero(tally[..., column.ENERGY :].any(axis=-1))
+        return cls(rows.astype(np.int32), (rungs + first_rung).astype(np.int32), tally[rows, rungs])
+
+    def add_to(self, total: np.ndarray) -> None:
+        before = total[self.rows, self.rungs]
+        after = before + self.sums
+        after[:, column.ENERGY_MIN] = np.minimum(
+            before[:, column.ENERGY_MIN], self.sums[:, column.ENERGY_MIN]
+        )
+        total[self.rows, self.rungs] = after
 
 
 class Tallies(NamedTuple):
@@ -24,42 +59,36 @@ class Rows:
     """The row being filled, and finished ones that wait to be stored."""
 
     every: int | None
+    per_doubling: int
     start: int
     finished: int
     open_row: np.ndarray
     waiting: list[Tallies] = field(default_factory=list)
 
+    def length_of(self, row: int) -> int:
+        # Rows that lengthen keep the file small however long the run.
+        return self.every or _FIRST_LENGTH << row // self.per_doubling
+
     def bounds(self, last: int) -> np.ndarray:
         """The open row's start, then each row's end, up to the row that holds sweep `last`."""
         bounds = [self.start]
         while bounds[-1] < last:
-            # Rows that lengthen keep the file small however long the run.
-            doublings = (self.finished + len(bounds) - 1) // _ROWS_PER_DOUBLING
-            bounds.append(bounds[-1] + (self.every or _FIRST_LENGTH << doublings))
+            bounds.append(bounds[-1] + self.length_of(self.finished + len(bounds) - 1))
         return np.array(bounds)
 
-    def absorb(self, tallies: Tallies, sweep: int, empty: np.ndarray) -> None:
+    def absorb(self, tallies: Tallies, sweep: int) -> None:
         complete = int(np.searchsorted(tallies.bounds, sweep, side="right")) - 1
         if complete:
             self.waiting.append(
                 tallies._replace(bounds=tallies.bounds[: complete + 1], sums=tallies.sums[:complete])
             )
         self.start, self.finished = int(tallies.bounds[complete]), self.finished + complete
-        self.open_row = tallies.sums[complete].copy() if complete < len(tallies.sums) else empty
+        is_open = complete < len(tallies.sums)
+        self.open_row = tallies.sums[complete].copy() if is_open else empty_tally(len(self.open_row))
 
     def rescale_open_row(self, ratio: float) -> None:
         self.open_row[:, [column.ENERGY_MIN, column.ENERGY]] *= ratio
         self.open_row[:, column.ENERGY_SQUARED] *= ratio**2
-
-
-def combined(tallies: list[np.ndarray]) -> np.ndarray:
-    """The ranks' tallies of the same rows as one."""
-    total = tallies[0]
-    for tally in tallies[1:]:
-        lowest = np.minimum(total[..., column.ENERGY_MIN], tally[..., column.ENERGY_MIN])
-        total = total + tally
-        total[..., column.ENERGY_MIN] = lowest
-    return total
 
 
 def statistics(parts: list[Tallies], ladders: int, size: int, base: float) -> dict[str, np.ndarray]:

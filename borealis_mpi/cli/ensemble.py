@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from borealis_mpi.cli.failure import emit, ending_all_ranks, log
 from borealis_mpi.cli.options import (
     Parser,
-    add_alone_flag,
+    add_rank_flags,
     add_setting_flags,
     config_and_instances,
     origins_of,
@@ -22,7 +22,7 @@ from borealis_mpi.cli.signals import StopRequest
 from borealis_mpi.config import DURATION, GENERATOR, Origin, Settings
 from borealis_mpi.config_file import load_settings, parse_value
 from borealis_mpi.errors import InputError
-from borealis_mpi.ranks.launch import join_world
+from borealis_mpi.ranks.joining import join_world
 from borealis_mpi.ranks.world import MpiWorld, World
 from borealis_mpi.runs.ensemble.plan import Entry, file_entries, generated_entries, planned_runs
 from borealis_mpi.runs.ensemble.targets import with_targets
@@ -74,7 +74,7 @@ def _parser() -> Parser:
     add("--wall-time", type=_seconds, default=math.inf, metavar="TIME", help="Save and stop after this")
     add("--json", action="store_true", help="Print the summary as one JSON object")
     add_setting_flags(parser, without=("output.file", "output.solution"))
-    add_alone_flag(parser)
+    add_rank_flags(parser)
     return parser
 
 

@@ -3,12 +3,12 @@
 A signal must be answered at once, so this module catches it before it imports anything slow.
 """
 
-import os
 import time
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from borealis_mpi.cli.evaluation_lines import Answer
+from borealis_mpi.cli.failure import leave_now
 from borealis_mpi.cli.signals import StopRequest, on_stop_signal
 from borealis_mpi.errors import InputError
 from borealis_mpi.ranks.launch import launched
@@ -46,4 +46,4 @@ def _answer_and_exit(answer: Answer) -> None:
         code = answer.give()
     if count != 1:  # a launcher complains of ranks that do not end together
         time.sleep(_RANKS_GRACE_SECONDS)
-    os._exit(code)
+    leave_now(code)

@@ -4,9 +4,9 @@ import os
 import sys
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 from borealis_mpi.errors import InputError
 
@@ -14,6 +14,8 @@ if TYPE_CHECKING:  # NumPy waits until signals are caught
     from borealis_mpi.ranks.world import World
 
 _WAIT_FOR_RANK_0_SECONDS = 5
+
+before_leaving: list[Callable[[int], None]] = []  # each is told the exit code of an abrupt end
 
 
 def emit(text: str) -> None:
@@ -32,6 +34,13 @@ def log(text: str, end: str = "\n") -> None:
         print(text + end, end="", file=sys.stderr, flush=True)
 
 
+def leave_now(code: int) -> NoReturn:
+    """From any thread, whatever the main one is doing."""
+    for tell in before_leaving:
+        tell(code)
+    os._exit(code)
+
+
 def silence_standard_output() -> None:
     """Otherwise Python would fail again, aloud, as it flushes at exit."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -39,7 +48,8 @@ def silence_standard_output() -> None:
 
 @contextmanager
 def ending_all_ranks(world: "World") -> Iterator[None]:
-    from borealis_mpi.ranks.world import MpiWorld, RankFailure
+    from borealis_mpi.ranks.mail import RankFailure
+    from borealis_mpi.ranks.world import MpiWorld
 
     try:
         yield
@@ -54,6 +64,6 @@ def ending_all_ranks(world: "World") -> Iterator[None]:
         details = str(error) if from_elsewhere else f"rank {world.rank}: {traceback.format_exc()}"
         log(f"borealis-mpi: internal error on {details}")
         time.sleep(0.2)  # an abort can overtake the message on its way through the launcher
-        from mpi4py import MPI
-
-        MPI.COMM_WORLD.Abort(1)  # on another communicator, MPICH loses the exit code
+        for tell in before_leaving:
+            tell(1)
+        world.abort(1)

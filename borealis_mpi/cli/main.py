@@ -12,7 +12,7 @@ from itertools import pairwise
 from borealis_mpi.cli.failure import log, silence_standard_output
 from borealis_mpi.cli.signals import handlers_put_back
 from borealis_mpi.errors import InputError
-from borealis_mpi.ranks.launch import ignoring_launcher, launched
+from borealis_mpi.ranks.launch import LINE_VARIABLE, ignoring_launcher, launched
 
 COMMANDS = ("solve", "ensemble", "generate", "verify", "report", "init", "compile")
 _USE_EVERY_RANK = ("solve", "ensemble", "evaluation")  # the others do their work in each task of a launcher
@@ -22,7 +22,14 @@ def main(argv: list[str] | None = None) -> int:
     if argv is None:  # the process is ours, and collecting among numba's imports finds nothing
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
-    words = sys.argv[1:] if argv is None else list(argv)
+    if argv is None and LINE_VARIABLE in os.environ:
+        from borealis_mpi.cli.on_ranks import answering_parent
+
+        return answering_parent(lambda: _run(sys.argv[1:], exits_after=True))
+    return _run(sys.argv[1:] if argv is None else list(argv), exits_after=argv is None)
+
+
+def _run(words: list[str], exits_after: bool) -> int:
     command, arguments = _command_of(words)
     # Ranks already fill the cores, and starting idle BLAS threads only slows the import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -32,8 +39,8 @@ def main(argv: list[str] | None = None) -> int:
     is_alone = command not in _USE_EVERY_RANK or "--alone" in arguments
     with ignoring_launcher() if is_alone else nullcontext():
         try:
-            with handlers_put_back(exits_after=argv is None):
-                return importlib.import_module(f"borealis_mpi.cli.{command}").main(arguments)
+            with handlers_put_back(exits_after):
+                return _start(command, arguments)
         except InputError as error:
             if launched()[1] == 0:
                 log(f"borealis-mpi: error: {(arguments == words and _command_fault(words)) or error}")
@@ -43,6 +50,16 @@ def main(argv: list[str] | None = None) -> int:
             return 0
         except KeyboardInterrupt:
             return 130
+
+
+def _start(command: str, arguments: list[str]) -> int:
+    if command in _USE_EVERY_RANK and any(word.startswith("--ranks") for word in arguments):
+        from borealis_mpi.cli.on_ranks import run_on_ranks, take_rank_count
+
+        count, arguments = take_rank_count(arguments)
+        if count:
+            return run_on_ranks(count, "ensemble" if command == "ensemble" else "solve", arguments)
+    return importlib.import_module(f"borealis_mpi.cli.{command}").main(arguments)
 
 
 def _command_of(words: list[str]) -> tuple[str, list[str]]:

@@ -50,8 +50,11 @@ def add_setting_flags(parser: argparse.ArgumentParser, without: tuple[str, ...] 
     )
 
 
-def add_alone_flag(parser: argparse.ArgumentParser) -> None:
-    """For --help. It has taken effect before the arguments are parsed."""
+def add_rank_flags(parser: argparse.ArgumentParser) -> None:
+    """For --help. They have taken effect before the arguments are parsed."""
+    parser.add_argument(
+        "--ranks", metavar="N", help="Use N processes (MPI ranks) on this machine; all is one for each core"
+    )
     parser.add_argument(
         "--alone", action="store_true", help="Run as one process, though a launcher started it or its shell"
     )

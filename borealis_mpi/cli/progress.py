@@ -3,20 +3,23 @@
 import math
 import os
 import sys
+import textwrap
 import time
 from contextlib import suppress
+from dataclasses import replace
 
 from borealis_mpi.cli.failure import log
 from borealis_mpi.cli.signals import StopRequest
 from borealis_mpi.config import Settings
 from borealis_mpi.ranks.compiling import COMPILING
-from borealis_mpi.result import Result
 from borealis_mpi.runs.instance import Instance
-from borealis_mpi.runs.run import Watcher
+from borealis_mpi.runs.run import Outcome, Watcher
 from borealis_mpi.search.search import Search
+from borealis_mpi.trust import trust_in
 from borealis_mpi.tuning.advice import ladder_advice
 
 _REDRAW_SECONDS, _FIRST_LOG_SECONDS, _LONGEST_LOG_SECONDS = 0.2, 5.0, 600.0
+_WIDTH = 98
 _CLEAR_LINE = "\r\x1b[K"
 
 
@@ -54,9 +57,11 @@ class Reporter(Watcher):
         parameters, ranks = search.tuner.parameters, search.team.world.size
         ladder = _ladder(search) if search.tuner.is_frozen else "ladder being tuned"
         resumed = f"; resuming at sweep {self._first_sweep:,}" if self._first_sweep else ""
-        self.say(
-            f"seed {parameters.seed}; {_count(ranks, 'rank')}; {ladder}; {parameters.swap} swaps{resumed}"
-        )
+        scouting = ranks - search.team.member.staffing.crew
+        staff = _count(ranks, "rank") + f", {scouting:,} only scouting" * bool(scouting)
+        self.say(f"seed {parameters.seed}; {staff}; {ladder}; {parameters.swap} swaps{resumed}")
+        if search.rules.awaits_rounds:
+            self.say(f"no stopping rule: running until independent rounds agree, or {search.rules.seconds} s")
 
     def advanced(self, search: Search) -> None:
         elapsed = time.monotonic() - self._began
@@ -64,7 +69,7 @@ class Reporter(Watcher):
             return
         sweep, value = search.progress.sweep, search.best_value
         rate = (sweep - self._first_sweep) / elapsed
-        ends = [(self._settings.seconds or math.inf) - elapsed, (search.last_sweep - sweep) / rate]
+        ends = [search.rules.seconds - elapsed, (search.last_sweep - sweep) / max(rate, 1e-9)]
         left = f", {_duration(max(min(ends), 0))} left" if min(ends) < math.inf else ""
         best = "nothing feasible yet" if value is None else f"best {value:.15g}"
         line = f"{_duration(elapsed)}: {best}, sweep {sweep:,}, {rate:,.0f} sweeps/s{left}"
@@ -86,18 +91,28 @@ class Reporter(Watcher):
                 self.say(f"warning: {advice}")
 
 
-def summary(result: Result, is_unsatisfiable: bool) -> str:
+def summary(outcome: Outcome) -> str:
+    result = outcome.result
     if result.feasible:
         when = f"after {result.seconds_to_best:.3g} s at sweep {result.sweeps_to_best:,}"
-        found = f"{result.objective}, found {when}"
-    elif is_unsatisfiable:
+        found = f"{result.objective}, found {when}, by {result.found_by}"
+    elif outcome.is_unsatisfiable:
         found = "none: the hard clauses are unsatisfiable"
     else:
         found = "none: nothing feasible was found"
     effort = f"{_count(result.sweeps, 'sweep')} in {result.seconds:.3g} s"
+    trust = trust_in(
+        replace(result, stopped_by="optimal") if outcome.is_unsatisfiable else result, outcome.has_rounds
+    )
     rows = {
         "problem": result.problem,
         "objective": found,
+        "trust": textwrap.fill(
+            f"{trust.finding} {trust.advice or ''}",
+            _WIDTH,
+            subsequent_indent=" " * 12,
+            break_on_hyphens=False,
+        ),
         "stopped by": f"{result.stopped_by}, after {effort}",
         "seed": result.seed,
         "results": result.output,

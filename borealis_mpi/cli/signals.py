@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from borealis_mpi.cli.failure import log
+from borealis_mpi.cli.failure import leave_now, log
 from borealis_mpi.ranks.launch import launched
 
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGUSR1)
@@ -46,7 +46,7 @@ class StopRequest:
     def _end_start_up(self) -> None:
         if not self.is_searching:
             log("borealis-mpi: stopped by a signal before the search began")
-            os._exit(3)
+            leave_now(3)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from borealis_mpi.cli.failure import emit, ending_all_ranks
 from borealis_mpi.cli.options import (
     Parser,
-    add_alone_flag,
+    add_rank_flags,
     add_setting_flags,
     config_and_instances,
     key_reference,
@@ -23,7 +23,7 @@ from borealis_mpi.cli.signals import StopRequest
 from borealis_mpi.config import Origin, Settings
 from borealis_mpi.config_file import load_settings, parse_value
 from borealis_mpi.errors import InputError
-from borealis_mpi.ranks.launch import join_world
+from borealis_mpi.ranks.joining import join_world
 from borealis_mpi.runs.instance import Instance, load_instance
 from borealis_mpi.runs.wording import errors_as_typed
 from borealis_mpi.version import __version__
@@ -105,7 +105,7 @@ def _parser() -> Parser:
     )
     parser.add_argument("--overwrite", action="store_true", help="Replace an existing results file")
     parser.add_argument("--json", action="store_true", help="Print the result as one JSON object")
-    add_alone_flag(parser)
+    add_rank_flags(parser)
     parser.add_argument(
         "--maxsat-evaluation",
         action="store_true",
@@ -135,7 +135,7 @@ def _solve(team: "Team", arguments: argparse.Namespace, stop: StopRequest) -> in
         outcome = _run_to_file(team, instance, settings, if_exists, reporter, digest)
     reporter.ended()
     result = outcome.result
-    emit(json.dumps(result.as_dict()) if arguments.json else summary(result, outcome.is_unsatisfiable))
+    emit(json.dumps(result.as_dict()) if arguments.json else summary(outcome))
     if outcome.write_error:
         if result.feasible and not arguments.json:
             emit(format_solution(instance.problem, outcome.assignment).rstrip("\n"))

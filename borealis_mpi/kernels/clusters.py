@@ -26,7 +26,6 @@ from borealis_mpi.model.model import Structure
 # A variable's code: x + y in the low two bits, then y, then "differs and is in no cluster yet".
 SUM, Y_SHIFT, OPEN_SHIFT = 3, 2, 3
 OPEN = 1 << OPEN_SHIFT
-CACHED_SIZE = 30_000  # variables; past it a cluster search waits on memory, up to four times as long
 
 
 @inlined
@@ -150,7 +149,7 @@ def move_clusters(
     differing = compare(x, x_lane, y, y_lane, rules.all_clusters and rules.is_symmetric, scratch)
     if not differing:
         return
-    bits = counter_bits(rules.seed, sweep, rung, FOR_CLUSTER)
+    bits = counter_bits(rules.seed, sweep, rules.first_rung + rung, FOR_CLUSTER)
     site = open_site(scratch, 0, 0 if rules.all_clusters else int(uniform(bits) * differing))
     share = 0.0
     while site >= 0:

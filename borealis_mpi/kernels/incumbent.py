@@ -4,9 +4,11 @@ import numpy as np
 
 from borealis_mpi.kernels.clusters import OPEN, Y_SHIFT, compare, grow, open_site
 from borealis_mpi.kernels.compile import entry_point, inlined, kernel
-from borealis_mpi.kernels.state import BAR, COST, FRAGMENTED, TRACE_LENGTH, Incumbent, Scratch
+from borealis_mpi.kernels.state import Incumbent, Scratch
 from borealis_mpi.model.energy import LIMB_BITS
 from borealis_mpi.model.model import Structure
+
+_FRAGMENTATION_MEMORY = 4  # offers
 
 
 @kernel
@@ -18,6 +20,7 @@ def offer(
     lane: int,
     is_symmetric: bool,
     sweep: int,
+    is_spare: bool,
 ) -> int:
     """Adopt each of the donor's clusters that is no worse, or without recombination all or none.
 
@@ -42,29 +45,31 @@ def offer(
             best.state[variable] = codes[variable] >> Y_SHIFT
 
     if differing:
-        best.notes[FRAGMENTED] += 0.25 * (1 - largest / differing - best.notes[FRAGMENTED])
-    _note_cost(best, sweep)
+        notes = best.notes[0]
+        notes.fragmentation += (1 - largest / differing - notes.fragmentation) / _FRAGMENTATION_MEMORY
+    _note_cost(best, sweep, is_spare)
     return differing
 
 
 @inlined
-def take_whole(best: Incumbent, donor: np.ndarray, lane: int, cost: int, sweep: int) -> None:
+def take_whole(best: Incumbent, donor: np.ndarray, lane: int, cost: int, sweep: int, is_spare: bool) -> None:
     """Adopt a feasible copy whose exact cost is known, with no search for clusters."""
     state, bit = best.state, np.uint32(1 << lane)
     for variable in range(len(state)):
         state[variable] = donor[variable] & bit != 0
     best.limbs[:] = 0
     best.limbs[0] = cost
-    _note_cost(best, sweep)
+    _note_cost(best, sweep, is_spare)
 
 
 @inlined
-def _note_cost(best: Incumbent, sweep: int) -> None:
-    cost, notes = _carried(best.limbs), best.notes
-    if cost < best.feasible_below and cost < notes[COST]:
-        notes[COST], notes[BAR] = cost, min(notes[BAR], cost * best.steps_per_unit)
-        entry = min(int(notes[TRACE_LENGTH]), len(best.trace) - 1)
-        best.trace[entry, 0], best.trace[entry, 1], notes[TRACE_LENGTH] = sweep, cost, entry + 1
+def _note_cost(best: Incumbent, sweep: int, is_spare: bool) -> None:
+    cost, notes = _carried(best.limbs), best.notes[0]
+    if cost < best.feasible_below and cost < notes.cost:
+        notes.cost, notes.record_energy = cost, min(notes.record_energy, cost * best.steps_per_unit)
+        entry = min(int(notes.trace_length), len(best.trace) - 1)
+        best.trace[entry, 0], best.trace[entry, 1], best.trace[entry, 2] = sweep, cost, is_spare
+        notes.trace_length = entry + 1
 
 
 @inlined
@@ -93,4 +98,4 @@ def _carried(limbs: np.ndarray) -> float:
 def offer_assignment(
     structure: Structure, best: Incumbent, scratch: Scratch, state: np.ndarray, is_symmetric: bool, sweep: int
 ) -> None:
-    offer(structure, best, scratch, state, np.int64(0), is_symmetric, sweep)
+    offer(structure, best, scratch, state, np.int64(0), is_symmetric, sweep, np.bool_(False))

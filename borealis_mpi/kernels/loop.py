@@ -5,10 +5,11 @@ import numpy as np
 from borealis_mpi.kernels.clusters import move_clusters
 from borealis_mpi.kernels.compile import entry_point
 from borealis_mpi.kernels.donors import track_best
-from borealis_mpi.kernels.state import COST, Copies, Incumbent, Record, Rules, Scratch
+from borealis_mpi.kernels.state import Copies, Exchange, Incumbent, Record, Rules, Scratch
 from borealis_mpi.kernels.statistics import tally_energies, tally_feasibility, tally_flips, tally_overlaps
-from borealis_mpi.kernels.swaps import assign_temperatures, swap_within_rank
+from borealis_mpi.kernels.swaps import assign_temperatures, swap_spare_lanes, swap_within_rank
 from borealis_mpi.kernels.sweep import sweep
+from borealis_mpi.kernels.vectors import call_address
 from borealis_mpi.model.model import Constraints, Structure
 from borealis_mpi.model.plan import SweepPlan
 
@@ -26,28 +27,26 @@ def advance(
     best: Incumbent,
     scratch: Scratch,
     record: Record,
+    exchange: Exchange,
     first: int,
     last: int,
-    swapped: bool,
-) -> tuple[int, int]:
-    """Do sweeps `first` to `last`, or fewer if the target is met.
-
-    Returns the sweep reached and, if it waits for swaps with other ranks, its row; otherwise -1.
-    The caller makes those swaps and calls again with that sweep and `swapped`.
-    """
+) -> int:
+    """Do sweeps `first` to `last`, or fewer if the target is met or a rank fails. Returns the last done."""
     count, row = len(rules.temperatures), 0
     for number in range(first, last + 1):
         while number > record.row_bounds[row + 1]:
             row += 1
         tally = record.tally[row]
-        if not (swapped and number == first):
-            assign_temperatures(rules, copies)
-            sweep(sweepers, structure, plan, copies, scratch)
-            tally_flips(copies, tally)
-            if number % rules.swap_every == 0:
-                swap_within_rank(rules, copies, number, tally)
-                if rules.crosses_ranks:
-                    return number, row
+        assign_temperatures(rules, copies)
+        sweep(sweepers, structure, plan, copies, scratch)
+        tally_flips(copies, tally)
+        swap_spare_lanes(rules, copies, number)
+        if number % rules.swap_every == 0:
+            swap_within_rank(rules, copies, number, tally)
+            if rules.crosses_ranks:
+                call_address(exchange.routine, (exchange, rules, copies, number, tally))
+                if exchange.wire.is_broken[0]:
+                    return number
         if number % rules.cluster_every == 0:
             for rung in range(len(tally)):
                 if rules.cluster_rungs[rung % count] and copies.lane_at[rung, 0] >= 0:
@@ -58,6 +57,6 @@ def advance(
         if rules.watch_feasibility and number % SAMPLE_EVERY == 0:
             tally_feasibility(constraints, copies, tally)
         track_best(sweepers, structure, constraints, plan, rules, copies, best, scratch, number)
-        if best.notes[COST] <= best.target:
-            return number, -1
-    return last, -1
+        if best.notes[0].cost <= best.target:
+            return number
+    return last

@@ -1,12 +1,16 @@
 """The arrays that kernels work on.
 
 A lane is one copy of the system. Lane l is bit l % 32 of the words in block l // 32. A rung is one
-temperature of one ladder, numbered ladder * count + temperature; it has two lanes.
+temperature of one ladder, numbered ladder * count + temperature; it has two lanes. A rank's arrays cover
+only the ladders of which it holds a part, so its rungs count from `Rules.first_rung`. Spare lanes fill
+up the last vector. They belong to no rung and are in no statistics.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+
+from borealis_mpi.model.work import Work
 
 # Columns of a tally: sums over the sweeps of one row at one rung, except ENERGY_MIN.
 (
@@ -56,6 +60,8 @@ class Copies(NamedTuple):
     heat: np.ndarray  # the squared costs of the last sweep's uphill flips
     heading: np.ndarray
     lane_at: np.ndarray  # rungs x 2; -1 where another rank holds the rung
+    spare_at: np.ndarray  # the spare lanes in use, coldest first
+    is_spare: np.ndarray  # each block's mask of those lanes
 
 
 def empty_copies(lanes: int, columns: int, lane_at: np.ndarray) -> Copies:
@@ -71,14 +77,19 @@ def empty_copies(lanes: int, columns: int, lane_at: np.ndarray) -> Copies:
         heat=np.zeros(32 * blocks, np.float32),
         heading=np.zeros(32 * blocks, np.uint8),
         lane_at=lane_at,
+        spare_at=np.zeros(0, np.int64),
+        is_spare=np.zeros(blocks, np.uint32),
     )
 
 
 class Rules(NamedTuple):
-    """What is the same on every rank."""
+    """What stays fixed through a batch of sweeps."""
 
     seed: int
+    first_rung: int
     temperatures: np.ndarray  # in steps of the chains' energy
+    spare_seed: int
+    spare_temperatures: np.ndarray
     swap_every: int
     swap_pairs: bool
     crosses_ranks: bool
@@ -121,10 +132,52 @@ class Incumbent(NamedTuple):
     recombine: bool
     is_rounded: bool  # the chains' energy only approximates the cost
     quenched: Copies  # scratch: one block at a temperature near zero
-    notes: np.ndarray
-    trace: np.ndarray  # improvements in this batch x (sweep, cost)
+    work: Work
+    notes: np.ndarray  # one record of NOTES
+    trace: np.ndarray  # improvements in this batch x (sweep, cost, 1 if from a spare lane)
 
 
-# Entries of Incumbent.notes.
-COST, BAR, CREDIT, LAST_GAIN, TURN, TRACE_LENGTH, FRAGMENTED = range(7)
-NOTES = 7
+# Checkpoints hold these in this order.
+NOTES = np.dtype(
+    [
+        ("cost", float),  # of the incumbent; infinite until it is feasible
+        ("record_energy", float),  # a feasible copy below it is taken at once
+        ("allowance", float),  # work that recombination may still spend
+        ("last_gain", float),  # the sweep at which recombination last paid
+        ("turn", float),  # donors considered so far
+        ("trace_length", float),
+        ("fragmentation", float),  # the recent share of differing variables outside the largest cluster
+    ]
+)
+
+
+class Wire(NamedTuple):
+    """Channels to other ranks, as addresses that compiled code can call. `ranks/wiring.py` makes them."""
+
+    start: int  # (request)
+    test: int  # (request, flag, status)
+    give_way: int  # (); lets another process use the core
+    pause: int  # (tries so far); sleeps, and returns 0 if the wait must be given up
+    spins: int  # tries before giving way
+    requests: np.ndarray  # channels x (receive, send)
+    reply: np.ndarray  # room for the flag, and then the status
+    uses: np.ndarray  # by channel: the messages sent
+    is_broken: np.ndarray  # one flag
+
+
+class Exchange(NamedTuple):
+    """What a rank needs to swap with others. Each kind of swap leaves the other's arrays empty."""
+
+    routine: int  # the address of a round of swaps
+    wire: Wire
+    channels: np.ndarray  # those to trade on next
+    outbox: np.ndarray  # a row for each other rank (pairs) or each edge (copies)
+    inbox: np.ndarray
+    rank: int
+    first_peer: int  # pairs: the rank of channel 0; the ranks that share this one's ladders follow it
+    holder: np.ndarray  # pairs, by rung: a rank; right only near the rungs held here
+    pair_energy: np.ndarray  # pairs, by rung: as received
+    successor: np.ndarray  # pairs, by rung held here: who holds it after this round
+    edges: np.ndarray  # copies: edges of this rank's block x (own rung, the lower of the two rungs)
+    leaving: np.ndarray  # copies: edges x 2 packed copies
+    arriving: np.ndarray

@@ -34,7 +34,7 @@ def accepts_swap(
     level = lower % len(rules.temperatures)
     exponent = excess * (1 / rules.temperatures[level] - 1 / rules.temperatures[level + 1])
     chance = math.exp(max(exponent, -50.0)) if exponent < 0 else 1.0
-    accepted = uniform(counter_bits(rules.seed, sweep, lower, FOR_SWAP + copy)) < chance
+    accepted = uniform(counter_bits(rules.seed, sweep, rules.first_rung + lower, FOR_SWAP + copy)) < chance
     if counted:
         tally[lower, SWAP_TRIES] += 1
         tally[lower, SWAPS] += accepted
@@ -69,7 +69,22 @@ def swap_within_rank(rules: Rules, copies: Copies, sweep: int, tally: np.ndarray
 
 
 @kernel
+def swap_spare_lanes(rules: Rules, copies: Copies, sweep: int) -> None:
+    """They are a short ladder of their own, with one copy at each temperature."""
+    lanes, temperatures = copies.spare_at, rules.spare_temperatures
+    for lower in range(sweep & 1, len(lanes) - 1, 2):
+        colder, hotter = lanes[lower], lanes[lower + 1]
+        excess = copies.energy[colder] - copies.energy[hotter]
+        exponent = excess * (1 / temperatures[lower] - 1 / temperatures[lower + 1])
+        draw = uniform(counter_bits(rules.spare_seed, sweep, lower, FOR_SWAP))
+        if exponent >= 0 or draw < math.exp(max(exponent, -50.0)):
+            lanes[lower], lanes[lower + 1] = hotter, colder
+
+
+@kernel
 def assign_temperatures(rules: Rules, copies: Copies) -> None:
+    for level, lane in enumerate(copies.spare_at):
+        copies.temperature[lane] = rules.spare_temperatures[level]
     count = len(rules.temperatures)
     for coldest in range(0, len(copies.lane_at), count):
         for level in range(count):

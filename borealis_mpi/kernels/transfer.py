@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from borealis_mpi.kernels.compile import entry_point
+from borealis_mpi.kernels.compile import entry_point, inlined
 from borealis_mpi.kernels.state import Copies
 from borealis_mpi.kernels.terms import block_energies
 from borealis_mpi.kernels.vectors import load, store, where
@@ -12,27 +12,37 @@ from borealis_mpi.model.model import Structure
 HEADING, BITS = 4, 5
 
 
+@inlined
+def export_copy(copies: Copies, lane: int, packed: np.ndarray) -> None:
+    state, bit = copies.state[lane >> 5], lane & 31
+    for word in range(HEADING):
+        packed[word] = copies.random[lane >> 5, word, bit]
+    packed[HEADING] = copies.heading[lane]
+    for word in range(len(packed) - BITS):
+        packed[BITS + word] = ~((load(state, 32 * word, np.uint32(0)) & 1 << bit) == 0)
+
+
+@inlined
+def import_copy(copies: Copies, lane: int, packed: np.ndarray) -> None:
+    state, bit = copies.state[lane >> 5], lane & 31
+    for word in range(HEADING):
+        copies.random[lane >> 5, word, bit] = packed[word]
+    copies.heading[lane] = packed[HEADING]
+    for word in range(len(packed) - BITS):
+        cleared = load(state, 32 * word, np.uint32(0)) & ~(1 << bit)
+        store(state, 32 * word, where(packed[BITS + word], cleared | 1 << bit, cleared))
+
+
 @entry_point
 def export_copies(copies: Copies, lanes: np.ndarray, packed: np.ndarray) -> None:
     for row, lane in enumerate(lanes):
-        state, bit = copies.state[lane >> 5], lane & 31
-        for word in range(HEADING):
-            packed[row, word] = copies.random[lane >> 5, word, bit]
-        packed[row, HEADING] = copies.heading[lane]
-        for word in range(packed.shape[1] - BITS):
-            packed[row, BITS + word] = ~((load(state, 32 * word, np.uint32(0)) & 1 << bit) == 0)
+        export_copy(copies, lane, packed[row])
 
 
 @entry_point
 def import_copies(copies: Copies, lanes: np.ndarray, packed: np.ndarray) -> None:
     for row, lane in enumerate(lanes):
-        state, bit = copies.state[lane >> 5], lane & 31
-        for word in range(HEADING):
-            copies.random[lane >> 5, word, bit] = packed[row, word]
-        copies.heading[lane] = packed[row, HEADING]
-        for word in range(packed.shape[1] - BITS):
-            cleared = load(state, 32 * word, np.uint32(0)) & ~(1 << bit)
-            store(state, 32 * word, where(packed[row, BITS + word], cleared | 1 << bit, cleared))
+        import_copy(copies, lane, packed[row])
 
 
 @entry_point

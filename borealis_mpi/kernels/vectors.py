@@ -180,6 +180,18 @@ def call_address(_: Any, address: Any, arguments: Any) -> Any:
     return types.none(address, arguments), emit
 
 
+@intrinsic
+def call_c(_: Any, address: Any, arguments: Any) -> Any:
+    """Call a C function that returns an int. The tuple holds its arguments, each a word wide."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(cgutils.int32_t, [*map(context.get_value_type, arguments)])
+        words = cgutils.unpack_tuple(builder, values[1], len(arguments))
+        return builder.call(builder.inttoptr(values[0], kind.as_pointer()), words)
+
+    return types.int32(address, arguments), emit
+
+
 def _define(symbol: Any, emit: Callable[..., Any], result: Any = None) -> None:
     def typer(left: Any, right: Any) -> Any:
         if isinstance(left, Vector) and (left == right or isinstance(right, types.Number)):

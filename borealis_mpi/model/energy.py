@@ -35,14 +35,25 @@ class Ranking:
 def chain_energy(model: Model, penalty: Fraction) -> ChainEnergy:
     """`penalty` is the cost of one unit of violation, in the model's units."""
     scale, weight = penalty.denominator, penalty.numerator
-    total = magnitude(model.soft) * scale + (magnitude(model.hard) + model.base_violation) * weight
-    excess = max(int(total).bit_length() - _CHAIN_BITS, 0)
+    total, excess = _extent(model, penalty)
     coefficients = _combined(model, scale, weight, total)
     if excess:  # away from zero, so that no term vanishes
         coefficients = np.sign(coefficients) * -(-np.abs(coefficients) >> excess)
     coefficients = coefficients.astype(np.int64)
     constant = (weight * model.base_violation >> excess) - int(_terms_at_all_false(model, coefficients))
     return ChainEnergy(coefficients, constant, Fraction(2**excess, scale), excess > 0)
+
+
+def energy_step(model: Model, penalty: Fraction) -> Fraction:
+    """The `step` of `chain_energy`, without its coefficients."""
+    return Fraction(2 ** _extent(model, penalty)[1], penalty.denominator)
+
+
+def _extent(model: Model, penalty: Fraction) -> tuple[float, int]:
+    """A bound on the energy in exact steps, and the bits by which it is too large for the chains."""
+    hard = magnitude(model.hard) + model.base_violation
+    total = magnitude(model.soft) * penalty.denominator + hard * penalty.numerator
+    return total, max(int(total).bit_length() - _CHAIN_BITS, 0)
 
 
 def ranking(model: Model) -> Ranking:

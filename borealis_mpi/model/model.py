@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -84,12 +84,30 @@ class Model:
 
 
 def build_model(problem: Problem) -> Model:
-    size = problem.size
     raw, unit, hard_unit = _integer_terms(problem.terms())
     terms, inverted = simplify(raw)
     is_hard = terms.weights[:, 1] != 0
     hard_terms, hard_inverted = terms.select(is_hard), inverted[is_hard]
     terms = replace(terms, weights=np.where(inverted[:, None], -terms.weights, terms.weights))
+    all_false = problem.objective(np.zeros(problem.size, bool))
+    base_violation = int(raw.weights[true_when_all_false(raw), 1].sum())
+    if base_violation > hard_terms.weights[true_when_all_false(hard_terms) ^ hard_inverted, 1].sum():
+        # A hard term that is always true was dropped as a constant. An empty conjunction stands for it.
+        lengths, parity = np.append(hard_terms.lengths, 0), np.append(hard_terms.parity, False)
+        hard_terms = replace(hard_terms, lengths=lengths, parity=parity)
+        hard_inverted = np.append(hard_inverted, False)
+    return Model(
+        **arranged(problem.size, terms, hard_terms, hard_inverted),
+        unit=unit,
+        hard_unit=hard_unit,
+        base=Fraction(-all_false if problem.maximize else all_false),
+        base_violation=base_violation,
+        is_real=isinstance(all_false, float),
+    )
+
+
+def arranged(size: int, terms: TermList, hard_terms: TermList, hard_inverted: np.ndarray) -> dict[str, Any]:
+    """The fields of a model that follow from its simplified terms."""
     quadratic, higher = expand_short_terms(terms, size), terms.select(terms.lengths > 2)
 
     order = _sweep_order(quadratic, higher, size)
@@ -119,20 +137,14 @@ def build_model(problem: Problem) -> Model:
         _indices(renumbered(hard_terms.literals)),
         hard_terms.parity.astype(np.uint8) + hard_inverted,
     )
-    all_false = problem.objective(np.zeros(size, bool))
-    return Model(
-        order=order,
-        structure=structure,
-        constraints=constraints,
-        soft=np.ascontiguousarray(coefficients[:, 0]),
-        hard=np.ascontiguousarray(coefficients[:, 1]),
-        unit=unit,
-        hard_unit=hard_unit,
-        base=Fraction(-all_false if problem.maximize else all_false),
-        base_violation=int(raw.weights[true_when_all_false(raw), 1].sum()),
-        is_real=isinstance(all_false, float),
-        is_symmetric=_is_symmetric(quadratic, higher),
-    )
+    return {
+        "order": order,
+        "structure": structure,
+        "constraints": constraints,
+        "soft": np.ascontiguousarray(coefficients[:, 0]),
+        "hard": np.ascontiguousarray(coefficients[:, 1]),
+        "is_symmetric": _is_symmetric(quadratic, higher),
+    }
 
 
 def _indices(values: np.ndarray) -> np.ndarray:

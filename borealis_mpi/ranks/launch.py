@@ -1,15 +1,9 @@
-"""Finding out whether a launcher started this process, and joining its ranks if so."""
+"""Finding out whether a launcher started this process."""
 
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TYPE_CHECKING
-
-from borealis_mpi.errors import InputError
-
-if TYPE_CHECKING:  # NumPy waits until signals are caught
-    from borealis_mpi.ranks.world import World
 
 # Each launcher's count and rank, innermost first: mpirun may itself run inside a Slurm step.
 _LAUNCHERS = (
@@ -20,7 +14,7 @@ _LAUNCHERS = (
     ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
 )
 _UNCOUNTED_LAUNCHERS = ("PMIX_RANK", "PMI_RANK", "PMI_ID", "PMI_FD", "PMI_PORT", "PALS_RANKID", "ALPS_APP_PE")
-_ALONE = "To run as one process, as in an `srun --pty` shell or a task farm, give --alone"
+LINE_VARIABLE = "BOREALIS_PARENT"  # set for ranks that `local.py` started
 
 _is_alone = ContextVar("is_alone", default=False)
 
@@ -45,31 +39,5 @@ def launched() -> tuple[int | None, int]:
     return (None if any(name in os.environ for name in _UNCOUNTED_LAUNCHERS) else 1), 0
 
 
-def join_world(arguments: list[str]) -> "World":
-    """Without a launcher MPI is not even loaded, so none need be installed.
-
-    Every rank must have the same command-line `arguments`, since only those of rank 0 would count.
-    """
-    from borealis_mpi.ranks.world import MpiWorld, World
-
-    count, _ = launched()
-    if count == 1:
-        return World()
-    try:
-        from mpi4py import MPI
-    except (ImportError, RuntimeError) as error:
-        raise InputError(
-            f"started by a launcher, but no MPI library could be loaded ({str(error).splitlines()[0]}). "
-            f"Load your cluster's MPI module, or install the `mpich` extra and use its mpirun. {_ALONE}"
-        ) from None
-    if count is not None and MPI.COMM_WORLD.size == 1:
-        library = " ".join(MPI.Get_library_version().strip("\0").splitlines()[0].split())[:60]
-        raise InputError(
-            f"the launcher started {count} processes, but MPI reports a world of 1, so each would repeat "
-            f"the same run. Use the mpirun that belongs to the MPI library in use ({library}), "
-            f"or give srun a matching --mpi=pmi2 or --mpi=pmix. {_ALONE}"
-        )
-    world = MpiWorld(MPI.COMM_WORLD) if MPI.COMM_WORLD.size > 1 else World()
-    if world.broadcast(any(each != arguments for each in world.gather(arguments))):
-        raise InputError(f"the launcher's processes were given different arguments. {_ALONE}")
-    return world
+def usable_cores() -> set[int]:
+    return os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set(range(os.cpu_count() or 1))

@@ -1,18 +1,15 @@
-"""The ranks of a run, and waiting for them without starving the ones that work."""
+"""The ranks of a run, and what they do all together."""
 
-import os
-import pickle
-import time
-from typing import Any
+import copy
+from collections import defaultdict
+from typing import Any, NoReturn
 
-import numpy as np
+from borealis_mpi.ranks.launch import usable_cores
+from borealis_mpi.ranks.mail import Mail, Topic
+from borealis_mpi.ranks.wiring import Channel, Wiring
 
-_DATA_TAG, _FAILURE_TAG = 1, 2
-_SPINS, _YIELD_SECONDS = 50, 0.003
-
-
-class RankFailure(RuntimeError):
-    """Another rank failed. The message is its traceback."""
+_FAN_OUT = 32
+_TRACEBACK_CHARACTERS = 4000
 
 
 class World:
@@ -21,6 +18,10 @@ class World:
     rank, size = 0, 1
     leads_node = True
 
+    def first(self, count: int) -> "World":
+        """The world of the first ranks only."""
+        return self
+
     def broadcast(self, value: Any) -> Any:
         return value
 
@@ -28,12 +29,13 @@ class World:
         """Every rank's value on rank 0; nothing on the others."""
         return [value]
 
-    def barrier(self) -> None:
-        pass
+    def scatter(self, values: list[Any]) -> Any:
+        """Each rank's own value, from rank 0's list."""
+        return values[0]
 
-    def trade(self, trades: list[tuple[int, np.ndarray, np.ndarray]]) -> None:
-        """With each (rank, outgoing, incoming), send one array and receive into the other."""
-        assert not trades
+    def barrier(self) -> None:
+        self.gather(None)
+        self.broadcast(None)
 
     def report_failure(self, message: str) -> None:
         pass
@@ -46,66 +48,80 @@ class MpiWorld(World):
     def __init__(self, communicator: Any) -> None:
         from mpi4py import MPI
 
-        self._test_all = MPI.Request.Testall
         self.communicator = communicator.Dup()
-        self.rank, self.size = communicator.rank, communicator.size
-        self.bytes_traded = 0
-        self._is_crowded = True
-        cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)
-        places = self.broadcast(self.gather((MPI.Get_processor_name(), set(cores))))
-        on_node = [rank for rank, (node, _) in enumerate(places) if node == places[self.rank][0]]
-        self.leads_node = self.rank == on_node[0]
-        self._is_crowded = len(on_node) > len(set().union(*(places[rank][1] for rank in on_node)))
+        self.rank, self.size, self.mail = communicator.rank, communicator.size, Mail(self.communicator)
+        self._wirings: list[Wiring] = []
+        places = self.gather((MPI.Get_processor_name(), usable_cores()))
+        self.leads_node, self.mail.crowding = self.scatter(_standings(places))
+
+    def first(self, count: int) -> World:
+        if count == 1:
+            return World()
+        fewer = copy.copy(self)
+        fewer.size = count
+        return fewer
 
     def broadcast(self, value: Any) -> Any:
-        message = bytearray(pickle.dumps(value) if self.rank == 0 else b"")
-        length = np.array([len(message)])
-        self._wait([self.communicator.Ibcast(length)])
-        if self.rank:
-            message = bytearray(length[0])
-        self._wait([self.communicator.Ibcast(message)])
-        return pickle.loads(message) if self.rank else value
+        """Down a tree. Rank 0's world decides how far it goes, so the others need not know beforehand."""
+        reach, value = self._from((self.rank - 1) // _FAN_OUT) if self.rank else (self.size, value)
+        children = range(_FAN_OUT * self.rank + 1, min(_FAN_OUT * (self.rank + 1) + 1, reach))
+        if children:
+            self.mail.send(Topic.ORDERS, list(children), (reach, value))
+            self.mail.finish_sending(Topic.ORDERS)
+        return value
 
     def gather(self, value: Any) -> list[Any]:
-        message = pickle.dumps(value) if self.rank else b""
-        length, lengths = np.array([len(message)]), np.zeros(self.size, np.int64)
-        self._wait([self.communicator.Igather(length, lengths)])
-        joined = np.empty(lengths.sum(), np.uint8)
-        self._wait([self.communicator.Igatherv(message, None if self.rank else (joined, lengths))])
         if self.rank:
+            self.mail.send(Topic.REPLIES, [0], value)
+            self.mail.finish_sending(Topic.REPLIES)
             return []
-        return [value] + [pickle.loads(part.data) for part in np.split(joined, np.cumsum(lengths))[1:-1]]
+        replies = self.mail.receive(Topic.REPLIES, set(range(1, self.size)))
+        return [value, *(replies[rank] for rank in range(1, self.size))]
 
-    def barrier(self) -> None:
-        self._wait([self.communicator.Ibarrier()])
+    def scatter(self, values: list[Any]) -> Any:
+        if self.rank:
+            return self._from(0)
+        for rank in range(1, self.size):
+            self.mail.send(Topic.ORDERS, [rank], values[rank])
+        self.mail.finish_sending(Topic.ORDERS)
+        return values[0]
 
-    def trade(self, trades: list[tuple[int, np.ndarray, np.ndarray]]) -> None:
-        requests = []
-        for peer, outgoing, incoming in trades:
-            requests.append(self.communicator.Irecv(incoming, peer, _DATA_TAG))
-            requests.append(self.communicator.Isend(outgoing, peer, _DATA_TAG))
-            self.bytes_traded += outgoing.nbytes
-        self._wait(requests)
+    def connect(self, channels: list[Channel]) -> Wiring:
+        """Channels for compiled code. They replace any earlier ones."""
+        self._disconnect()
+        self._wirings.append(Wiring(self.mail, channels))
+        return self._wirings[0]
 
     def report_failure(self, message: str) -> None:
         """Make every other rank's next long wait raise RankFailure."""
         others = [rank for rank in range(self.size) if rank != self.rank]
-        self._notices = [self.communicator.isend(message[-4000:], rank, _FAILURE_TAG) for rank in others]
+        self.mail.send(Topic.FAILURE, others, message[-_TRACEBACK_CHARACTERS:])
+
+    def abort(self, code: int) -> NoReturn:
+        from mpi4py import MPI
+
+        MPI.COMM_WORLD.Abort(code)  # on another communicator, MPICH loses the exit code
+        raise SystemExit(code)
 
     def close(self) -> None:
+        self._disconnect()
         self.communicator.Free()
 
-    def _wait(self, requests: list[Any]) -> None:
-        """MPI's own wait spins, which starves the working ranks when ranks outnumber cores."""
-        for _ in range(1 if self._is_crowded else _SPINS):
-            if self._test_all(requests):
-                return
-        began = time.perf_counter()
-        while not self._test_all(requests):
-            waited = time.perf_counter() - began
-            if waited < _YIELD_SECONDS:
-                os.sched_yield()
-                continue
-            if self.communicator.iprobe(tag=_FAILURE_TAG):
-                raise RankFailure(self.communicator.recv(tag=_FAILURE_TAG))
-            time.sleep(min(waited / 20, 0.005))
+    def _from(self, rank: int) -> Any:
+        return self.mail.receive(Topic.ORDERS, {rank})[rank]
+
+    def _disconnect(self) -> None:
+        while self._wirings:
+            self._wirings.pop().close()
+
+
+def _standings(places: list[tuple[str, set[int]]]) -> list[tuple[bool, float]]:
+    """For each rank: whether it is the first on its node, and the ranks to a core there."""
+    ranks: dict[str, list[int]] = defaultdict(list)
+    cores: dict[str, set[int]] = defaultdict(set)
+    for rank, (node, usable) in enumerate(places):
+        ranks[node].append(rank)
+        cores[node] |= usable
+    return [
+        (rank == ranks[node][0], len(ranks[node]) / len(cores[node])) for rank, (node, _) in enumerate(places)
+    ]

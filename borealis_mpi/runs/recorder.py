@@ -17,12 +17,14 @@ from borealis_mpi.version import __version__
 
 _MOST_WAITING_BYTES = 8 << 20
 _FIRST_PUBLICATION_SECONDS = 1.0
+_QUICK_SAVE_SECONDS, _SEARCH_PER_SAVE = 0.1, 19  # slower checkpoints take a twentieth of the time at most
 
 
 class Recorder:
     def __init__(self, files: RunFiles, search: Search, settings: Settings, config: str) -> None:
         """`config` is the JSON of the settings as they were given."""
         self._files, self._search, self._settings, self._config = files, search, settings, config
+        self._last_save = 0.0  # its seconds
         self._began = now = time.monotonic()
         self._checkpoint_due = now + settings.checkpoint_seconds
         self._publication_due = now + _FIRST_PUBLICATION_SECONDS
@@ -36,7 +38,7 @@ class Recorder:
             self._append()
             self._files.publish(self._ladder, self._summary(None))
             self._postpone_publication(now)
-        elif sum(part.sums.nbytes for part in self._search.rows.waiting) > _MOST_WAITING_BYTES:
+        elif sum(part.sums.nbytes for part in self._search.chains.rows.waiting) > _MOST_WAITING_BYTES:
             self._append()
 
     def save(self, stopped_by: str | None) -> None:
@@ -46,9 +48,12 @@ class Recorder:
         summary = self._summary(stopped_by)
         self._files.save_checkpoint(self._ladder, summary, self._search.state())
         self._files.publish(
-            self._ladder, summary, self._search.take_rows(with_open_row=stopped_by is not None)
+            self._ladder, summary, self._search.chains.take_rows(with_open_row=stopped_by is not None)
         )
-        self._checkpoint_due = time.monotonic() + self._settings.checkpoint_seconds
+        now = time.monotonic()
+        usual, self._last_save = min(self._last_save, now - began), now - began  # one slow save may be chance
+        pause = _SEARCH_PER_SAVE * usual if usual > _QUICK_SAVE_SECONDS else 0
+        self._checkpoint_due = now + max(self._settings.checkpoint_seconds, pause)
         self._postpone_publication(began)
 
     @property
@@ -63,7 +68,8 @@ class Recorder:
         )
 
     def _append(self) -> None:
-        rows, entries, self._search.trace = self._search.take_rows(), self._search.trace, []
+        history = self._search.history
+        rows, entries, history.trace = self._search.chains.take_rows(), history.trace, []
         if entries or rows:
             trace = dict(zip(TRACE, np.array(entries).reshape(-1, len(TRACE)).T, strict=True))
             self._files.append(self._ladder, rows, trace)
@@ -77,7 +83,10 @@ class Recorder:
             "search.swap": tuner.parameters.swap,
             "search.ladders": tuner.parameters.ladders,
             "search.clusters": int(tuner.parameters.cluster_rungs.sum()),
+            "search.scouts": search.team.member.staffing.all_scouts,
             "stop.patience": search.rules.patience,
+            "stop.seconds": self._settings.seconds
+            or (search.rules.seconds if search.rules.awaits_rounds else None),
             "output.file": str(self._files.path),
         }
         run = {
@@ -97,10 +106,12 @@ class Recorder:
             "objective_exact": json.dumps(result.objective),
             "sweep": result.sweeps_to_best,
             "seconds": result.seconds_to_best,
+            "hits": result.hits,
+            "found_by": result.found_by,
             "assignment": assignment.astype(np.uint8),
             "solution": search.problem.labels[assignment & result.feasible],
         }
-        return {"run": run, "best": best}
+        return {"run": run, "best": best, "searches": search.history.table()}
 
 
 def result_of(search: Search, output: str | None, stopped_by: str | None) -> Result:
@@ -120,6 +131,8 @@ def result_of(search: Search, output: str | None, stopped_by: str | None) -> Res
         seconds_to_best=progress.seconds_to_best if feasible else None,
         sweeps_to_best=progress.sweeps_to_best if feasible else None,
         stopped_by=stopped_by,
+        hits=search.history.hits if feasible else 0,
+        found_by=search.history.found_by if feasible else None,
     )
 
 

@@ -38,6 +38,7 @@ class Outcome(NamedTuple):
     result: Result
     assignment: np.ndarray
     is_unsatisfiable: bool
+    has_rounds: bool
     write_error: WriteError | None  # the result stands, but the files are behind it
 
 
@@ -68,7 +69,7 @@ def run(
             settings = replace(settings, seed=secrets.randbits(32))
         search = Search(team, instance.problem, settings, saved and saved.state)
         watcher.began(search, settings)
-        if search.team.chains.energy.is_rounded and not search.model.is_real:
+        if search.team.member.chains.energy.is_rounded and not search.model.is_real:
             watcher.notice(
                 "the weights sum past 2^52: the objective is exact, but the search sees them rounded"
             )
@@ -79,15 +80,14 @@ def run(
             if saved is None:
                 recorder.save(None)
 
-        search.start_clock()
         write_error = None
         try:
             while not search.stopped_by:
                 search.step()
                 watcher.advanced(search)
                 if recorder is None:
-                    search.rows.waiting.clear()
-                    search.trace.clear()
+                    search.chains.rows.waiting.clear()
+                    search.history.trace.clear()
                 elif not search.stopped_by:
                     recorder.keep_up()
             stopped_by = search.stopped_by
@@ -100,7 +100,9 @@ def run(
     if settings.solution and result.feasible:
         solution_error = write_solution(settings.solution, instance.problem, search.assignment)
         write_error = write_error or solution_error
-    return Outcome(result, search.assignment, search.rules.is_unsatisfiable, write_error)
+    return Outcome(
+        result, search.assignment, search.rules.is_unsatisfiable, search.rules.has_rounds, write_error
+    )
 
 
 def _prepare_files(

@@ -1,5 +1,6 @@
 """The instance and the settings of a run that is resumed from its files alone."""
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import replace
@@ -14,7 +15,7 @@ from borealis_mpi.runs.outputs import check_outputs
 from borealis_mpi.storage.reader import Run
 from borealis_mpi.storage.run_files import load_checkpoint
 
-_RULES = {name: f"stop.{name}" for name in ("sweeps", "target", "patience", "agreement")} | {
+_RULES = {name: f"stop.{name}" for name in ("sweeps", "target", "patience", "agreement", "hits")} | {
     "time": "stop.seconds"
 }
 _PATHS_WRITTEN = ("output.file", "output.solution")  # they belong to the first command and its folder
@@ -40,7 +41,8 @@ def stored_run(
     notices = []
     # The rule that ended the run would only end it again, before a new one had any effect.
     rules = {key for key in _RULES.values() if given.by_key()[key] is not None}
-    if rules and (met := _RULES.get(str(run.stopped_by))) in stored.keys() - rules:
+    met = "stop.hits" if run.hits >= stored.get("stop.hits", math.inf) else _RULES.get(str(run.stopped_by))
+    if rules and met in stored.keys() - rules:
         notices.append(f"the run has met its {met} = {stored.pop(str(met))}, which no longer applies")
     if run.config.get("output.solution") and not given.solution:
         notices.append(f"{run.config['output.solution']} is written again only if --solution names it")

@@ -1,20 +1,30 @@
-"""How many sweeps make a batch: enough to hide Python, few enough to answer a signal at once."""
+"""How long a turn lasts: enough to hide Python, little enough to answer a signal or news at once."""
 
-from borealis_mpi.chains.parameters import Parameters
-from borealis_mpi.model.model import Model
+from borealis_mpi.chains.parameters import Parameters, splits_ladders
+from borealis_mpi.chains.workspace import Workspace
 
-_BATCH_NANOSECONDS = 60e6
-_EXCHANGE_NANOSECONDS = 300e3  # generous, for ranks that share cores
-_MOST_TALLIES = 2**15  # rows x rungs in a batch
+_LONGEST_TURN, _TURN_WITH_NEIGHBOURS, _SHORTEST_TURN = 50e6, 4e6, 1e6
+_TURNS_SO_FAR = 8  # a turn is at most this small a part of the work before it
+_FEWEST_BLOCKS = 8  # swept in a turn, so that passing incumbents on stays a small part of it
+_RANK_WORK = 400e3  # ten times what rank 0 spends on each rank's reply
+_EXCHANGE_WORK = 100e3  # generous, for ranks that share cores
+_MOST_TALLIES = 2**17  # rows x rungs in a batch
 
 
-def batch_length(model: Model, parameters: Parameters, ranks: int, every: int | None) -> int:
-    """A power of two, from a rough count of the work."""
-    rungs = -(-parameters.rungs // ranks)
-    nanoseconds = 1000 + 100 * parameters.rungs + -(-rungs // 16) * (20 * model.size + model.links)
-    clustered = min(rungs, parameters.ladders * int(parameters.cluster_rungs.sum()))
-    nanoseconds += clustered * (model.size + model.links) // parameters.cluster_every
-    if parameters.ladders % ranks:
-        nanoseconds += int(_EXCHANGE_NANOSECONDS) // parameters.swap_every
-    length = min(_BATCH_NANOSECONDS / nanoseconds, (every or 100) * max(_MOST_TALLIES // parameters.rungs, 1))
+def turn_work(workspace: Workspace, work_so_far: float, has_neighbours: bool) -> float:
+    """For a search that takes turns with others."""
+    longest = _TURN_WITH_NEIGHBOURS if has_neighbours else _LONGEST_TURN
+    least = max(_SHORTEST_TURN, min(_FEWEST_BLOCKS * workspace.work.block, _LONGEST_TURN))
+    return max(min(work_so_far / _TURNS_SO_FAR, longest), least)
+
+
+def batch_length(
+    workspace: Workspace, parameters: Parameters, crew: int, row_length: int, work: float | None
+) -> int:
+    """The recorded chains' sweeps in a batch: a power of two. `work` is a turn's, if they take turns."""
+    step = parameters.step_work(workspace.model, workspace.work, crew)
+    if splits_ladders(parameters, crew):
+        step += _EXCHANGE_WORK / parameters.swap_every
+    work = max(work or _LONGEST_TURN, _RANK_WORK * crew)
+    length = min(work / step, row_length * max(_MOST_TALLIES // parameters.rungs, 1))
     return 1 << max(int(length).bit_length() - 1, 0)

@@ -2,35 +2,33 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from borealis_mpi.config import DEFAULT_PATIENCE, Settings
+from borealis_mpi.config import DEFAULT_PATIENCE, DEFAULT_SECONDS, Settings
+from borealis_mpi.errors import InputError
 from borealis_mpi.model.model import Model
 from borealis_mpi.problems.base import Number, Problem
+from borealis_mpi.search.history import History, Progress
 
 _SUM_TOLERANCE = Fraction(1, 10**12)  # relative; decimals are not exact as floats
 _MODEL_TOLERANCE = Fraction(1, 10**9)
 _LONGEST_WAIT_FOR_FEASIBILITY = DEFAULT_PATIENCE
 
 
-@dataclass
-class Progress:
-    """How far the run has come, resumed parts included."""
-
-    sweep: int = 0
-    seconds: float = 0.0
-    sweeps_to_best: int = 0
-    seconds_to_best: float = 0.0
-
-
 class StopRules:
-    def __init__(self, settings: Settings, problem: Problem, model: Model) -> None:
+    def __init__(self, settings: Settings, problem: Problem, model: Model, has_rounds: bool) -> None:
+        """`has_rounds` says whether independent rounds run, whose agreement is then the default rule."""
         self._settings, self._problem, self._model = settings, problem, model
-        given = (settings.sweeps, settings.seconds, settings.target, settings.patience, settings.agreement)
-        self.patience = DEFAULT_PATIENCE if given == (None,) * 5 else settings.patience
+        if settings.hits and not has_rounds:
+            raise InputError(
+                "stop.hits needs independent rounds, so search.scouts must be true or list rounds"
+            )
+        self.has_rounds = has_rounds
+        self.awaits_rounds = has_rounds and not settings.has_stopping_rule
+        self.patience = settings.patience if settings.has_stopping_rule or has_rounds else DEFAULT_PATIENCE
+        self.seconds = DEFAULT_SECONDS if self.awaits_rounds else settings.seconds or math.inf
         is_sampling = settings.has_full_ladder and settings.sweeps is not None
         stops_at_bound = not is_sampling if settings.optimal is None else settings.optimal
         self.is_unsatisfiable = problem.is_unsatisfiable()
@@ -61,13 +59,24 @@ class StopRules:
                 return name
         return "optimal" if self._is_hopeless else None
 
+    @property
+    def counts_sweeps(self) -> bool:
+        return bool(self._settings.sweeps or self.patience or self._settings.agreement)
+
     def limit_met(
-        self, progress: Progress, lowest: np.ndarray, cost: int | None, elapsed: float
+        self, history: History, lowest: np.ndarray, cost: int | None, step_work: float
     ) -> str | None:
-        for name, due in self._due_sweeps(progress, lowest, cost).items():
-            if progress.sweep >= due:
+        """`step_work` is that of one sweep of one ladder."""
+        for name, due in self._due_sweeps(history.progress, lowest, cost).items():
+            if history.progress.sweep >= due:
                 return name
-        return "time" if elapsed >= (self._settings.seconds or math.inf) else None
+        agreement = history.agreement
+        if history.hits >= (self._settings.hits or math.inf):
+            return "agreement"
+        has_waited = agreement.work_since_gain >= DEFAULT_PATIENCE * step_work
+        if self.awaits_rounds and has_waited and agreement.is_convincing(cost):
+            return "agreement"
+        return "time" if history.elapsed >= self.seconds else None
 
     def _due_sweeps(self, progress: Progress, lowest: np.ndarray, cost: int | None) -> dict[str, int]:
         due = {}

@@ -2,54 +2,113 @@
 
 import traceback
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
-import numpy as np
-
-from borealis_mpi.chains.chains import Chains
-from borealis_mpi.chains.parameters import Parameters
 from borealis_mpi.errors import InputError
-from borealis_mpi.model.model import Model
-from borealis_mpi.ranks.world import RankFailure, World
+from borealis_mpi.ranks.mail import RankFailure
+from borealis_mpi.ranks.world import MpiWorld, World
+from borealis_mpi.search.findings import Findings
+from borealis_mpi.search.member import Brief, Member
+from borealis_mpi.search.roaming import Neighbours, News, roam
 
 Answer = TypeVar("Answer")
+Part = TypeVar("Part")
+Arguments = ParamSpec("Arguments")
+
+
+class _Order(NamedTuple):
+    task: Callable[..., Any]  # its first argument is the rank's member
+    arguments: tuple[Any, ...]
+    keywords: dict[str, Any]
+    is_dealt: bool = False  # its second argument differs between ranks, and follows
+    wants_reply: bool = True
+
+
+class _Dismissal(NamedTuple):
+    answer: Any
 
 
 class Team:
-    """Each call is one broadcast to the ranks and one gather of their answers."""
+    """The crew, which holds the recorded chains, obeys each order in step. Other ranks roam."""
 
     def __init__(self, world: World, is_signalled: Callable[[], bool]) -> None:
         self.world, self._is_signalled = world, is_signalled
         self.signalled = False
+        self._roaming: Neighbours | None = None
 
-    def begin(self, model: Model, recombine: bool) -> None:
-        self.call("begin", model, recombine)
+    @property
+    def is_roaming(self) -> bool:
+        return self._roaming is not None
 
-    def call(self, method: str, *arguments: Any) -> list[Any]:
-        """Call a method of every rank's Chains."""
-        self.world.broadcast((method, arguments))
-        replies = self._perform(method, arguments)
-        self.signalled = any(signalled for _, signalled in replies)
-        return [answer for answer, _ in replies]
+    def begin(self, brief: Brief) -> None:
+        self.member = Member(self.world, self.world.broadcast(brief), self._is_signalled)
 
-    def population(self, parameters: Parameters) -> np.ndarray:
-        rungs, packed = map(np.concatenate, zip(*self.call("export"), strict=True))
-        return packed[np.argsort(rungs)].reshape(parameters.ladders, -1, *packed.shape[1:])
+    def call(
+        self,
+        task: Callable[Concatenate[Member, Arguments], Answer],
+        /,
+        *arguments: Arguments.args,
+        **keywords: Arguments.kwargs,
+    ) -> list[Answer]:
+        """Each of the crew does the task. Returns their answers."""
+        self._crew.broadcast(_Order(task, arguments, keywords))
+        return self._collect(task(self.member, *arguments, **keywords))
+
+    def deal(
+        self,
+        task: Callable[Concatenate[Member, Part, Arguments], Answer],
+        parts: list[Part],
+        /,
+        *arguments: Arguments.args,
+        **keywords: Arguments.kwargs,
+    ) -> list[Answer]:
+        """The same, with one part for each of the crew."""
+        self._crew.broadcast(_Order(task, arguments, keywords, is_dealt=True))
+        return self._collect(task(self.member, self._crew.scatter(parts), *arguments, **keywords))
+
+    def send_out(self, seconds_left: float) -> None:
+        """Start the clocks, and let the ranks outside the crew scout."""
+        self.world.broadcast(_Order(roam, (seconds_left,), {}, wants_reply=False))
+        roam(self.member, seconds_left)
+        if isinstance(self.world, MpiWorld) and self.world.size > self.member.staffing.crew:
+            self._roaming = Neighbours(self.world, self.member)
+
+    def hear(self) -> list[Findings]:
+        """What the roaming ranks have reported since the last call."""
+        return self._heard([news for _, news in self._roaming.listen()] if self._roaming else [])
+
+    def share_incumbent(self) -> None:
+        if self._roaming:
+            self._roaming.share_incumbent()
+
+    def recall(self) -> list[Findings]:
+        """Stop the roaming ranks. Returns their last reports."""
+        roaming, self._roaming = self._roaming, None
+        return self._heard(roaming.stop_children() if roaming else [])
 
     def serve(self) -> Any:
-        while True:
-            method, arguments = self.world.broadcast(None)
-            if method is None:
-                return arguments
-            self._perform(method, arguments)
+        while not isinstance(order := self.world.broadcast(None), _Dismissal):
+            if isinstance(order, Brief):
+                self.member = Member(self.world, order, self._is_signalled)
+                continue
+            part = [self._crew.scatter([])] if order.is_dealt else []
+            answer = order.task(self.member, *part, *order.arguments, **order.keywords)
+            if order.wants_reply:
+                self._collect(answer)
+        return order.answer
 
-    def _perform(self, method: str, arguments: tuple[Any, ...]) -> list[Any]:
-        answer = None
-        if method == "begin":
-            self.chains = Chains(self.world, *arguments)
-        else:
-            answer = getattr(self.chains, method)(*arguments)
-        return self.world.gather((answer, self._is_signalled()))
+    @property
+    def _crew(self) -> World:
+        return self.world.first(self.member.staffing.crew)
+
+    def _collect(self, answer: Answer) -> list[Answer]:
+        replies = self._crew.gather((answer, self._is_signalled()))
+        self.signalled |= any(signalled for _, signalled in replies)
+        return [answer for answer, _ in replies]
+
+    def _heard(self, reports: list[News]) -> list[Findings]:
+        self.signalled |= any(news.is_signalled for news in reports)
+        return [news.findings for news in reports]
 
 
 def lead(world: World, direct: Callable[[Team], Answer], is_signalled: Callable[[], bool]) -> Answer:
@@ -66,7 +125,8 @@ def lead(world: World, direct: Callable[[Team], Answer], is_signalled: Callable[
                 answer = direct(team)
             except InputError as error:
                 answer = error
-            world.broadcast((None, answer))
+            team.recall()
+            world.broadcast(_Dismissal(answer))
     except RankFailure:
         raise
     except BaseException:

@@ -6,7 +6,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 BY_ROW, BY_LADDER, BY_RUNG = ("sweep",), ("sweep", "ladder"), ("sweep", "ladder", "temperature")
 STATISTICS: dict[str, tuple[tuple[str, ...], type, str]] = {

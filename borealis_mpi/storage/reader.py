@@ -15,6 +15,7 @@ from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.restore import problem_from_arrays
 from borealis_mpi.result import Result
 from borealis_mpi.storage.layout import FORMAT_VERSION, read_values
+from borealis_mpi.storage.migration import read_summary
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Run(Result):
     temperatures: np.ndarray = field(repr=False)
     trace: dict[str, np.ndarray] = field(repr=False)
     statistics: dict[str, np.ndarray] = field(repr=False)
+    searches: dict[str, np.ndarray] = field(default_factory=dict, repr=False, kw_only=True)
 
     def instance(self) -> Problem:
         """The problem itself, read from the file."""
@@ -67,7 +69,8 @@ def opened(path: Path) -> Iterator[Any]:
 def load(path: str | Path, statistics: bool = True) -> Run:
     """Read a results file or a checkpoint, of a finished, running or killed run."""
     with opened(Path(path)) as file:
-        run, best, problem = read_values(file["run"]), read_values(file["best"]), file["problem"].attrs
+        summary, problem = read_summary(file), file["problem"].attrs
+        run, best = summary["run"], summary["best"]
         feasible = bool(best["feasible"])
         return Run(
             problem=problem["kind"],
@@ -82,6 +85,9 @@ def load(path: str | Path, statistics: bool = True) -> Run:
             seconds_to_best=best["seconds"] if feasible else None,
             sweeps_to_best=best["sweep"] if feasible else None,
             stopped_by=run.get("stopped_by"),
+            hits=best["hits"],
+            found_by=best["found_by"] if feasible else None,
+            searches=summary["searches"],
             variables=len(best["assignment"]),
             maximize=bool(problem["maximize"]),
             source=problem["source"],

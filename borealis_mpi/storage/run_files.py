@@ -16,6 +16,7 @@ import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.storage import layout
+from borealis_mpi.storage.migration import read_state
 from borealis_mpi.storage.output_lock import OutputLock
 from borealis_mpi.storage.reader import Run, load, opened
 from borealis_mpi.storage.safe_files import editing, is_sealed, replace_durably, seal
@@ -81,8 +82,7 @@ class RunFiles:
     def read_checkpoint(self) -> Saved:
         _check_checkpoint(self.path)
         with opened(self.checkpoint) as file:
-            state = layout.read_values(file["checkpoint"])
-            return Saved(layout.read_values(file["run"]), dict(file["problem"].attrs), state)
+            return Saved(layout.read_values(file["run"]), dict(file["problem"].attrs), read_state(file))
 
     def begin(self, problem: dict[str, Any]) -> None:
         with self._writing():
@@ -97,8 +97,9 @@ class RunFiles:
         with self._writing():
             shutil.copyfile(self.checkpoint, self._work)
             with editing(self._work, "r+") as file:
-                for name in ("checkpoint", "run", "best"):
+                for name in file.keys() & {"checkpoint", "run", "best", "searches"}:
                     del file[name]
+                file.attrs["format_version"] = layout.FORMAT_VERSION  # what is left is the same in all
                 if not len(file["statistics/sweep"]):  # the ladder may change yet
                     del file["statistics"], file["temperatures"]
             if not self.path.exists() or self._is_same_run(saved):

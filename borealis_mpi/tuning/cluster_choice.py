@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from borealis_mpi.kernels import state as column
-from borealis_mpi.kernels.clusters import CACHED_SIZE
 from borealis_mpi.model.model import Model
+from borealis_mpi.model.work import CACHED_SIZE
 
 _MOST_BRANCHING = 12  # the percolation threshold is about 1 / branching
 # Shares of the differing variables that lie in the cluster of a random one.

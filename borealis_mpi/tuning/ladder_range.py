@@ -14,6 +14,10 @@ _HOT_HEAT, _COLD_HEAT = 0.85, 0.12
 _MELTED = 0.2  # of the energy between the survey's ends
 _STILL_HEAT = 20  # summed over the variables
 _LONGEST_STEP_DOWN = 0.7
+_NOISY_HEAT = 10  # summed over the variables
+_THERMAL_SHARE = 0.15  # of the cost above its bound
+_FROZEN = 3  # a weight no longer stirs at a temperature this many times smaller
+_DEEPEST_DROP = 1000
 
 
 def heat(model: Model, seen: np.ndarray) -> np.ndarray:
@@ -40,6 +44,27 @@ def cold_end(model: Model, temperatures: np.ndarray, seen: np.ndarray, hottest: 
         heats[0] * model.size < _STILL_HEAT
     )
     return min(max(min(crossing, still), _LONGEST_STEP_DOWN * crossing), hottest / 2)
+
+
+def below_small_weights(
+    model: Model, temperatures: np.ndarray, seen: np.ndarray, excess: np.ndarray, coldest: float
+) -> float:
+    """A lower cold end, if at `coldest` much of the cost is still the noise of weights smaller than it.
+
+    Where weights span a wide range the heat peaks on the large ones, though a good solution pays only
+    small ones. `excess` is each temperature's mean energy above the bound.
+    """
+    heats = _smoothed(heat(model, seen)) * model.size
+    level = min(int(np.searchsorted(temperatures, coldest)), len(temperatures) - 1)
+    if np.interp(coldest, temperatures, heats) < _NOISY_HEAT:
+        return coldest
+    # Such a specific heat grows as T does, so the thermal energy is half their product.
+    is_quiet = temperatures * heats / 2 < _THERMAL_SHARE * excess
+    if is_quiet[level]:
+        return coldest
+    smallest = np.abs(model.soft[model.soft != 0]).astype(float).min(initial=np.inf)
+    warmest_quiet = temperatures[:level][is_quiet[:level]].max(initial=0)
+    return float(min(max(warmest_quiet, smallest / _FROZEN, coldest / _DEEPEST_DROP), coldest))
 
 
 def _smoothed(values: np.ndarray) -> np.ndarray:

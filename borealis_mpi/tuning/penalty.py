@@ -1,6 +1,7 @@
 """The weight of hard constraints in the chains' energy."""
 
 import math
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -20,8 +21,26 @@ _SPARSE_TRADE, _DENSE_TRADE = 5, 2  # (A - B) / T; with no cluster moves, trades
 _FEASIBLE_SHARE = 0.25  # of the cold copies' samples; with less, the weight rises
 
 
-def energy_scale(problem: Problem, settings: Settings) -> Fraction:
-    """The energy of one unit of the objective: the paper's B."""
+@dataclass(frozen=True)
+class Scales:
+    """All that tuning needs to know of a problem beyond its model."""
+
+    energy: Fraction  # of one unit of the objective: the paper's B
+    first_penalty: Fraction  # in the model's units, for one unit of violation
+    penalty_rises: bool
+    has_edge_penalty: bool  # the hard constraints are a graph's edges, each priced at its lighter end
+    lowest_cost: Fraction  # a bound, in the model's units
+
+    @classmethod
+    def of(cls, problem: Problem, model: Model, settings: Settings) -> "Scales":
+        on_edges = problem.kind in EDGE_PENALTY_KINDS
+        rises = model.has_constraints and not on_edges and settings.hard_weight is None
+        bound = Fraction(-problem.bound() if problem.maximize else problem.bound())
+        energy, penalty = _energy_scale(problem, settings), _first_penalty(problem, model, settings)
+        return cls(energy, penalty, rises, on_edges, (bound - model.base) / model.unit)
+
+
+def _energy_scale(problem: Problem, settings: Settings) -> Fraction:
     is_graph = problem.kind in EDGE_PENALTY_KINDS
     if not is_graph and (settings.penalty is not None or settings.vertex_cost != 1):
         raise InputError(f"problem.penalty and problem.vertex_cost do not apply to {problem.kind}")
@@ -30,8 +49,7 @@ def energy_scale(problem: Problem, settings: Settings) -> Fraction:
     return _decimal(settings.vertex_cost)
 
 
-def first_penalty(problem: Problem, model: Model, settings: Settings) -> Fraction:
-    """In the model's units, for one unit of violation."""
+def _first_penalty(problem: Problem, model: Model, settings: Settings) -> Fraction:
     if not model.has_constraints:
         return Fraction(1)
     if problem.kind not in EDGE_PENALTY_KINDS:
@@ -45,14 +63,15 @@ def first_penalty(problem: Problem, model: Model, settings: Settings) -> Fractio
     return max((weight * model.hard_unit / model.unit).limit_denominator(10**6), Fraction(1, 10**6))
 
 
-def useful_range(problem: Problem, model: Model, penalty: Fraction) -> tuple[float, float]:
+def useful_range(scales: Scales, model: Model) -> tuple[float, float]:
     """Above it, constraints break so often that no copy is near feasible.
 
     Below it, a graph's copies cannot pay the A - B that it costs to trade one vertex for another.
     """
+    penalty = scales.first_penalty
     if not model.has_constraints:
         return 0.0, math.inf
-    if problem.kind not in EDGE_PENALTY_KINDS:
+    if not scales.has_edge_penalty:
         return 0.0, _HOTTEST_FOR_CLAUSES * float(penalty)
     edges = float(penalty) * model.hard[model.size :].astype(float)
     vertices = np.abs(model.soft[model.soft != 0]).astype(float)

@@ -17,8 +17,10 @@ def findings(run):
     return diagnose(run, temperature_table(run))
 
 
-def test_a_healthy_run_passes_all_five(healthy):
-    assert [finding.status for finding in findings(healthy).values()] == ["ok"] * 5
+def test_healthy_chains_pass_but_prove_nothing_of_the_answer(healthy):
+    found = findings(healthy)
+    assert found.pop("trust").status == "unchecked"
+    assert [finding.status for finding in found.values()] == ["ok"] * 5
 
 
 def test_a_gap_in_the_ladder_is_located_and_stops_round_trips(record):

@@ -63,9 +63,9 @@ def test_a_met_bound_ends_a_search_but_not_a_sampling_run():
 def test_agreement_waits_for_both_copies_and_then_holds():
     options = {"ladder": {"min": 0.08, "max": 0.3, "count": 8}, "search.clusters": 0}
     search, lowest, reached = begin(COVER, options | {"output.every": 1}), np.full(2, np.inf), np.zeros(2)
-    chains = search.team.chains
+    chains = search.team.member.chains
     for sweep in range(1, 3000):
-        chains.run(sweep, sweep, np.array([sweep - 1, sweep]), search.rows.open_row, None)
+        chains.run(sweep, sweep, np.array([sweep - 1, sweep]))
         energies = chains.copies.energy[chains.copies.lane_at].min(axis=0)
         reached[energies < lowest], lowest = sweep, np.minimum(lowest, energies)
         if lowest[0] == lowest[1] and sweep - reached.max() == 150:
@@ -76,8 +76,10 @@ def test_agreement_waits_for_both_copies_and_then_holds():
 
 def test_rows_lengthen_in_a_long_run_unless_their_length_is_set():
     problem, options = borealis_mpi.from_edges([(0, 1)]), {"ladder.values": [1.0], "stop.sweeps": 300_400}
-    assert finished(problem, options).take_rows()["length"].tolist() == [100] * 1000 + [200] * 1000 + [400]
-    assert set(finished(problem, options | {"output.every": 100}).take_rows()["length"]) == {100}
+    assert finished(problem, options).chains.take_rows()["length"].tolist() == [100] * 1000 + [200] * 1000 + [
+        400
+    ]
+    assert set(finished(problem, options | {"output.every": 100}).chains.take_rows()["length"]) == {100}
 
 
 def test_a_heavy_real_weight_does_not_blur_the_target_or_the_bound():

@@ -3,7 +3,6 @@
 import json
 import traceback
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from borealis_mpi.config import Settings
@@ -15,7 +14,6 @@ from borealis_mpi.runs.instance import Instance, load_instance
 from borealis_mpi.runs.run import Watcher, run
 from borealis_mpi.runs.wording import as_typed
 from borealis_mpi.search.search import Search
-from borealis_mpi.search.stopping import StopRules
 from borealis_mpi.search.team import Team
 from borealis_mpi.storage.layout import as_json
 from borealis_mpi.storage.output_lock import OutputTaken
@@ -76,9 +74,7 @@ class _TotalTime(Watcher):
         self.notices.append(message)
 
     def began(self, search: Search, settings: Settings) -> None:
-        if settings.seconds and search.progress.seconds:
-            left = settings.seconds - search.progress.seconds
-            search.rules = StopRules(replace(settings, seconds=left or -1), search.problem, search.model)
+        search.rules.seconds -= search.progress.seconds
 
 
 def _finished_earlier(settings: Settings, instance: Instance) -> Result | None:

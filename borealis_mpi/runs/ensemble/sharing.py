@@ -3,14 +3,13 @@
 import time
 from collections import deque
 from collections.abc import Callable
-from typing import Any
 
 from borealis_mpi.config import Settings
 from borealis_mpi.ranks.compiling import COMPILING, announcing_compiles
+from borealis_mpi.ranks.mail import Topic
 from borealis_mpi.ranks.world import MpiWorld, World
 from borealis_mpi.runs.ensemble.member import Report, Runner
 
-_ORDER_TAG, _REPORT_TAG = 11, 12  # apart from the world's own
 _NAP_SECONDS = 0.005  # MPI's own wait would spin
 
 
@@ -25,7 +24,7 @@ class Dispatcher:
         tell: Callable[[Report], None],
         say: Callable[[str], None],
     ) -> None:
-        self._communicator: Any = world.communicator if isinstance(world, MpiWorld) else None
+        self._mail = world.mail if isinstance(world, MpiWorld) else None
         self._waiting, self._stop, self._tell = deque(runs), stop, tell
         self._employed = set(range(1, world.size))
         self._busy: set[int] = set()
@@ -45,17 +44,19 @@ class Dispatcher:
 
     def _attend(self) -> bool:
         """Take reports and give orders. True once all should stop."""
-        while self._busy and self._communicator.iprobe(tag=_REPORT_TAG):
-            rank, report = self._communicator.recv(tag=_REPORT_TAG)
-            if isinstance(report, str):
-                self._announce(report)
-                continue
-            self._busy.remove(rank)
-            self._take(report)
+        while self._mail and self._busy and (news := self._mail.take(Topic.RUNS)):
+            for rank, report in news.items():
+                if isinstance(report, str):
+                    self._announce(report)
+                else:
+                    self._busy.remove(rank)
+                    self._take(report)
         self._is_stopping |= self._stop()
         for rank in sorted(self._employed if self._is_stopping else self._employed - self._busy):
             order = self._waiting.popleft() if self._waiting and not self._is_stopping else None
-            self._communicator.send(order, rank, _ORDER_TAG)
+            assert self._mail
+            self._mail.send(Topic.RUNS, [rank], order)
+            self._mail.finish_sending(Topic.RUNS)
             if order is None:
                 self._employed.remove(rank)
             else:
@@ -75,20 +76,21 @@ class Dispatcher:
 
 def serve(world: MpiWorld, stop: Callable[[], bool]) -> None:
     """Another rank's side. An order that comes during a run can only be the one to stop."""
-    communicator, runner = world.communicator, Runner()
+    mail, runner = world.mail, Runner()
+    orders: list[Settings | None] = []
 
     def has_order() -> bool:
-        return communicator.iprobe(0, _ORDER_TAG)
+        orders.extend(mail.take(Topic.RUNS).values())
+        return bool(orders)
 
     def send(news: Report | str) -> None:
         """A run's report, or the name of the kernels that are being compiled for it."""
-        communicator.send((world.rank, news), 0, _REPORT_TAG)
+        mail.send(Topic.RUNS, [0], news)
+        mail.finish_sending(Topic.RUNS)
 
     while True:
-        while not has_order():
-            time.sleep(_NAP_SECONDS)
-        settings = communicator.recv(source=0, tag=_ORDER_TAG)
-        if settings is None:
+        mail.wait(has_order)
+        if (settings := orders.pop(0)) is None:
             return
         with announcing_compiles(send):
             send(runner.perform(settings, lambda: stop() or has_order()))

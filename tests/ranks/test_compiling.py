@@ -13,7 +13,7 @@ NO_WAY_OUT = "h 1 2 0\nh 1 -2 0\nh -1 2 0\nh -1 -2 0\n1 3 0\n"
 # A kernel that compiles in an instant. Each rank keeps its cache where its argument says.
 ONE_KERNEL = """
 import os, sys
-from borealis_mpi.ranks.launch import join_world
+from borealis_mpi.ranks.joining import join_world
 world = join_world([])
 os.environ["NUMBA_CACHE_DIR"] = sys.argv[1 + world.rank]
 from borealis_mpi.kernels.compile import entry_point

@@ -29,7 +29,7 @@ COVER = generate(None, FAMILIES["cover"])
 @pytest.mark.parametrize("name", FAMILIES)
 def test_the_tuned_ladder_swaps_within_the_papers_band(name, swap):
     search = finished(generate(None, FAMILIES[name]), {"stop.sweeps": 4512, "search.swap": swap})
-    rows = search.take_rows()
+    rows = search.chains.take_rows()
     acceptance = rows["swap_acceptance"][:, 0, :-1].mean(axis=0)
     assert acceptance.min() >= 0.2
     assert acceptance.max() <= 0.8
@@ -49,7 +49,9 @@ def test_scaling_the_weights_changes_only_the_units(value, factor):
     )
     assert copies_of(scaled)[0] == copies_of(plain)[0]
     assert scaled.tuner.temperatures == pytest.approx(factor * plain.tuner.temperatures, rel=1e-12)
-    assert scaled.take_rows()["energy_mean"] == pytest.approx(factor * plain.take_rows()["energy_mean"])
+    assert scaled.chains.take_rows()["energy_mean"] == pytest.approx(
+        factor * plain.chains.take_rows()["energy_mean"]
+    )
     assert scaled.progress.sweeps_to_best == plain.progress.sweeps_to_best
 
 
@@ -59,7 +61,7 @@ def test_a_full_ladder_is_used_as_given_and_a_poor_one_earns_advice():
         for count in (3, 24, 120)
     )
     assert good.tuner.temperatures.tolist() == np.linspace(0.1, 0.3, 24).tolist()
-    assert good.take_rows()["sweep"][0] == 100
+    assert good.chains.take_rows()["sweep"][0] == 100
     assert ladder_advice(good.tuner) == []
     assert "raise ladder.count" in ladder_advice(sparse.tuner)[0]
     assert "lower ladder.count" in ladder_advice(crowded.tuner)[0]
@@ -91,7 +93,7 @@ def test_cluster_moves_run_on_a_lattice_and_not_where_they_would_percolate():
     dense = borealis_mpi.from_edges(random_edges(200, 4000, 1), kind="maxcut")
     lattice = generate(None, FAMILIES["lattice"])
     moves = [
-        finished(each, {"stop.sweeps": 912}).take_rows()["cluster_moves"].sum(axis=(0, 1))
+        finished(each, {"stop.sweeps": 912}).chains.take_rows()["cluster_moves"].sum(axis=(0, 1))
         for each in (dense, lattice)
     ]
     assert not moves[0].any()
@@ -99,7 +101,9 @@ def test_cluster_moves_run_on_a_lattice_and_not_where_they_would_percolate():
 
 
 def test_the_papers_count_of_cluster_temperatures_is_obeyed():
-    moves = finished(COVER, {"search.clusters": 3, "stop.sweeps": 612}).take_rows()["cluster_moves"][0, 0]
+    moves = finished(COVER, {"search.clusters": 3, "stop.sweeps": 612}).chains.take_rows()["cluster_moves"][
+        0, 0
+    ]
     assert moves.tolist() == [100] * 3 + [0] * (len(moves) - 3)
 
 
@@ -112,7 +116,7 @@ def chain_of_implications(length):
 def test_the_hard_weight_starts_at_the_papers_and_rises_while_cold_copies_are_infeasible():
     options = {"ladder.values": [0.2, 0.5, 1, 2], "stop.sweeps": 5000, "output.every": 10}
     search = finished(chain_of_implications(12), options)
-    weights = search.take_rows()["hard_weight"]
+    weights = search.chains.take_rows()["hard_weight"]
     assert weights[0] == 1
     assert np.all(np.diff(weights) >= 0)
     assert 12 <= weights[-1] <= 24
@@ -121,7 +125,7 @@ def test_the_hard_weight_starts_at_the_papers_and_rises_while_cold_copies_are_in
 
 def test_a_fixed_hard_weight_stays_and_the_answer_is_feasible_all_the_same():
     search = finished(chain_of_implications(300), {"problem.hard_weight": 0.5, "stop.sweeps": 2000})
-    assert set(search.take_rows()["hard_weight"]) == {0.5}
+    assert set(search.chains.take_rows()["hard_weight"]) == {0.5}
     assert search.best_value == 300
 
 
@@ -130,7 +134,7 @@ def test_the_papers_a_and_b_set_the_energy():
     options = {"problem.penalty": 5, "problem.vertex_cost": 2, "ladder.values": [3.0], "stop.sweeps": 200_000}
     search = finished(edge, options | {"output.every": 200_000})
     energies = np.array([5, 2, 2, 4])
-    assert search.take_rows()["energy_mean"].item() == pytest.approx(
+    assert search.chains.take_rows()["energy_mean"].item() == pytest.approx(
         np.average(energies, weights=np.exp(-energies / 3)), abs=0.01
     )
     assert search.best_value == 1

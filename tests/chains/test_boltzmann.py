@@ -46,7 +46,7 @@ def test_averages_match_enumeration(name, swap, clusters):
     search = finished(
         CASES[name].problem, CASES[name].options | options | {"stop.sweeps": 61_000, "output.every": 1000}
     )
-    rows = search.take_rows()
+    rows = search.chains.take_rows()
     assert (rows["cluster_moves"][0].sum() > 0) == (clusters != 0)
     for quantity, expected in exact(name).items():
         values = rows[quantity][1:, 0]
@@ -57,7 +57,7 @@ def test_averages_match_enumeration(name, swap, clusters):
 def test_free_variables_mix_instead_of_oscillating():
     case = polynomial("ising", 40, {(0,): 0})
     options = {"ladder.values": [1.0], "search.clusters": 0, "stop.sweeps": 40_000, "output.every": 40_000}
-    rows = finished(case.problem, options).take_rows()
+    rows = finished(case.problem, options).chains.take_rows()
     assert rows["overlap_mean"].item() == pytest.approx(0, abs=0.01)
     assert rows["overlap_square_mean"].item() == pytest.approx(1 / 40, rel=0.1)
     assert rows["overlap_fourth_mean"].item() == pytest.approx((3 * 40 - 2) / 40**3, rel=0.2)
@@ -73,7 +73,9 @@ def test_acceptances_and_flow_of_one_spin_in_a_field():
     }
     rows = {
         name: row[0]
-        for name, row in finished(polynomial("qubo", 1, {(0,): 1}).problem, options).take_rows().items()
+        for name, row in finished(polynomial("qubo", 1, {(0,): 1}).problem, options)
+        .chains.take_rows()
+        .items()
     }
     excited = 1 / (1 + np.exp(1 / temperatures))
     assert rows["metropolis_acceptance"][0] == pytest.approx(2 * excited, rel=0.03)
@@ -87,5 +89,5 @@ def test_acceptances_and_flow_of_one_spin_in_a_field():
 def test_round_trips_on_a_flat_landscape_take_twice_the_ladder():
     """Every swap is accepted, so each of the 8 copies goes up and down in 8 sweeps."""
     options = {"ladder.values": [1, 2, 3, 4], "stop.sweeps": 1600, "output.every": 800}
-    rows = finished(polynomial("ising", 2, {(0,): 0}).problem, options).take_rows()
+    rows = finished(polynomial("ising", 2, {(0,): 0}).problem, options).chains.take_rows()
     assert rows["round_trips"][1].item() == 800

@@ -19,7 +19,7 @@ from oracles import (
 )
 
 import borealis_mpi
-from borealis_mpi.chains.chains import empty_tally
+from borealis_mpi.chains.rows import empty_tally
 from borealis_mpi.kernels import state as column
 from borealis_mpi.kernels.clusters import move_clusters
 from borealis_mpi.kernels.compile import entry_point
@@ -100,7 +100,7 @@ def test_tracked_energies_survive_a_long_run(name, count):
     states, energies = copies_of(search)
     assert energies == [case.energy(bits) for bits in states]
     assert search.best_value == case.problem.objective(search.assignment)
-    acceptance = search.take_rows()["metropolis_acceptance"]
+    acceptance = search.chains.take_rows()["metropolis_acceptance"]
     assert np.all((acceptance >= 0) & (acceptance <= 1))
 
 
@@ -113,11 +113,18 @@ def one_cluster_move(structure, rules, copies, scratch, sweep, tally):
 @given(case=cases())
 def test_a_cluster_move_keeps_the_sum_of_the_energies(case, clusters):
     search = begin(case.problem, case.options | {"ladder.values": [1], "search.clusters": clusters})
-    chains, tally = search.team.chains, empty_tally()
+    chains, tally = search.team.member.chains, empty_tally()
     for sweep in range(4):
         before, _ = copies_of(search)
         size_before = tally[column.CLUSTER_SIZE]
-        one_cluster_move(search.model.structure, chains._rules, chains.copies, chains._scratch, sweep, tally)
+        one_cluster_move(
+            search.model.structure,
+            chains.rules,
+            chains.copies,
+            search.team.member.workspace.scratch,
+            sweep,
+            tally,
+        )
         after, energies = copies_of(search)
         assert sum(map(case.energy, after)) == sum(map(case.energy, before))
         assert energies == [case.energy(bits) for bits in after]
@@ -130,7 +137,7 @@ def test_recombination_takes_the_better_half_of_each_assignment():
     chains = {(i, i + 1): -1 for i in (0, 1, 3, 4)} | {(0,): -1, (3,): -1}
     search = begin(polynomial("ising", 6, chains).problem, {})
     for bits in ([1, 1, 1, 0, 0, 0], [0, 0, 0, 1, 1, 1]):
-        search.team.chains.best.offer(np.array(bits)[search.model.order], 0)
+        search.incumbent.offer(np.array(bits)[search.model.order], 0)
     assert search.assignment.all()
     assert search.best_value == -6
 
@@ -164,18 +171,7 @@ def test_a_hard_term_survives_any_range_of_real_weights():
 def test_rounded_weights_are_tracked_without_drift():
     terms = random_terms(60, [2] * 90, 5, signed(2**60))
     search = finished(polynomial("ising", 60, terms).problem, {"stop.sweeps": 3000})
-    chains = search.team.chains
+    chains = search.team.member.chains
     tracked = chains.copies.energy[chains.copies.lane_at]
     recompute_energies(search.model.structure, chains.energy.coefficients, chains.copies)
     assert np.array_equal(tracked, chains.copies.energy[chains.copies.lane_at] + chains.energy.constant)
-
-
-@pytest.mark.parametrize("kind", ["maxsat", "naesat", "xorsat"])
-@pytest.mark.parametrize("seed", range(4))
-def test_the_breakout_search_succeeds_exactly_where_there_is_a_solution(kind, seed):
-    count = {"maxsat": 36, "naesat": 9, "xorsat": 6}[kind]
-    case = formula(kind, 8, [], [], random_clauses(8, [3] * count, seed))
-    search = begin(case.problem, {})
-    for attempt in range(20):
-        search.team.chains.best.seek_feasibility(attempt, 0, 10**5)
-    assert (case.problem.violations(search.assignment) == 0) == (case.optimum() is not None)

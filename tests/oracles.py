@@ -118,8 +118,8 @@ def finished(problem, options):
 
 def copies_of(search):
     """Every copy's bits and tracked energy, by rung and then copy."""
-    chains, model = search.team.chains, search.model
-    packed = to_saved(search.team.population(search.tuner.parameters), model)["assignments"]
+    chains, model = search.team.member.chains, search.model
+    packed = to_saved(chains.export()[1], model)["assignments"]
     bits = np.unpackbits(packed, axis=-1, count=model.size).reshape(chains.copies.lane_at.size, model.size)
     steps = chains.copies.energy[chains.copies.lane_at.ravel()].tolist()
     return [tuple(row) for row in bits.tolist()], [

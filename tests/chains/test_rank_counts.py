@@ -79,7 +79,7 @@ for swap in ("pair", "copy"):
         world = MpiWorld(MPI.COMM_WORLD)
         lead(world, lambda team: run(team, load_instance(settings), settings).result, lambda: False)
         if world.rank == 0:
-            print(world.bytes_traded)
+            print(world.mail.bytes_swapped)
 """
 
 

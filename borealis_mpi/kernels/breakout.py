@@ -57,6 +57,7 @@ def satisfy(constraints: Constraints, work: Breakout, state: np.ndarray, seed: i
             if change < lowest:
                 chosen, lowest = variable, change
         if chosen < 0:
+            budget -= start[term] == start[term + 1]  # an empty term reads nothing
             work.weight[term] += 1 + work.weight[term] // 16
             work.weight[term] = min(work.weight[term], 1 << 36)
             continue

@@ -1,0 +1,170 @@
+"""Starting ranks on this machine for a process that no launcher started.
+
+Launchers differ in what they do with signals, standard streams and exit codes, so none of those goes
+through one. Rank 0 has a line to the parent instead: a socket, on which it is handed the parent's own
+streams, is told to stop, and sends its answer. If the parent dies, the line closes and the run stops.
+"""
+
+import os
+import select
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing.connection import Connection
+from typing import IO, Any
+
+from borealis_mpi.errors import InputError
+from borealis_mpi.ranks.launch import LINE_VARIABLE, launched, usable_cores
+from borealis_mpi.ranks.library import launcher
+
+MOST_RANKS = 4096
+_LAUNCHER_VARIABLES = (
+    "PMI_",
+    "PMIX_",
+    "OMPI_COMM_WORLD_",
+    "MV2_COMM_WORLD_",
+    "MPIRUN_",
+    "SLURM_",
+    "PBS_",
+    "LSB_",
+)
+_LONGEST_SOCKET_FOLDER = 70  # a socket's whole path must stay near 100 bytes
+_POLL_SECONDS, _EXIT_SECONDS, _MOST_STREAMS = 0.02, 0.5, 64
+
+
+class LaunchFailure(RuntimeError):
+    """The ranks ended without an answer. The message is what they and the launcher printed."""
+
+
+def rank_count(given: object, name: str) -> int:
+    """From a whole number, or "all" for one rank on each core that this process may use."""
+    text = str(given).strip().lower()
+    if text == "all":
+        return len(usable_cores())
+    if not text.isdecimal() or not 1 <= int(text) <= MOST_RANKS:
+        raise InputError(f"{name} must be a whole number from 1 to {MOST_RANKS}, or all, not {given!r}")
+    return int(text)
+
+
+class LocalRanks:
+    """The parent's side."""
+
+    def __init__(self) -> None:
+        self._line: socket.socket | None = None
+        self._is_stopping = False
+
+    def stop(self) -> None:
+        """Ask the run to save and answer. A signal handler may call this at any time."""
+        self._is_stopping = True
+        if self._line:
+            with suppress(OSError):
+                self._line.shutdown(socket.SHUT_WR)
+
+    def run(
+        self, count: int, arguments: list[str], request: Any = None, streams: tuple[int, ...] = (0, 1, 2)
+    ) -> Any:
+        """Run Python with these arguments on each rank, and return rank 0's answer."""
+        environment = {
+            key: value for key, value in os.environ.items() if not key.startswith(_LAUNCHER_VARIABLES)
+        }
+        environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
+        command = [*launcher(environment), "-n", str(count), sys.executable, "-P", *arguments]
+        is_short = len(tempfile.gettempdir()) <= _LONGEST_SOCKET_FOLDER
+        with ExitStack() as held:
+            folder = held.enter_context(tempfile.TemporaryDirectory(dir=None if is_short else "/tmp"))
+            log, listener = (
+                held.enter_context(tempfile.TemporaryFile()),
+                held.enter_context(socket.socket(socket.AF_UNIX)),
+            )
+            environment[LINE_VARIABLE] = os.path.join(folder, "line")
+            listener.bind(environment[LINE_VARIABLE])
+            listener.listen()
+            process = held.enter_context(_running(command, environment, log))
+            with suppress(EOFError, OSError):
+                _await(listener, process)
+                line = held.enter_context(listener.accept()[0])
+                connection = held.enter_context(Connection(os.dup(line.fileno())))
+                are_open = [stream for stream in streams if _is_open(stream)]
+                socket.send_fds(line, [b"."], are_open)
+                connection.send((are_open, request))
+                self._line = line
+                if self._is_stopping:
+                    self.stop()
+                _await(line, process)
+                return connection.recv()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(10 * _EXIT_SECONDS)
+            log.seek(0)
+            raise LaunchFailure(log.read().decode(errors="replace").strip())
+
+
+@contextmanager
+def _running(
+    command: list[str], environment: dict[str, str], log: IO[bytes]
+) -> Iterator[subprocess.Popen[bytes]]:
+    """In a session of its own, so that the terminal's Ctrl-C reaches only the parent."""
+    streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
+    process = subprocess.Popen(command, env=environment, start_new_session=True, **streams)
+    try:
+        yield process
+    finally:
+        # The launcher's own way ends its ranks too; a second SIGINT makes it hurry.
+        for number in (None, signal.SIGTERM, signal.SIGINT, signal.SIGINT, signal.SIGKILL):
+            if number:
+                process.send_signal(number)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_EXIT_SECONDS)
+                break
+
+
+def _await(source: socket.socket, process: subprocess.Popen[bytes]) -> None:
+    while not select.select([source], [], [], _POLL_SECONDS)[0]:
+        if process.poll() is not None and not select.select([source], [], [], 0)[0]:
+            raise EOFError
+
+
+def _is_open(stream: int) -> bool:
+    try:
+        os.fstat(stream)
+    except OSError:
+        return False
+    return True
+
+
+class Parent:
+    """A rank's side. Only rank 0 has the line; for the others this does nothing."""
+
+    def __init__(self, stop_signal: int) -> None:
+        """When the parent says stop, this process gets `stop_signal`, as soon as it has a handler for it."""
+        address = os.environ.pop(LINE_VARIABLE)
+        self.request: Any = None
+        self._connection: Connection | None = None
+        if launched()[1]:
+            return
+        self._line = socket.socket(socket.AF_UNIX)
+        self._line.connect(address)
+        received = socket.recv_fds(self._line, 1, _MOST_STREAMS)[1]
+        self._connection = Connection(os.dup(self._line.fileno()))
+        numbers, self.request = self._connection.recv()
+        for stream, number in zip(received, numbers, strict=True):
+            os.dup2(stream, number)
+            os.close(stream)
+        threading.Thread(target=self._watch, args=[stop_signal], daemon=True).start()
+
+    def answer(self, value: Any) -> None:
+        if self._connection:
+            with suppress(OSError):
+                self._connection.send(value)
+
+    def _watch(self, stop_signal: int) -> None:
+        with suppress(OSError):
+            self._line.recv(1)
+        while not callable(signal.getsignal(stop_signal)):
+            time.sleep(_POLL_SECONDS)
+        os.kill(os.getpid(), stop_signal)

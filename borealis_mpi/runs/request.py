@@ -1,0 +1,98 @@
+"""A call of `solve`, carried out."""
+
+from collections.abc import Callable
+from contextlib import closing
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from borealis_mpi.config import Origin, Settings
+from borealis_mpi.config_file import load_settings
+from borealis_mpi.errors import InputError
+from borealis_mpi.problems.base import Problem
+from borealis_mpi.ranks.world import World
+from borealis_mpi.result import Result
+from borealis_mpi.runs.identity import problem_name
+from borealis_mpi.runs.instance import Instance, load_instance
+from borealis_mpi.runs.interruption import Interruption
+from borealis_mpi.runs.outputs import check_outputs, choose_if_exists
+from borealis_mpi.runs.run import Watcher, run
+from borealis_mpi.runs.stored_run import lacks_instance, stored_run
+from borealis_mpi.runs.wording import errors_as_typed
+from borealis_mpi.search.team import Team, lead
+
+Warn = Callable[[str, type[Warning]], None]
+
+
+class Request(NamedTuple):
+    problem: Problem | None  # if it is already built
+    config: str | None
+    overrides: dict[str, Any]
+    origins: dict[str, Origin]
+    resume: bool
+    overwrite: bool
+
+
+class Reply(NamedTuple):
+    result: Result
+    assignment: np.ndarray
+
+
+def perform(world: World, ask: Callable[[], Request], warn: Warn) -> Reply:
+    """Only rank 0 asks and warns. Every rank returns the reply, or raises the same InputError."""
+    interruption = Interruption(world.size)
+
+    def direct(team: Team) -> tuple[Reply, bool]:
+        problem, config, overrides, origins, resume, overwrite = ask()
+        settings, digest = load_settings(config, overrides, origins), ""
+        check_outputs(settings, config)
+        if_exists = choose_if_exists(settings, resume, overwrite)
+        with errors_as_typed(settings.origins):
+            if problem is not None:
+                instance = _built_instance(problem, settings)
+            elif resume and lacks_instance(settings):
+                settings, instance, digest = stored_run(config, overrides, origins, settings)
+            elif config is None and lacks_instance(settings):
+                raise InputError("give a problem, or the output of a run with resume=True")
+            else:
+                instance = load_instance(settings)
+            interruption.is_reading, watcher = False, _Warner(warn)
+            for notice in instance.notices:
+                watcher.notice(f"{instance.source}: {notice}")
+            outcome = run(team, instance, settings, if_exists, watcher, digest)
+        if outcome.write_error:  # raising would throw the answer away
+            warn(str(outcome.write_error), RuntimeWarning)
+        return Reply(outcome.result, outcome.assignment), team.signalled
+
+    with closing(world), interruption.listening():
+        reply, was_interrupted = lead(world, direct, interruption)
+    if was_interrupted:  # on another rank
+        raise KeyboardInterrupt
+    return reply
+
+
+class _Warner(Watcher):
+    def __init__(self, warn: Warn) -> None:
+        self._warn = warn
+
+    def notice(self, message: str) -> None:
+        self._warn(message, UserWarning)
+
+
+def _built_instance(problem: Problem, settings: Settings) -> Instance:
+    if settings.file or settings.generate or settings.format:
+        raise InputError("a problem that is already built takes no file, format or generator")
+    if settings.kind not in (None, problem.kind) or settings.maximize > problem.maximize:
+        built = problem_name(problem.kind, problem.maximize)
+        asked = "maximised " * settings.maximize + (settings.kind or problem.kind)
+        raise InputError(
+            f"the problem is {built}, not {asked}; give kind and maximize to its from_* function"
+        )
+    if "problem.self_loops" in settings.origins:
+        has_loops = "loops" in problem.to_arrays()
+        if has_loops != (settings.self_loops == "keep"):
+            built = "with" if has_loops else "without"
+            raise InputError(
+                f"the problem was built {built} self-loops; give self_loops to its from_* function"
+            )
+    return Instance(problem, "built in Python")

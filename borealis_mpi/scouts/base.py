@@ -1,0 +1,67 @@
+"""What a scout is, and what it is given to work with."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Protocol, TypeVar
+
+from borealis_mpi.chains.best import Best
+from borealis_mpi.chains.parameters import Parameters
+from borealis_mpi.chains.workspace import Workspace
+from borealis_mpi.config import Settings
+from borealis_mpi.tuning.penalty import Scales
+
+Shared = TypeVar("Shared")
+
+
+@dataclass
+class Effort:
+    """What a search did. Efforts add up over turns, ranks and resumed parts."""
+
+    work: float = 0.0
+    seconds: float = 0.0
+    sweeps: int = 0
+    rounds: int = 0  # finished
+
+    def add(self, other: "Effort") -> None:
+        self.work += other.work
+        self.seconds += other.seconds
+        self.sweeps += other.sweeps
+        self.rounds += other.rounds
+
+
+@dataclass
+class Ground:
+    """What the scouts of one rank share."""
+
+    workspace: Workspace
+    incumbent: Best  # a scout reads it and offers to it
+    scales: Scales
+    settings: Settings
+    key: list[int]  # for random streams; it differs between ranks, and after a resume
+    rank: int
+    seconds_left: Callable[[], float]  # of the run; only to decide whether a kernel may be compiled
+    loading_seconds: float = 0.0  # in the time limit, but no part of the search's time
+    tuned: Parameters | None = None  # this rank's latest tuned ladder
+    outcomes: list[int | None] = field(default_factory=list)  # independent searches' costs, not yet reported
+    _shared: dict[type, Any] = field(default_factory=dict)
+
+    def shared(self, kind: type[Shared]) -> Shared:
+        """The one object of this kind, made from the ground when a scout first asks for it."""
+        if kind not in self._shared:
+            self._shared[kind] = kind(self)  # type: ignore[call-arg]
+        return self._shared[kind]
+
+
+class Scout(Protocol):
+    name: ClassVar[str]
+    promise: ClassVar[float]  # its claim on the work before it has gained anything, relative to the others
+
+    @classmethod
+    def applies(cls, ground: Ground) -> bool: ...
+
+    def __init__(self, ground: Ground) -> None:
+        """Must be quick: a scout prepares, imports and compiles only in `work`."""
+
+    def work(self, amount: float) -> Effort:
+        """Do about this much work (see `model/work.py`), and offer what it finds to the incumbent."""
+        ...

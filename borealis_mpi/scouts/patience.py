@@ -1,0 +1,40 @@
+"""Loading a scout's kernels without holding up a time limit or a signal."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+from borealis_mpi.chains.loading import load_sweep
+from borealis_mpi.chains.workspace import Workspace
+from borealis_mpi.kernels.giving_way import GaveWay, giving_way
+from borealis_mpi.ranks.world import World
+from borealis_mpi.scouts.base import Ground
+
+_SECONDS_TO_BEGIN, _SECONDS_TO_GO_ON = 6.0, 0.3  # that must be left of the run
+
+
+def loads_in_time(ground: Ground, workspace: Workspace, load: Callable[[], object]) -> bool:
+    """Kernels in the cache always load. Others are compiled only while the run has time to spare."""
+    needed, before = _SECONDS_TO_BEGIN, workspace.loading_seconds
+
+    def must_give_way() -> bool:
+        nonlocal needed
+        is_late, needed = ground.seconds_left() < needed, _SECONDS_TO_GO_ON
+        return is_late
+
+    try:
+        with giving_way(must_give_way):
+            load()
+    except GaveWay:
+        return False
+    finally:
+        ground.loading_seconds += workspace.loading_seconds - before
+        workspace.loading_seconds = before
+    return True
+
+
+def can_sweep(ground: Ground, workspace: Workspace, penalty: Fraction) -> bool:
+    """Whether chains with this penalty can now be made with no further loading."""
+    if workspace.loaded_lane_type(penalty):
+        return True
+    lane_type = workspace.weighing(penalty).lane_type
+    return loads_in_time(ground, workspace, lambda: load_sweep(World(), workspace, lane_type))

@@ -1,0 +1,72 @@
+"""Where a round searches: the whole model, or only the variables whose weights are still in play."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from borealis_mpi.chains.workspace import Workspace
+from borealis_mpi.model.model import Model
+from borealis_mpi.model.restriction import Restriction, restricted
+
+_DEAREST_PAID, _REACH = 0.95, 2  # a core holds the prices up to this multiple of this quantile of those paid
+_LARGEST_CORE = 0.5  # of the variables; a larger one would not repay its making
+
+
+@dataclass(frozen=True)
+class Arena:
+    workspace: Workspace
+    restriction: Restriction | None = None
+
+    @property
+    def offset(self) -> int:
+        """The whole model's cost less this one's."""
+        return self.restriction.offset if self.restriction else 0
+
+    def lifted(self, assignment: np.ndarray) -> np.ndarray:
+        return self.restriction.lifted(assignment) if self.restriction else assignment
+
+    def part_of(self, assignment: np.ndarray) -> np.ndarray:
+        return assignment[self.restriction.free] if self.restriction else assignment
+
+
+class Prices:
+    """A variable's price is the least soft cost of its dearer value, whatever the others do."""
+
+    def __init__(self, model: Model) -> None:
+        structure, size = model.structure, model.size
+        linear, couplings, terms = np.split(
+            model.soft.astype(float), [size, size + len(structure.neighbours)]
+        )
+        shared = np.bincount(structure.neighbours, np.abs(couplings), size)
+        shared = shared + np.bincount(
+            structure.term_literals >> 1, np.repeat(np.abs(terms), np.diff(structure.term_start)), size
+        )
+        self._model, self._price, self._dearer = model, np.abs(linear) - shared, linear > 0
+        weights = np.abs(model.soft[model.soft != 0]).astype(float)
+        self._usual_weight = float(np.median(weights)) if len(weights) else 1.0
+        self._core: tuple[np.ndarray, Arena] | None = None
+
+    def scale(self, assignment: np.ndarray) -> float:
+        """The size of the weights that a better solution would have to save."""
+        paid = self._price[self._is_paid(assignment)]
+        return float(np.quantile(paid, 0.5, method="lower")) if len(paid) else self._usual_weight
+
+    def core(self, assignment: np.ndarray) -> tuple[Arena | None, bool]:
+        """Without the variables that cost far more than a feasible assignment pays; and whether it is new."""
+        is_paid = self._is_paid(assignment)
+        if not is_paid.any():
+            return None, False
+        limit = _REACH * np.quantile(self._price[is_paid], _DEAREST_PAID, method="lower")
+        is_fixed = (self._price > limit) & ~is_paid
+        if (~is_fixed).mean() > _LARGEST_CORE:
+            return None, False
+        if self._core:
+            was_fixed, arena = self._core
+            if not (was_fixed & ~is_fixed).any() and (~is_fixed).sum() > _LARGEST_CORE * (~was_fixed).sum():
+                return arena, False
+        restriction = restricted(self._model, is_fixed, assignment)
+        self._core = is_fixed, Arena(Workspace(restriction.model), restriction)
+        return self._core[1], True
+
+    def _is_paid(self, assignment: np.ndarray) -> np.ndarray:
+        return (self._price > 0) & (assignment == self._dearer)

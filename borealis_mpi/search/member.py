@@ -1,0 +1,134 @@
+"""One rank's part in a search: its incumbent, its scouts, and its share of the recorded chains, if any."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from borealis_mpi.chains.best import CHAINS, SPARE_LANES, Best
+from borealis_mpi.chains.chains import Chains
+from borealis_mpi.chains.loading import load_sweep
+from borealis_mpi.chains.parameters import Parameters, share_of
+from borealis_mpi.chains.population import random_copies, to_saved
+from borealis_mpi.chains.rows import Entries
+from borealis_mpi.chains.workspace import Workspace
+from borealis_mpi.config import Settings
+from borealis_mpi.model.model import Model
+from borealis_mpi.ranks.world import World
+from borealis_mpi.scouts import lanes
+from borealis_mpi.scouts.base import Effort, Ground
+from borealis_mpi.scouts.roster import ROSTER
+from borealis_mpi.search.findings import Findings, Offer
+from borealis_mpi.search.staffing import Staffing
+from borealis_mpi.tuning.penalty import Scales
+
+
+class Brief(NamedTuple):
+    """What every rank is told at the start."""
+
+    model: Model
+    scales: Scales
+    settings: Settings
+    staffing: Staffing
+    parameters: Parameters
+    sweep: int
+
+
+class Batch(NamedTuple):
+    """A rank's account of some sweeps of the recorded chains."""
+
+    last: int
+    tally: np.ndarray | Entries  # rank 0's is whole, and goes on from the open row
+    lowest: np.ndarray
+    findings: Findings
+
+
+class Member:
+    def __init__(self, world: World, brief: Brief, is_signalled: Callable[[], bool]) -> None:
+        """Every rank makes its member together with the others."""
+        model, scales, settings, self.staffing, parameters, sweep = brief
+        self.world, self.is_signalled = world, is_signalled
+        self.workspace = workspace = Workspace(model)
+        for penalty in dict.fromkeys([scales.first_penalty, parameters.penalty]):
+            load_sweep(world, workspace, workspace.weighing(penalty).lane_type)
+        self.incumbent = Best(workspace, settings.recombine)
+        self.deadline = math.inf  # on the monotonic clock
+        key = [parameters.seed, world.rank, sweep]
+        self.ground = Ground(workspace, self.incumbent, scales, settings, key, world.rank, self._seconds_left)
+        self.scouts = {
+            kind.name: kind(self.ground)
+            for kind in ROSTER
+            if kind.name in self.staffing.scouts and kind.applies(self.ground)
+        }
+        self.open_row: np.ndarray | None = None  # rank 0's: what the next batch goes on from
+        self._findings, self._shared_standing = Findings(), self.incumbent.standing
+
+    def start_chains(self, packed: np.ndarray | None, parameters: Parameters, sweep: int) -> None:
+        """With this rank's share of a population, or else with random copies."""
+        crew, size = self.world.first(self.staffing.crew), self.workspace.model.size
+        if packed is None:
+            held = share_of(parameters, crew.rank, crew.size).held
+            packed = random_copies([parameters.seed], range(2 * held.start, 2 * held.stop), size)
+        self.chains = Chains(crew, self.workspace, self.incumbent, parameters, packed)
+        if self.staffing.fills_spare_lanes:
+            lanes.fill_spare_lanes(self.chains, size, crew.rank, sweep)
+        self.ground.tuned = parameters
+
+    def retune(self, parameters: Parameters) -> None:
+        self.chains.retune(parameters)
+        lanes.follow_ladder(self.chains, self.world.rank)
+        self.ground.tuned = parameters
+
+    def sweep(self, first: int, last: int, row_bounds: np.ndarray, offer: Offer | None) -> Batch:
+        """`offer` is the run's incumbent, if it has changed."""
+        self.take_shared(offer)
+        began, chains = time.perf_counter(), self.chains
+        last, tally, lowest = chains.run(first, last, row_bounds, self.open_row)
+        self._findings.finds += self.incumbent.take_finds(CHAINS)
+        workspace, count = self.workspace, last + 1 - first
+        work = count * chains.parameters.step_work(workspace.model, workspace.work, self.staffing.crew)
+        self._findings.efforts[CHAINS].add(Effort(work, time.perf_counter() - began))
+        if len(chains.copies.spare_at):
+            self._findings.efforts[SPARE_LANES].sweeps += count
+        entries = Entries.of(tally, chains.rungs.start) if self.world.rank else tally
+        return Batch(last, entries, lowest, self.take_findings())
+
+    def scout(self, name: str, amount: float, offer: Offer | None) -> Findings:
+        self.take_shared(offer)
+        self.send_scout(name, amount)
+        return self.take_findings()
+
+    def send_scout(self, name: str, amount: float) -> float:
+        """Returns the work that it did."""
+        began, loading = time.perf_counter(), self.ground.loading_seconds
+        effort = self.scouts[name].work(amount)
+        effort.seconds = time.perf_counter() - began - (self.ground.loading_seconds - loading)
+        self._findings.efforts[name].add(effort)
+        self._findings.finds += self.incumbent.take_finds(name)
+        return effort.work
+
+    def export(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.chains.export()
+
+    def export_to_save(self) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        rungs, packed = self.chains.export()
+        return rungs, to_saved(packed, self.workspace.model)
+
+    def take_shared(self, offer: Offer | None) -> None:
+        """Take in what rank 0 knows."""
+        if offer and self.world.rank:
+            offer.make_to(self.incumbent)
+            self._shared_standing = min(self._shared_standing, offer.standing)
+
+    def take_findings(self) -> Findings:
+        """With this rank's incumbent, if rank 0 knows none as good."""
+        findings, self._findings = self._findings, Findings()
+        findings.outcomes, self.ground.outcomes = findings.outcomes + self.ground.outcomes, []
+        if self.world.rank and self.incumbent.standing < self._shared_standing:
+            findings.offer, self._shared_standing = Offer.of(self.incumbent), self.incumbent.standing
+        return findings
+
+    def _seconds_left(self) -> float:
+        return 0.0 if self.is_signalled() else self.deadline - time.monotonic()

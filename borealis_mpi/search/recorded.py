@@ -1,0 +1,130 @@
+"""The recorded chains as rank 0 sees them: their tuning, their batches and their rows of statistics."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from borealis_mpi.chains.parameters import share_of
+from borealis_mpi.chains.population import from_saved, resampled, to_saved
+from borealis_mpi.chains.rows import Entries, Rows, Tallies, empty_tally, rows_per_doubling, statistics
+from borealis_mpi.search.findings import Findings, Offer
+from borealis_mpi.search.member import Batch, Member
+from borealis_mpi.search.pace import batch_length
+from borealis_mpi.search.team import Team
+from borealis_mpi.tuning.tuner import Tuner
+
+State = dict[str, dict[str, Any]]  # groups of numbers, strings and arrays
+
+
+class RecordedChains:
+    def __init__(self, team: Team, tuner: Tuner, every: int | None, saved: State | None) -> None:
+        self._team, self.tuner, self._every = team, tuner, every
+        self._model = team.member.workspace.model
+        if saved is None:
+            self.sweep, self.rows = 0, self._new_rows(0)
+            self.lowest = np.full((2, 2), np.inf)  # by copy: its lowest energy, and the sweep that reached it
+            team.call(Member.start_chains, None, tuner.parameters, 0)
+        else:
+            self.sweep, self.rows = saved["progress"]["sweep"], Rows(every, **saved["rows"])
+            self.lowest = saved["best"]["lowest"]
+            self._deal(from_saved(saved["copies"], self._model))
+            self._restore_spare_lanes(saved.get("spare_lanes"))
+
+    def advance(self, limit: float, work: float | None, offer: Offer | None) -> list[Findings]:
+        """One batch, to sweep `limit` at most. Its end depends on no clock."""
+        before, tuner, member = self.sweep, self.tuner, self._team.member
+        row_length = self.rows.length_of(self.rows.finished)
+        length = batch_length(member.workspace, tuner.parameters, member.staffing.crew, row_length, work)
+        last = int(min((before // length + 1) * length, tuner.next_review, max(limit, before + 1)))
+        bounds = self.rows.bounds(last) if tuner.is_frozen else np.array([before, last])
+        member.open_row = self.rows.open_row
+        batches = self._team.call(Member.sweep, before + 1, last, bounds, offer)
+
+        self.sweep, sums = batches[0].last, self._summed(batches)
+        tuner.observe(sums, self.rows.open_row)
+        if tuner.is_frozen:
+            self.rows.absorb(self._tallies(bounds, sums), self.sweep)
+        for copy in range(2):
+            self.lowest[copy] = min(
+                tuple(lowest[copy]) for lowest in [self.lowest, *(b.lowest for b in batches)]
+            )
+        return [batch.findings for batch in batches]
+
+    def review_if_due(self) -> None:
+        if self.sweep != self.tuner.next_review:
+            return
+        old, old_step, was_frozen = self.tuner.parameters, self._step, self.tuner.is_frozen
+        self.tuner.review(self.sweep)
+        new = self.tuner.parameters
+        if not was_frozen:
+            self.rows = self._new_rows(self.sweep)
+        if new.rungs == old.rungs:
+            self._team.call(Member.retune, new)
+        else:
+            rungs, packed = map(np.concatenate, zip(*self._team.call(Member.export), strict=True))
+            population = packed[np.argsort(rungs)].reshape(old.ladders, -1, *packed.shape[1:])
+            self._deal(resampled(population, old.temperatures, new.temperatures, new.seed, self.sweep))
+        if new.penalty != old.penalty:
+            self.lowest = np.full((2, 2), np.inf)
+            self.rows.rescale_open_row(float(old_step / self._step))
+
+    def take_rows(self, with_open_row: bool = False) -> dict[str, np.ndarray] | None:
+        """Finished rows, each once; or else the open row, cut short, which stays open."""
+        parts, self.rows.waiting = self.rows.waiting, []
+        if with_open_row and self.tuner.is_frozen and self.rows.start < self.sweep:
+            parts.append(self._tallies(np.array([self.rows.start, self.sweep]), self.rows.open_row[None]))
+        base = float(self._model.base * self.tuner.energy_scale)
+        return statistics(parts, self.tuner.parameters.ladders, self._model.size, base) if parts else None
+
+    def state(self) -> State:
+        """Take the finished rows first."""
+        shares, ladders, chains = (
+            self._team.call(Member.export_to_save),
+            self.tuner.parameters.ladders,
+            self._team.member.chains,
+        )
+        order, copies = np.argsort(np.concatenate([rungs for rungs, _ in shares])), {}
+        for name, first in shares[0][1].items():
+            joined = np.concatenate([saved[name] for _, saved in shares])[order]
+            copies[name] = joined.reshape(ladders, len(order) // ladders, *first.shape[1:])
+        rows = {name: getattr(self.rows, name) for name in ("per_doubling", "start", "finished", "open_row")}
+        spare = to_saved(chains.export_lanes(chains.copies.spare_at), self._model)
+        return {"tuning": self.tuner.state(), "copies": copies, "rows": rows, "spare_lanes": spare}
+
+    @property
+    def _step(self) -> Fraction:
+        return self._team.member.chains.energy.step
+
+    def _new_rows(self, sweep: int) -> Rows:
+        ladders, rungs = self.tuner.parameters.ladders, self.tuner.parameters.rungs
+        return Rows(self._every, rows_per_doubling(ladders, rungs), sweep, 0, empty_tally(rungs))
+
+    def _deal(self, population: np.ndarray) -> None:
+        parameters, crew = self.tuner.parameters, self._team.member.staffing.crew
+        by_rung = population.reshape(parameters.rungs, 2, population.shape[-1])
+        shares = (share_of(parameters, rank, crew).held for rank in range(crew))
+        parts: list[np.ndarray | None] = [by_rung[held.start : held.stop] for held in shares]
+        self._team.deal(Member.start_chains, parts, parameters, self.sweep)
+
+    def _restore_spare_lanes(self, saved: dict[str, np.ndarray] | None) -> None:
+        """Only rank 0's are saved: enough for a run on one rank to resume as if it had never stopped."""
+        chains = self._team.member.chains
+        if saved and len(saved["heading"]) == len(chains.copies.spare_at):
+            chains.import_lanes(chains.copies.spare_at, from_saved(saved, self._model))
+
+    def _summed(self, batches: list[Batch]) -> np.ndarray:
+        own, rungs = batches[0].tally, self.tuner.parameters.rungs
+        assert isinstance(own, np.ndarray)
+        sums = own
+        if own.shape[1] < rungs:
+            sums = empty_tally(len(own), rungs)
+            sums[0], sums[:, : own.shape[1]] = self.rows.open_row, own
+        for batch in batches[1:]:
+            assert isinstance(batch.tally, Entries)
+            batch.tally.add_to(sums)
+        return sums
+
+    def _tallies(self, bounds: np.ndarray, sums: np.ndarray) -> Tallies:
+        step = self._step * self._model.unit * self.tuner.energy_scale
+        return Tallies(bounds, sums, float(step), self.tuner.hard_weight)

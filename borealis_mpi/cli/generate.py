@@ -11,7 +11,6 @@ from typing import Any
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.write import format_problem
-from borealis_mpi.problems.base import KINDS
 from borealis_mpi.problems.generators import FAMILIES, SETTINGS, generate
 
 _OPENERS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".xz": lzma.open, ".bz2": bz2.open}
@@ -36,9 +35,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog="example: borealis-mpi generate graph --size 1000 --seed 1 --output graph.mis",
     )
     parser.add_argument("family", nargs="?", help=f"{', '.join(FAMILIES)}; --problem can imply it")
-    parser.add_argument(
-        "--problem", choices=KINDS, metavar="KIND", help="the kind, where a family makes several"
-    )
+    parser.add_argument("--problem", metavar="KIND", help="the kind, where a family makes several")
     for key, setting in SETTINGS.items():
         defaults = [
             f"{name} {family.defaults[key]}" for name, family in FAMILIES.items() if key in family.defaults

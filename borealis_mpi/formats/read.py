@@ -64,9 +64,9 @@ def read_problem(
 ) -> Reading:
     """Read an instance from a file, or from standard input for "-". Any fault is an `InputError`."""
     if kind is not None:
-        check_choice("problem", kind, KINDS)
+        kind = check_choice("problem", kind, KINDS)
     if format is not None:
-        check_choice("format", format, FORMATS)
+        format = check_choice("format", format, FORMATS)
     name = display_name(path)
     tokens = Tokens(normalise(read_text(path), name), name)
     rows = Rows.of(tokens)

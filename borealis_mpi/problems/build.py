@@ -31,7 +31,7 @@ def from_clauses(
 
     `weights` has one entry for each soft clause. `size` is by default the highest variable.
     """
-    check_choice("kind", kind, FORMULA_KINDS)
+    kind = check_choice("kind", kind, FORMULA_KINDS)
     soft_clauses = _rows(soft, "clause")
     clauses = soft_clauses + _rows(hard, "clause")
     literals = list(chain.from_iterable(clauses))
@@ -73,7 +73,7 @@ def from_edges(
     Under `maxcut` an edge may be (u, v, weight); under the others, `weights` maps a vertex to its
     weight. Both default to 1. `vertices` adds vertices without edges. Self-loops are dropped.
     """
-    check_choice("kind", kind, GRAPH_KINDS)
+    kind = check_choice("kind", kind, GRAPH_KINDS)
     rows = _rows(edges, "edge")
     widths = set(map(len, rows))
     if not widths <= ({2, 3} if kind == "maxcut" else {2}):
@@ -100,6 +100,7 @@ def from_networkx(graph: Any, *, kind: str = "mvc", weight: str | None = "weight
     """
     if not hasattr(graph, "nodes") or not hasattr(graph, "edges"):
         raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
+    kind = check_choice("kind", kind, GRAPH_KINDS)
     if kind == "maxcut":
         edges = [(u, v, data.get(weight, 1)) for u, v, data in graph.edges(data=True)]
         return from_edges(edges, kind=kind, vertices=graph.nodes)
@@ -114,7 +115,7 @@ def from_terms(
 
     (i,) and (i, i) are both a field, and () is a constant. `variables` adds labels that no term has.
     """
-    check_choice("kind", kind, POLYNOMIAL_KINDS)
+    kind = check_choice("kind", kind, POLYNOMIAL_KINDS)
     if not isinstance(terms, Mapping) or not all(isinstance(key, tuple | frozenset) for key in terms):
         raise InputError("terms must map tuples of variables to coefficients, as in {(0, 1): -1, (0,): 0.5}")
     extra = list(variables)
@@ -131,7 +132,7 @@ def from_matrix(matrix: Any, *, kind: str, maximize: bool = False) -> Polynomial
     Under `ising` and `qubo` every entry is a term, so both triangles count and the diagonal holds
     the fields. Under a graph kind it is the adjacency matrix, symmetric or one triangle.
     """
-    check_choice("kind", kind, [*POLYNOMIAL_KINDS, *GRAPH_KINDS])
+    kind = check_choice("kind", kind, [*POLYNOMIAL_KINDS, *GRAPH_KINDS])
     if maximize and kind == "mvc":
         raise InputError("maximize is for ising and qubo; mvc is always minimised")
     size, pairs, values = _entries(matrix)

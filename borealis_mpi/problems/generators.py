@@ -9,7 +9,7 @@ import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems import families
-from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.base import KINDS, Problem
 from borealis_mpi.problems.choices import check_choice
 from borealis_mpi.problems.limits import MAX_TERMS, MAX_VARIABLES, check_limit
 
@@ -60,8 +60,8 @@ SETTINGS = {
 def generate(kind: str | None, table: Mapping[str, object]) -> Problem:
     """The instance that the table describes. The same table always gives the same instance."""
     try:
-        for key in table:
-            check_choice("key", key, ["family", *SETTINGS])
+        table = {check_choice("key", key, ["family", *SETTINGS]): value for key, value in table.items()}
+        kind = None if kind is None else check_choice("problem", kind, KINDS)
         name = _family_name(kind, table.get("family"))
         family = FAMILIES[name]
         settings = _settings(name, table)
@@ -79,7 +79,7 @@ def _family_name(kind: str | None, name: Any) -> str:
                 return candidate
         cause = "family is missing" if kind is None else f"no family makes {kind}"
         raise InputError(f"{cause}; the families are {', '.join(FAMILIES)}")
-    check_choice("family", name, FAMILIES)
+    name = check_choice("family", name, FAMILIES)
     if kind is not None and kind not in FAMILIES[name].kinds:
         raise InputError(f"the family {name} makes {' or '.join(FAMILIES[name].kinds)}, not {kind}")
     return name

@@ -13,4 +13,13 @@ FORMATS = (
     "biqmac",
     "coo",
     "terms",
+    "matrix",
+    "gml",
+    "graphml",
+    "gexf",
+    "pajek",
+    "bqm",
+    "bqpjson",
+    "lp",
+    "opb",
 )

@@ -1,5 +1,6 @@
 """From a file to a problem."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,24 +8,34 @@ from pathlib import Path
 import numpy as np
 
 from borealis_mpi.errors import InputError
+from borealis_mpi.formats.documents.bqpjson import read_bqpjson
+from borealis_mpi.formats.documents.dimod_models import read_bqm_file, read_bqm_json, read_lp
+from borealis_mpi.formats.documents.networks import read_gexf, read_gml, read_graphml
+from borealis_mpi.formats.documents.opb import read_opb
+from borealis_mpi.formats.documents.pajek import read_pajek
+from borealis_mpi.formats.documents.recognise import document_format
 from borealis_mpi.formats.names import FORMATS
 from borealis_mpi.formats.readers.cnf import read_cnf, read_wcnf
 from borealis_mpi.formats.readers.dimacs import read_dimacs
 from borealis_mpi.formats.readers.edgelist import read_edgelist
+from borealis_mpi.formats.readers.matrix import read_matrix, read_npy
 from borealis_mpi.formats.readers.metis import read_metis
 from borealis_mpi.formats.readers.mtx import read_mtx
 from borealis_mpi.formats.readers.pace import read_pace
 from borealis_mpi.formats.readers.qbsolv import read_qbsolv
 from borealis_mpi.formats.readers.rudy import read_biqmac, read_rudy
 from borealis_mpi.formats.readers.terms import read_coo, read_terms
-from borealis_mpi.formats.text.decode import display_name, read_text
+from borealis_mpi.formats.request import Request
+from borealis_mpi.formats.text.attributes import has_attributes, with_plain_weights
+from borealis_mpi.formats.text.decode import BQM_MAGICS, NPY_MAGIC, as_text, display_name, read_data
 from borealis_mpi.formats.text.detect import detect_format
 from borealis_mpi.formats.text.rows import Rows
-from borealis_mpi.formats.text.separators import normalise
+from borealis_mpi.formats.text.separators import lines_with_quoted_names, normalise
 from borealis_mpi.formats.text.source import Source
-from borealis_mpi.formats.text.tokens import Tokens
+from borealis_mpi.formats.text.tokens import Tokens, real_number
 from borealis_mpi.problems.base import KINDS, Problem
 from borealis_mpi.problems.choices import check_choice
+from borealis_mpi.problems.graph import SELF_LOOPS
 from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
 
 _READERS: dict[str, Callable[[Source], Problem]] = {
@@ -40,9 +51,25 @@ _READERS: dict[str, Callable[[Source], Problem]] = {
     "biqmac": read_biqmac,
     "coo": read_coo,
     "terms": read_terms,
+    "matrix": read_matrix,
+}
+_DOCUMENT_READERS: dict[str, Callable[[Request, str], Problem]] = {
+    "gml": read_gml,
+    "graphml": read_graphml,
+    "gexf": read_gexf,
+    "pajek": read_pajek,
+    "bqm": read_bqm_json,
+    "bqpjson": read_bqpjson,
+    "lp": read_lp,
+    "opb": read_opb,
 }
 # No format can say "not all equal" or "clique", so the files that we write say it in a comment.
 _STATED_KIND = rf"[c#%]\s+borealis-mpi\s+problem:\s*({'|'.join(KINDS)})\b"
+_ADJUSTMENT = re.compile(
+    r"""(offset|constant|scal(?:e|ing))(?:[ _]?(?:factor|term))?[\s"']*(?:[:=]|is)?\s*"""
+    r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)",
+    re.IGNORECASE,
+)
 _SPREADSHEET_ERRORS = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}
 
 
@@ -61,29 +88,69 @@ def read_problem(
     format: str | None = None,
     maximize: bool = False,
     accept_short: bool = False,
+    self_loops: str = "drop",
 ) -> Reading:
     """Read an instance from a file, or from standard input for "-". Any fault is an `InputError`."""
     if kind is not None:
         kind = check_choice("problem", kind, KINDS)
     if format is not None:
         format = check_choice("format", format, FORMATS)
-    name = display_name(path)
-    tokens = Tokens(normalise(read_text(path), name), name)
-    rows = Rows.of(tokens)
-    if not len(rows):
-        raise InputError(f"{name}: is empty")
-    is_comment = _comment_rows(rows)
-    source = Source(name, rows[~is_comment], rows[is_comment], kind, format is not None, accept_short)
-    if kind is None and (stated := source.find_comment(_STATED_KIND)):
-        source.kind = stated.group(1).lower()
-
-    format = format or detect_format(source)
-    problem = _READERS[format](source)
+    self_loops = check_choice("self_loops", self_loops, SELF_LOOPS)
+    request = Request(display_name(path), kind, format is not None, accept_short, self_loops, [])
+    problem, format = _read(path, request, format)
     if maximize and not problem.maximize:
         if problem.kind not in POLYNOMIAL_KINDS:
             raise InputError(f"--maximize is for ising and qubo; {problem.kind} is always minimised")
+        if format in ("lp", "opb"):
+            request.notices.append("the file minimises its objective, but --maximize was given")
         problem.maximize = True
-    return Reading(problem, format, source.notices)
+    return Reading(problem, format, request.notices)
+
+
+def _read(path: str | Path, request: Request, format: str | None) -> tuple[Problem, str]:
+    data = read_data(path)
+    if data.startswith(NPY_MAGIC) and format in (None, "matrix"):
+        return read_npy(request, data), "matrix"
+    if data.startswith(BQM_MAGICS) and format in (None, "bqm"):
+        return read_bqm_file(request, data), "bqm"
+    text = as_text(data, request.name, request.notices)
+    del data  # a large file's copies would add up
+    format = format or document_format(text, request)
+    if format in _DOCUMENT_READERS:
+        return _DOCUMENT_READERS[format](request, text), format
+    if format in (None, "edgelist", "terms") and has_attributes(text):
+        text, request.format_given = with_plain_weights(text, request), True
+        format = format or ("terms" if request.kind in POLYNOMIAL_KINDS else "edgelist")
+    source = _source_of(text, request)
+    del text
+    format = format or detect_format(source)
+    problem = _READERS[format](source)
+    if problem.kind not in ("mvc", "mis", "clique"):
+        _notice_adjustments(source)
+    return problem, format
+
+
+def _source_of(text: str, request: Request) -> Source:
+    rows = Rows.of(Tokens(normalise(text, request.name), request.name))
+    if not len(rows):
+        raise request.error("is empty")
+    is_comment = _comment_rows(rows)
+    if quoted_names := lines_with_quoted_names(text):
+        is_comment &= ~np.isin(rows.lines, quoted_names)
+    source = Source(**vars(request), rows=rows[~is_comment], comments=rows[is_comment])
+    if source.kind is None and (stated := source.find_comment(_STATED_KIND)):
+        source.kind = stated.group(1).lower()
+    return source
+
+
+def _notice_adjustments(source: Source) -> None:
+    """Converters record in comments what they took out of the objective."""
+    for line, comment in source.outer_comments():
+        for word, value in _ADJUSTMENT.findall(comment) if re.match(r"\W|[cC] ", comment) else ():
+            if real_number(value) != (1 if word.lower().startswith("scal") else 0):
+                source.notices.append(
+                    f"line {line}: the {word.lower()} {value} in a comment is not applied to the objective"
+                )
 
 
 def _comment_rows(rows: Rows) -> np.ndarray:

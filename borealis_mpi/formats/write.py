@@ -60,10 +60,11 @@ def _clause_lines(formula: Formula) -> list[str]:
 
 
 def _dimacs_lines(graph: Graph) -> list[str]:
-    lines = [_stated_kind(graph), f"p edge {graph.size} {len(graph.edges)}"]
+    edges = np.concatenate([graph.edges, np.column_stack([graph.loops, graph.loops])])
+    lines = [_stated_kind(graph), f"p edge {graph.size} {len(edges)}"]
     if (graph.weights != 1).any():
         lines += [f"n {vertex} {weight}" for vertex, weight in enumerate(_words(graph.weights), 1)]
-    return lines + [f"e {u} {v}" for u, v in (graph.edges + 1).tolist()]
+    return lines + [f"e {u} {v}" for u, v in (edges + 1).tolist()]
 
 
 def _rudy_lines(graph: Graph) -> list[str]:

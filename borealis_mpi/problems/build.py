@@ -1,9 +1,8 @@
-"""Problems from Python objects. Every fault in the arguments is an `InputError`, a `ValueError`."""
+"""Problems from Python objects. A fault in the arguments is an `InputError`, and a notice is a warning."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from decimal import Decimal
+import warnings
+from collections.abc import Hashable, Iterable, Mapping
 from itertools import chain
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -12,11 +11,31 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Number
 from borealis_mpi.problems.choices import check_choice
 from borealis_mpi.problems.formula import FORMULA_KINDS, Formula
-from borealis_mpi.problems.graph import GRAPH_KINDS, Graph, is_mirrored
+from borealis_mpi.problems.graph import GRAPH_KINDS, SELF_LOOPS, Graph
+from borealis_mpi.problems.inputs.containers import (
+    as_list,
+    as_matrix,
+    as_tuples,
+    check_ordered,
+    extra_labels,
+    is_series,
+)
+from borealis_mpi.problems.inputs.edge_containers import edges_in
+from borealis_mpi.problems.inputs.listing import Listing, graph_of
+from borealis_mpi.problems.inputs.matrices import adjacency, entries_of
+from borealis_mpi.problems.inputs.networks import is_network, network_listing
+from borealis_mpi.problems.inputs.symmetry import notice_mirrored_terms
+from borealis_mpi.problems.inputs.values import all_integers, index_labels, real_numbers, row_offsets
 from borealis_mpi.problems.limits import MAX_VARIABLES, check_limit
 from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS, Polynomial
-from borealis_mpi.problems.ragged import even_offsets, offsets_of
-from borealis_mpi.problems.weights import as_weights
+from borealis_mpi.problems.ragged import even_offsets
+
+
+class _Default(str):
+    """A default that can be told from the same word given by the caller."""
+
+
+_WEIGHT = _Default("weight")
 
 
 def from_clauses(
@@ -32,22 +51,28 @@ def from_clauses(
     `weights` has one entry for each soft clause. `size` is by default the highest variable.
     """
     kind = check_choice("kind", kind, FORMULA_KINDS)
-    soft_clauses = _rows(soft, "clause")
-    clauses = soft_clauses + _rows(hard, "clause")
+    soft_clauses = as_tuples(as_list(soft, "the soft clauses as a list"), "clause")
+    clauses = soft_clauses + as_tuples(as_list(hard, "the hard clauses as a list"), "clause")
     literals = list(chain.from_iterable(clauses))
-    if not _all_integers(literals) or 0 in literals:
+    if not all_integers(literals) or 0 in literals:
         raise InputError("a literal must be an integer other than 0, such as 3 or -3")
     highest = int(max(map(abs, literals), default=0))
-    if size is not None and (not _all_integers([size]) or size < highest):
+    if size is not None and (not all_integers([size]) or size < highest):
         raise InputError(f"size must be a whole number of at least {highest}, the highest variable")
     size = highest if size is None else size
     check_limit(size, MAX_VARIABLES, "variables")
-    given = [1] * len(soft_clauses) if weights is None else list(weights)
+    given = [1] * len(soft_clauses)
+    if weights is not None:
+        check_ordered(soft, "weighted clauses")
+        check_ordered(weights, "weights")
+        given = as_list(weights, "weights as a list with one number for each soft clause")
     if len(given) != len(soft_clauses):
         raise InputError(f"there are {len(given)} weights for {len(soft_clauses)} soft clauses")
-    all_weights = _numbers(given + [1] * (len(clauses) - len(given)), "clause weight", signed=False)
+    all_weights = real_numbers(given + [1] * (len(clauses) - len(given)), "clause weight")
+    if (all_weights < 0).any():
+        raise InputError(f"a clause weight is negative: {all_weights.min()}")
     is_hard = np.arange(len(clauses)) >= len(given)
-    return Formula(kind, size, _offsets(clauses), np.array(literals, np.int64), all_weights, is_hard)
+    return Formula(kind, size, row_offsets(clauses), np.array(literals, np.int64), all_weights, is_hard)
 
 
 def from_pysat(formula: Any, *, kind: str = "maxsat") -> Formula:
@@ -56,56 +81,76 @@ def from_pysat(formula: Any, *, kind: str = "maxsat") -> Formula:
         raise InputError("cardinality constraints are not supported; encode them as clauses first")
     if hasattr(formula, "wght"):
         return from_clauses(formula.soft, formula.wght, formula.hard, kind=kind, size=formula.nv)
-    if hasattr(formula, "clauses"):
+    if hasattr(formula, "clauses") and hasattr(formula, "nv"):
         return from_clauses(formula.clauses, kind=kind, size=formula.nv)
     raise InputError(f"expected a PySAT CNF or WCNF, not {type(formula).__name__}")
 
 
 def from_edges(
-    edges: Iterable[Sequence[Any]],
+    edges: Iterable[Any],
     *,
     kind: str = "mvc",
     vertices: Iterable[Hashable] = (),
     weights: Mapping[Any, Number] | None = None,
+    self_loops: str = "drop",
 ) -> Graph:
     """An `mvc`, `mis`, `clique` or `maxcut` problem from edges (u, v) between any hashable labels.
 
     Under `maxcut` an edge may be (u, v, weight); under the others, `weights` maps a vertex to its
-    weight. Both default to 1. `vertices` adds vertices without edges. Self-loops are dropped.
+    weight. Both default to 1. `edges` may also be {(u, v): weight} or a data frame. `vertices` adds
+    vertices without edges. With `self_loops="keep"`, a looped vertex is in every cover and in no
+    independent set.
     """
     kind = check_choice("kind", kind, GRAPH_KINDS)
-    rows = _rows(edges, "edge")
-    widths = set(map(len, rows))
-    if not widths <= ({2, 3} if kind == "maxcut" else {2}):
-        raise InputError("an edge must be (u, v) or, only under maxcut, (u, v, weight)")
-    if weights is not None and (kind == "maxcut" or not isinstance(weights, Mapping)):
+    self_loops = check_choice("self_loops", self_loops, SELF_LOOPS)
+    if weights is not None and (kind == "maxcut" or not (isinstance(weights, Mapping) or is_series(weights))):
         raise InputError("weights maps vertices to numbers; under maxcut, give edges as (u, v, weight)")
-    ends = [end for row in rows for end in row[:2]]
-    labels, positions = _index([*vertices, *ends, *(weights or ())])
-    first_end = len(positions) - len(weights or ()) - len(ends)
-    pairs = positions[first_end : first_end + len(ends)]
+    notices: list[str] = []
+    ends, edge_weights = edges_in(edges, kind, notices)
+    extra = extra_labels(vertices, "vertices", notices)
+    weight_of = {} if weights is None else dict(weights.items())
+    labels, positions = index_labels([*extra, *ends, *weight_of], notices)
+    known = len(extra) + len(ends)
+    vertex_weights = None
     if weights is not None:
-        values = [weights.get(label, 1) for label in labels.tolist()]
-        return Graph(kind, labels, pairs, _numbers(values, "vertex weight", signed=False))
-    if 3 in widths:
-        return Graph(kind, labels, pairs, _numbers([(*row, 1)[2] for row in rows], "edge weight"))
-    return Graph(kind, labels, pairs)
+        if len(weight_of) < len(weights):
+            raise InputError("weights names a vertex twice")
+        vertex_weights = real_numbers([weight_of.get(label, 1) for label in labels.tolist()], "vertex weight")
+        strangers = labels[np.setdiff1d(positions[known:], positions[:known])].tolist()
+        if strangers and len(weight_of) < len(labels):
+            notices.append(
+                f"weights names {strangers[0]!r}, which is in no edge, and leaves out other vertices"
+            )
+    listing = Listing(labels, positions[len(extra) : known].reshape(-1, 2), edge_weights, vertex_weights)
+    graph = graph_of(listing, kind, self_loops, notices)
+    _warn(notices)
+    return graph
 
 
-def from_networkx(graph: Any, *, kind: str = "mvc", weight: str | None = "weight") -> Graph:
+def from_networkx(
+    graph: Any, *, kind: str = "mvc", weight: str | None = _WEIGHT, self_loops: str = "drop"
+) -> Graph:
     """A graph problem from a networkx graph, read as undirected.
 
     The attribute `weight` is read from the edges under `maxcut` and from the nodes otherwise.
-    Where it is missing, or with `weight=None`, the weight is 1.
+    Where it is missing, or with `weight=None`, the weight is 1. `self_loops` is as for `from_edges`.
     """
-    if not hasattr(graph, "nodes") or not hasattr(graph, "edges"):
-        raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
     kind = check_choice("kind", kind, GRAPH_KINDS)
-    if kind == "maxcut":
-        edges = [(u, v, data.get(weight, 1)) for u, v, data in graph.edges(data=True)]
-        return from_edges(edges, kind=kind, vertices=graph.nodes)
-    weights = {node: data.get(weight, 1) for node, data in graph.nodes(data=True)}
-    return from_edges(graph.edges(), kind=kind, vertices=graph.nodes, weights=weights)
+    self_loops = check_choice("self_loops", self_loops, SELF_LOOPS)
+    if not is_network(graph) or not hasattr(graph, "is_multigraph"):
+        raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
+    if not isinstance(weight, Hashable) or callable(weight):
+        raise InputError(f"weight is the name of an attribute, not {type(weight).__name__}")
+    notices: list[str] = []
+    name = "weight" if weight is _WEIGHT else weight
+    listing = network_listing(graph, kind, name, name, notices)
+    owner, holders = ("edge", graph.edges) if kind == "maxcut" else ("node", graph.nodes)
+    is_named = weight is not None and weight is not _WEIGHT
+    if is_named and not any(weight in attributes for attributes in holders.values()):
+        notices.append(f"weight={weight!r} has no effect: no {owner} has that attribute")
+    problem = graph_of(listing, kind, self_loops, notices)
+    _warn(notices)
+    return problem
 
 
 def from_terms(
@@ -116,93 +161,54 @@ def from_terms(
     (i,) and (i, i) are both a field, and () is a constant. `variables` adds labels that no term has.
     """
     kind = check_choice("kind", kind, POLYNOMIAL_KINDS)
+    _check_maximize(maximize, kind)
     if not isinstance(terms, Mapping) or not all(isinstance(key, tuple | frozenset) for key in terms):
         raise InputError("terms must map tuples of variables to coefficients, as in {(0, 1): -1, (0,): 0.5}")
-    extra = list(variables)
+    vartype = getattr(getattr(terms, "vartype", None), "name", None)  # of a dimod polynomial
+    if (vartype, kind) in (("SPIN", "qubo"), ("BINARY", "ising")):
+        raise InputError(f"a polynomial whose vartype is {vartype} cannot be read as {kind}")
+    notices: list[str] = []
+    extra = extra_labels(variables, "variables", notices)
     # A set's order changes from one process to the next, and all ranks must number the variables alike.
     keys = [key if isinstance(key, tuple) else sorted(key, key=repr) for key in terms]
-    labels, positions = _index([*extra, *chain.from_iterable(keys)])
-    coefficients = _numbers(list(terms.values()), "coefficient")
-    return Polynomial(kind, labels, _offsets(keys), positions[len(extra) :], coefficients, maximize)
+    labels, positions = index_labels([*extra, *chain.from_iterable(keys)], notices)
+    offsets, coefficients = row_offsets(keys), real_numbers(list(terms.values()), "coefficient")
+    notice_mirrored_terms(np.diff(offsets), positions[len(extra) :], coefficients, notices)
+    _warn(notices)
+    return Polynomial(kind, labels, offsets, positions[len(extra) :], coefficients, bool(maximize))
 
 
-def from_matrix(matrix: Any, *, kind: str, maximize: bool = False) -> Polynomial | Graph:
-    """A problem from a square NumPy or SciPy sparse matrix, with the labels 0 to N - 1.
+def from_matrix(
+    matrix: Any, *, kind: str, maximize: bool = False, self_loops: str = "drop"
+) -> Polynomial | Graph:
+    """A problem from a square NumPy, SciPy sparse or pandas matrix, with the labels 0 to N - 1.
 
     Under `ising` and `qubo` every entry is a term, so both triangles count and the diagonal holds
-    the fields. Under a graph kind it is the adjacency matrix, symmetric or one triangle.
+    the fields. Under a graph kind it is the adjacency matrix, symmetric or one triangle, whose
+    diagonal holds the self-loops.
     """
     kind = check_choice("kind", kind, [*POLYNOMIAL_KINDS, *GRAPH_KINDS])
+    self_loops = check_choice("self_loops", self_loops, SELF_LOOPS)
+    _check_maximize(maximize, kind)
+    notices: list[str] = []
+    size, pairs, values = entries = entries_of(as_matrix(matrix, notices))
+    labels = np.arange(size, dtype=np.int64)
+    problem: Polynomial | Graph
+    if kind in POLYNOMIAL_KINDS:
+        problem = Polynomial(kind, labels, even_offsets(len(pairs), 2), pairs.ravel(), values, bool(maximize))
+    else:
+        problem = graph_of(adjacency(labels, entries, kind, notices), kind, self_loops, notices)
+    _warn(notices)
+    return problem
+
+
+def _check_maximize(maximize: object, kind: str) -> None:
+    if maximize not in (True, False, None):
+        raise InputError(f"maximize must be True or False, not {maximize!r}")
     if maximize and kind == "mvc":
         raise InputError("maximize is for ising and qubo; mvc is always minimised")
-    size, pairs, values = _entries(matrix)
-    labels = np.arange(size, dtype=np.int64)
-    if kind in POLYNOMIAL_KINDS:
-        return Polynomial(kind, labels, even_offsets(len(pairs), 2), pairs.ravel(), values, maximize)
-    if kind != "maxcut":
-        return Graph(kind, labels, pairs)
-    upper, lower = pairs[:, 0] < pairs[:, 1], pairs[:, 0] > pairs[:, 1]
-    if upper.any() and lower.any():
-        if not is_mirrored(pairs, values):
-            raise InputError("the matrix of a Max-Cut problem must be symmetric or triangular")
-        pairs, values = pairs[upper], values[upper]
-    return Graph(kind, labels, pairs, values)
 
 
-def _entries(matrix: Any) -> tuple[int, np.ndarray, np.ndarray]:
-    is_sparse = hasattr(matrix, "tocoo")
-    try:
-        matrix = matrix if is_sparse else np.asarray(matrix)
-    except ValueError:
-        raise InputError("the rows of the matrix differ in length") from None
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"the matrix must be square, not of shape {matrix.shape}")
-    check_limit(matrix.shape[0], MAX_VARIABLES, "variables")
-    if is_sparse:
-        entries = matrix.tocoo(copy=True)
-        entries.sum_duplicates()
-        pairs, values = np.column_stack([entries.row, entries.col]), entries.data
-    else:
-        filled = matrix != 0
-        pairs, values = np.column_stack(np.nonzero(filled)), matrix[filled]
-    values = as_weights(values) if values.dtype.kind in "biuf" else _numbers(values.tolist(), "matrix entry")
-    return matrix.shape[0], pairs[values != 0].astype(np.int64), values[values != 0]
-
-
-def _rows(rows: Iterable[Iterable[Any]], what: str) -> list[tuple[Any, ...]]:
-    try:
-        return [tuple(row) for row in (rows.tolist() if isinstance(rows, np.ndarray) else rows)]
-    except TypeError:
-        raise InputError(f"expected a list in which each {what} is a list or tuple") from None
-
-
-def _offsets(rows: Sequence[Sequence[Any]]) -> np.ndarray:
-    return offsets_of(np.fromiter(map(len, rows), np.int64, len(rows)))
-
-
-def _all_integers(values: Iterable[Any]) -> bool:
-    return all(issubclass(kind, Integral) and kind is not bool for kind in set(map(type, values)))
-
-
-def _numbers(values: list[Any], what: str, signed: bool = True) -> np.ndarray:
-    for kind in set(map(type, values)):
-        if not issubclass(kind, Real | Decimal):
-            raise InputError(f"each {what} must be a real number, not {kind.__name__}")
-    plain = [value.item() if isinstance(value, np.generic) else value for value in values]
-    numbers = as_weights(np.array(plain, object))
-    if not signed and (numbers < 0).any():
-        raise InputError(f"a {what} is negative: {numbers.min()}")
-    return numbers
-
-
-def _index(items: list[Any]) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct labels (integers sorted, others as they appear) and each item's position among them."""
-    if _all_integers(items) and max(map(abs, items), default=0) < 2**63:
-        labels, positions = np.unique(np.array(items, np.int64), return_inverse=True)
-        return labels, positions
-    seen: dict[Hashable, int] = {}
-    try:
-        positions = np.array([seen.setdefault(item, len(seen)) for item in items], np.int64)
-    except TypeError as error:
-        raise InputError(f"a label must be hashable ({error})") from None
-    return np.fromiter(seen, object, len(seen)), positions
+def _warn(notices: list[str]) -> None:
+    for notice in notices:
+        warnings.warn(notice, stacklevel=3)  # at the line that called the builder

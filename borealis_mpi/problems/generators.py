@@ -102,7 +102,7 @@ def _settings(name: str, table: Mapping[str, object]) -> dict[str, Any]:
 def _checked(key: str, value: Any) -> object:
     setting = SETTINGS[key]
     if setting.type is str:
-        check_choice(key, value, setting.allowed)
+        value = check_choice(key, value, setting.allowed)
     elif setting.type is bool:
         if not isinstance(value, bool):
             raise InputError(f"{key} must be true or false, not {value!r}")

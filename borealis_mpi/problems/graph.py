@@ -11,21 +11,30 @@ from borealis_mpi.problems.stored import storable
 from borealis_mpi.problems.weights import as_weights, smallest_positive, total, totals_by_group
 
 GRAPH_KINDS = {"mvc": "vertex cover", "mis": "independent set", "clique": "clique", "maxcut": "Max-Cut"}
+SELF_LOOPS = ("drop", "keep")
+KINDS_WITH_LOOPS = ("mvc", "mis")  # a loop has no bearing on a clique or a cut
 
 
 class Graph(Problem):
     """An undirected graph. `edges` holds pairs of positions in `labels`.
 
-    `weights` belong to the edges under `maxcut` and to the vertices otherwise. Self-loops are
-    dropped and each edge is kept once; the weights of a repeated edge add up.
+    `weights` belong to the edges under `maxcut` and to the vertices otherwise. Each edge is kept
+    once, and the weights of a repeated edge add up. `edges` keeps no self-loops; the vertices in
+    `loops` are in every cover and in no independent set.
     """
 
     def __init__(
-        self, kind: str, labels: np.ndarray, edges: np.ndarray, weights: np.ndarray | None = None
+        self,
+        kind: str,
+        labels: np.ndarray,
+        edges: np.ndarray,
+        weights: np.ndarray | None = None,
+        loops: np.ndarray | None = None,
     ) -> None:
         self.kind = kind
         self.maximize = kind != "mvc"
         self.labels = labels
+        self.loops = np.zeros(0, np.int64) if loops is None else sorted_unique(loops.astype(np.int64))
         first, second = edges.astype(np.int64, copy=False).reshape(-1, 2).T
         proper = first != second
         keys = (np.minimum(first, second) * self.size + np.maximum(first, second))[proper]
@@ -44,6 +53,8 @@ class Graph(Problem):
     @cached_property
     def _constraints(self) -> np.ndarray:
         """The pairs that may not both be left out of a cover, or both be in a set or clique."""
+        if len(self.loops):
+            return np.concatenate([self.edges, np.column_stack([self.loops, self.loops])])
         if self.kind != "clique":
             return self.edges
         missing = ~np.tri(self.size, dtype=bool)
@@ -83,7 +94,7 @@ class Graph(Problem):
             return [Terms(offsets, 2 * self.edges.ravel(), self.weights, parity=True, factor=-1)]
         pairs = self._constraints
         penalties = self.weights[self._lighter_ends(pairs)]
-        penalties[penalties == 0] = smallest_positive(self.weights)
+        penalties[penalties <= 0] = smallest_positive(np.abs(self.weights))
         vertices = 2 * np.arange(self.size, dtype=np.int64)
         return [
             Terms(even_offsets(self.size, 1), vertices, self.weights, factor=-1 if self.maximize else 1),
@@ -93,24 +104,16 @@ class Graph(Problem):
         ]
 
     def bound(self) -> Number:
-        return total(self.weights[self.weights > 0]) if self.maximize else 0
+        chosen = self.weights > 0 if self.maximize else self.weights < 0
+        chosen[self.loops] = not self.maximize
+        return total(self.weights[chosen])
 
     def describe(self) -> str:
         name = "weighted " * bool((self.weights != 1).any()) + GRAPH_KINDS[self.kind]
-        return f"{name}, {self.size:,} vertices, {len(self.edges):,} edges"
+        loops = f", {len(self.loops):,} self-loops" if len(self.loops) else ""
+        return f"{name}, {self.size:,} vertices, {len(self.edges):,} edges{loops}"
 
     def to_arrays(self) -> dict[str, np.ndarray]:
-        return {"labels": storable(self.labels), "edges": self.edges, "weights": storable(self.weights)}
-
-
-def is_mirrored(edges: np.ndarray, weights: np.ndarray) -> bool:
-    """Whether every edge is also listed in reverse with the same weight, as in a symmetric matrix."""
-    first, second = edges.T
-    if (first < second).sum() != (first > second).sum():
-        return False
-    span = edges.max(initial=0) + 1
-    keys, reversed_keys = first * span + second, second * span + first
-    order, reversed_order = np.argsort(keys, kind="stable"), np.argsort(reversed_keys, kind="stable")
-    return np.array_equal(keys[order], reversed_keys[reversed_order]) and np.array_equal(
-        weights[order], weights[reversed_order]
-    )
+        arrays = {"labels": storable(self.labels), "edges": self.edges, "weights": storable(self.weights)}
+        # An empty array would change the fingerprint of every graph, and saved runs could not resume.
+        return arrays | {"loops": self.loops} if len(self.loops) else arrays

@@ -21,7 +21,8 @@ def problem_from_arrays(kind: str, maximize: bool, arrays: Mapping[str, np.ndarr
             clauses = arrays["offsets"], arrays["literals"], weights, arrays["hard"], arrays["xor"]
             return Formula(kind, len(labels), *clauses)
         if kind in GRAPH_KINDS:
-            return Graph(kind, labels, arrays["edges"], restored_weights(arrays["weights"]))
+            weights = restored_weights(arrays["weights"])
+            return Graph(kind, labels, arrays["edges"], weights, arrays.get("loops"))
         if kind in POLYNOMIAL_KINDS:
             coefficients = restored_weights(arrays["coefficients"])
             return Polynomial(

@@ -28,6 +28,11 @@ def load_instance(settings: Settings) -> Instance:
     from borealis_mpi.formats.read import read_problem
 
     reading = read_problem(
-        settings.file, settings.kind, settings.format, settings.maximize, settings.accept_short
+        settings.file,
+        settings.kind,
+        settings.format,
+        settings.maximize,
+        settings.accept_short,
+        settings.self_loops,
     )
     return Instance(reading.problem, settings.file, reading.format, tuple(reading.notices))

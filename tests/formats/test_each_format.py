@@ -2,7 +2,6 @@
 
 import bz2
 import gzip
-import io
 import lzma
 import re
 from itertools import product
@@ -11,10 +10,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from reading import read_piped
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.names import FORMATS
-from borealis_mpi.formats.read import read_problem
 from borealis_mpi.problems.base import KINDS
 
 # format: text, kind, and the objective in terms of the three variables (None where infeasible)
@@ -39,6 +38,11 @@ SAMPLES = {
     "biqmac": ("3 2\n2 2 3\n1 3 -5\n", "qubo", lambda a, b, c: 3 * b - 10 * a * c),
     "coo": ("# vartype=SPIN\n0 0 0.5\n1 2 -1\n", None, lambda a, b, c: a - 0.5 - (2 * b - 1) * (2 * c - 1)),
     "terms": ("1 2 3 -2\n2 0.5\n3 2 1 7\n", "qubo", lambda a, b, c: 5 * a * b * c + 0.5 * b),
+    "matrix": (
+        "-1 2.5 0\n0 3 -4\n1 0 0\n",
+        "qubo",
+        lambda a, b, c: -a + 2.5 * a * b + 3 * b - 4 * b * c + a * c,
+    ),
 }
 
 
@@ -82,15 +86,8 @@ SAVED_AS = {
 }
 
 
-def read_piped(data, *options, **keywords):
-    """From standard input, where no file name can help."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(data)))
-        return read_problem("-", *options, **keywords)
-
-
 @pytest.mark.parametrize("saved_as", SAVED_AS)
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", SAMPLES)
 def test_meaning_survives_saving(format, saved_as):
     text, kind, expected = SAMPLES[format]
     reading = read_piped(SAVED_AS[saved_as](text), kind, "biqmac" if format == "biqmac" else None)
@@ -130,7 +127,7 @@ edits = st.lists(
 )
 
 
-@pytest.mark.parametrize("sample", [*FORMATS, "named"])
+@pytest.mark.parametrize("sample", [*SAMPLES, "named"])
 @settings(max_examples=120)
 @given(edits=edits, kind=st.none() | st.sampled_from(KINDS), format=st.none() | st.sampled_from(FORMATS))
 def test_damage_gives_an_error_or_a_sound_problem(sample, edits, kind, format):

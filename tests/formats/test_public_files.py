@@ -1,12 +1,13 @@
 """The public instances and awkward inputs, each with the options that its index gives."""
 
 import csv
-from itertools import pairwise, product
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
+from reading import optimum
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.read import read_problem
@@ -20,15 +21,14 @@ def index(folder):
 def read(folder, row):
     words = row["options"].split()
     value = dict(pairwise(words))
-    return read_problem(
-        folder / row["file"], value.get("--problem"), value.get("--format"), "--maximize" in words
-    ).problem
+    self_loops = value.get("--set", "drop").removeprefix("problem.self_loops=")
+    options = value.get("--problem"), value.get("--format"), "--maximize" in words
+    return read_problem(folder / row["file"], *options, self_loops=self_loops)
 
 
 def minimum(problem):
     if problem.size <= 12:
-        assignments = [np.array(values, bool) for values in product((0, 1), repeat=problem.size)]
-        return min((problem.objective(a) for a in assignments if not problem.violations(a)), default=None)
+        return optimum(problem)
     formula = WCNF()
     clauses = np.split(problem.signed_literals, problem.offsets[1:-1])
     for clause, weight, hard in zip(clauses, problem.weights.tolist(), problem.hard, strict=True):
@@ -44,15 +44,27 @@ def test_awkward_inputs(shared):
             with pytest.raises(InputError, match=expected.removeprefix("exit 2: ")):
                 read(shared / "inputs", row)
             continue
-        problem = read(shared / "inputs", row)
+        problem = read(shared / "inputs", row).problem
         assert str(minimum(problem)) == ("None" if expected == "exit 3" else expected), row
         assert problem.is_unsatisfiable() == (expected == "exit 3"), row
+
+
+def test_files_from_the_field(shared):
+    for row in index(shared / "field"):
+        expected, _, notice = row["expected"].partition(", notice: ")
+        try:
+            reading = read(shared / "field", row)
+        except InputError as error:
+            assert "exit 2" in expected and expected.partition("exit 2: ")[2] in str(error), row
+            continue
+        assert optimum(reading.problem) == pytest.approx(float(expected.removesuffix(" or exit 2"))), row
+        assert notice in " ".join(reading.notices), row
 
 
 def test_each_best_value_lies_between_the_bound_and_a_random_answer(shared):
     random = np.random.default_rng(0)
     for row in index(shared / "instances"):
-        problem = read(shared / "instances", row)
+        problem = read(shared / "instances", row).problem
         sign, best = -1 if problem.maximize else 1, float(row["best"])
         assert sign * problem.bound() <= sign * best, row
         assignment = problem.repair(random.random(problem.size) < 0.5)

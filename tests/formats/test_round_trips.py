@@ -11,6 +11,8 @@ from borealis_mpi.formats.solutions.write import format_solution
 from borealis_mpi.formats.write import format_problem
 from borealis_mpi.problems.build import from_clauses, from_edges, from_terms
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # random edges loop and repeat
+
 SIZE = 12
 weights = st.sampled_from([st.just(1), st.integers(0, 2**64), st.floats(0, 1e9)])
 clause_lists = st.lists(st.lists(st.integers(-SIZE, SIZE).filter(bool), max_size=4), max_size=6)
@@ -36,7 +38,9 @@ def problems(draw):
         edges = [(1, 2, 1), *draw(st.lists(st.tuples(vertices, vertices, signed)))]
         return from_edges(edges, kind=kind, vertices=everyone)
     edges = draw(st.lists(st.tuples(vertices, vertices)))
-    return from_edges(edges, kind=kind, weights={vertex: draw(weight) for vertex in everyone})
+    return from_edges(
+        edges, kind=kind, weights={vertex: draw(signed) for vertex in everyone}, self_loops="keep"
+    )
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +51,7 @@ def path(tmp_path_factory):
 @given(problems())
 def test_write_then_read_a_problem(path, problem):
     path.write_text(format_problem(problem))
-    read = read_problem(path, "maxcut" if problem.kind == "maxcut" else None).problem
+    read = read_problem(path, "maxcut" if problem.kind == "maxcut" else None, self_loops="keep").problem
     assert read.kind == problem.kind
     for name, array in problem.to_arrays().items():
         assert read.to_arrays()[name].tolist() == array.tolist()

@@ -36,7 +36,8 @@ def test_cuts_agree_with_networkx():
 def test_networkx_keeps_tuple_labels_lone_nodes_and_node_weights():
     graph = nx.grid_2d_graph(2, 2)
     graph.add_node("alone", weight=7)
-    problem = build.from_networkx(graph, kind="mis")
+    with pytest.warns(UserWarning, match="missing 4 times"):
+        problem = build.from_networkx(graph, kind="mis")
     assert problem.labels.tolist() == list(graph)
     assert problem.objective(np.ones(5, bool)) == 11
     assert build.from_networkx(graph, kind="mis", weight=None).objective(np.ones(5, bool)) == 5

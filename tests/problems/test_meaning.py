@@ -15,6 +15,8 @@ from borealis_mpi.problems.formula import Formula
 from borealis_mpi.problems.ragged import offsets_of
 from borealis_mpi.problems.restore import problem_from_arrays
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # random edges loop and repeat
+
 SIZE = 4
 ASSIGNMENTS = list(product((False, True), repeat=SIZE))
 variables = st.integers(0, SIZE - 1)
@@ -83,21 +85,23 @@ def test_formulas(kind, data, weights):
     check(Formula(kind, SIZE, offsets, literals, *columns), truth)
 
 
+@pytest.mark.parametrize("self_loops", ["drop", "keep"])
 @pytest.mark.parametrize("kind", ["mvc", "mis", "clique"])
 @given(
-    data=st.data(), weights=st.sampled_from(positive_weights), edges=st.lists(st.tuples(variables, variables))
+    data=st.data(), weights=st.sampled_from(signed_weights), edges=st.lists(st.tuples(variables, variables))
 )
-def test_vertex_problems(kind, data, weights, edges):
+def test_vertex_problems(kind, self_loops, data, weights, edges):
     weight = {vertex: data.draw(weights) for vertex in range(SIZE)}
 
     def truth(values):
-        broken = 0
+        looped = {u for u, v in edges if u == v and self_loops == "keep" and kind != "clique"}
+        broken = sum(values[vertex] == (kind == "mis") for vertex in looped)
         for u, v in combinations(range(SIZE), 2):
             joined, chosen = (u, v) in edges or (v, u) in edges, values[u] + values[v]
             broken += joined == (kind != "clique") and chosen == (0 if kind == "mvc" else 2)
         return sum(weight[vertex] for vertex in range(SIZE) if values[vertex]), broken
 
-    problem = from_edges(edges, kind=kind, weights=weight)
+    problem = from_edges(edges, kind=kind, weights=weight, self_loops=self_loops)
     check(problem, truth)
     for values in ASSIGNMENTS:
         repaired = tuple(problem.repair(np.array(values)).tolist())
@@ -109,6 +113,9 @@ def test_vertex_problems(kind, data, weights, edges):
 def test_maxcut(data, weights):
     edges = data.draw(st.lists(st.tuples(variables, variables, weights), max_size=8))
     problem = from_edges(edges, kind="maxcut", vertices=range(SIZE))
+    proper = [edge for edge in edges if edge[0] != edge[1]]
+    if sorted(proper) == sorted((v, u, w) for u, v, w in proper):
+        edges = [(u, v, w) for u, v, w in proper if u < v]
     check(problem, lambda values: (sum(w for u, v, w in edges if values[u] != values[v]), 0))
 
 

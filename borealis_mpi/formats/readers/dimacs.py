@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from borealis_mpi.formats.readers.edges import build_graph, numbered, vertex_weights_at
+from borealis_mpi.formats.readers.edges import build_graph, numbered
+from borealis_mpi.formats.readers.p_lines import check_graph_header
 from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.source import Source, header_sizes, positions
 from borealis_mpi.problems.graph import Graph
+from borealis_mpi.problems.inputs.listing import Listing
 
 
 def read_dimacs(source: Source) -> Graph:
@@ -13,6 +15,7 @@ def read_dimacs(source: Source) -> Graph:
     header, rows = source.split_at_p_line()
     if not len(header):
         raise source.error("a DIMACS graph needs a line `p edge VERTICES EDGES`")
+    check_graph_header(source, header)
     size, promised = header_sizes(header, 2, "vertices", "edges")
     tokens = rows.tokens
     is_edge = tokens.are_letter(rows.first, "e")
@@ -25,14 +28,14 @@ def read_dimacs(source: Source) -> Graph:
     edges = positions(edge_rows, edge_rows.columns(1, 2), size, "vertex")
     edge_weights = tokens.numbers(edge_rows.last, "an edge weight") if weighted else None
     source.check_count(header, promised, len(edges), "edges")
-    vertex_weights = _vertex_weights(source, rows[is_vertex], size) if is_vertex.any() else None
-    return build_graph(source, numbered(size), edges, edge_weights, vertex_weights)
+    vertex_weights = _vertex_weights(rows[is_vertex], size) if is_vertex.any() else None
+    return build_graph(source, Listing(numbered(size), edges, edge_weights, vertex_weights))
 
 
-def _vertex_weights(source: Source, rows: Rows, size: int) -> np.ndarray:
+def _vertex_weights(rows: Rows, size: int) -> np.ndarray:
     rows.require_width((3,), "n, a vertex and its weight")
     vertices = positions(rows, rows.first + 1, size, "vertex")
-    given = vertex_weights_at(source, rows.last)
+    given = rows.tokens.numbers(rows.last, "a vertex weight")
     weights = np.ones(size, given.dtype)
     weights[vertices] = given
     rows.tokens.refuse(rows.first + 1, weights[vertices] != given, "vertex {} is given another weight later")

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from borealis_mpi.formats.readers.edges import build_graph, numbered, vertex_weights_at
+from borealis_mpi.formats.readers.edges import build_graph, numbered
 from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.source import Source, header_sizes, positions
-from borealis_mpi.problems.graph import Graph, is_mirrored
+from borealis_mpi.problems.graph import Graph
+from borealis_mpi.problems.inputs.listing import Listing
+from borealis_mpi.problems.inputs.symmetry import upper_triangle
 from borealis_mpi.problems.ragged import ranges
 
 _FLAGS = (0, 1, 10, 11, 100, 101, 110, 111)
@@ -39,17 +41,17 @@ def read_metis(source: Source) -> Graph:
     found = (len(edges) + loops) // 2
     if found - loops != promised:
         source.check_count(header, promised, found, "edges")
-    if found >= promised and not is_mirrored(edges, edge_weights):
+    if found >= promised and not upper_triangle(edges, edge_weights, source.notices):
         raise _asymmetry(rows, edges, edge_weights, places)
 
     vertex_weights = None
     if has_vertex_weights:
         source.check_count(header, size, len(rows), "vertices")
-        given = vertex_weights_at(source, rows.first + leading - 1)
+        given = tokens.numbers(rows.first + leading - 1, "a vertex weight")
         vertex_weights = np.ones(size, given.dtype)
         vertex_weights[vertices] = given
     once = edges[:, 0] <= edges[:, 1]
-    return build_graph(source, numbered(size), edges[once], edge_weights[once], vertex_weights)
+    return build_graph(source, Listing(numbered(size), edges[once], edge_weights[once], vertex_weights))
 
 
 def fits_metis(rows: Rows) -> bool:

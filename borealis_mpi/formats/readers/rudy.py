@@ -8,7 +8,8 @@ from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.source import Source, header_sizes, positions
 from borealis_mpi.formats.text.tokens import is_number
 from borealis_mpi.problems.base import Problem
-from borealis_mpi.problems.graph import is_mirrored
+from borealis_mpi.problems.inputs.listing import Listing
+from borealis_mpi.problems.inputs.symmetry import upper_triangle
 from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS, Polynomial
 
 
@@ -22,7 +23,7 @@ def read_rudy(source: Source) -> Problem:
             "a weighted graph or matrix does not say which problem to solve; give --problem"
             " (maxcut for Gset), or --format biqmac for a Biq Mac matrix"
         )
-    return build_graph(source, labels, pairs, values)
+    return build_graph(source, Listing(labels, pairs, values))
 
 
 def read_biqmac(source: Source) -> Polynomial:
@@ -33,7 +34,7 @@ def read_biqmac(source: Source) -> Polynomial:
         if len(pairs):
             raise source.error("the entries of a Biq Mac matrix need values")
         values = np.zeros(0, np.int64)
-    has_both_triangles = (pairs[:, 0] > pairs[:, 1]).any() and is_mirrored(pairs, values)
+    has_both_triangles = (pairs[:, 0] > pairs[:, 1]).any() and upper_triangle(pairs, values, source.notices)
     if has_both_triangles:
         source.notices.append("both triangles of the matrix are listed, so each entry counts once")
     return quadratic(source, labels, pairs, values, twice=not has_both_triangles)
@@ -53,10 +54,40 @@ def stated_sizes(rows: Rows) -> tuple[int, int] | None:
     return None if has_value or size < 1 or count < 0 else (size, count)
 
 
+def refuse_several_instances(rows: Rows) -> None:
+    """OR-Library joins instances in one file, after a line that counts them; people join them without."""
+    start = first = int(len(rows) > 0 and rows.widths[0] == 1)
+    count = 0
+    while start < len(rows) and rows.widths[start] == 2 and (sizes := stated_sizes(rows[start:])):
+        entries = rows[start + 1 : start + 1 + sizes[1]]
+        is_whole = 0 < len(entries) == sizes[1]
+        is_only_one = count == 0 and start + 1 + sizes[1] == len(rows)
+        if (
+            is_only_one
+            or not is_whole
+            or (entries.widths != 3).any()
+            or not bounds_the_ids(entries, sizes[0])
+        ):
+            return
+        start, count = start + 1 + sizes[1], count + 1
+    if count > 1 and start == len(rows):
+        other_reading = "" if first else " (if the lines of two numbers are fields, give --format terms)"
+        raise rows.error(0, f"the file holds {count} instances; save each in its own file{other_reading}")
+
+
+def bounds_the_ids(entries: Rows, size: int) -> bool:
+    """Whether the first two values of every row are whole numbers of at most `size`."""
+    ids = entries.columns(0, 1)
+    return bool(entries.tokens.is_integer[ids].all() and (entries.tokens.values[ids] <= size).all())
+
+
 def _read_entries(source: Source) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
     rows = source.skip_titles(source.without_c_comments())
     if not len(rows):
         raise source.error("the line `VARIABLES ENTRIES` is missing")
+    refuse_several_instances(rows)
+    if rows.words(0) == ["1"] and stated_sizes(rows[1:]):  # OR-Library counts the instances in a file
+        rows = rows[1:]
     if stated_sizes(rows) is None:
         raise rows.error(0, "expected the numbers of variables and entries")
     header, rows = rows[:1], source.skip_titles(rows[1:])

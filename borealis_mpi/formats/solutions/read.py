@@ -11,9 +11,11 @@ import numpy as np
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.solutions.write import SET_WORDS
 from borealis_mpi.formats.text.decode import display_name, read_text
-from borealis_mpi.formats.text.tokens import is_number, quoted, whole_number
+from borealis_mpi.formats.text.tokens import is_number, quoted, real_number, whole_number
 from borealis_mpi.problems.base import KINDS, Number, Problem
+from borealis_mpi.problems.choices import canonical_choice
 from borealis_mpi.problems.formula import Formula
+from borealis_mpi.problems.graph import SELF_LOOPS
 
 Line = tuple[int, str]  # its number in the file, and its text
 
@@ -32,6 +34,7 @@ class Answer:
     objective: Number | None = None
     chosen: list[object] | None = None  # the true ids, where the form states just those
     lines: tuple[Line, ...] = ()
+    self_loops: str | None = None
 
     def assignment(self, problem: Problem) -> np.ndarray:
         """One truth value for each of the problem's variables."""
@@ -72,7 +75,7 @@ def read_answer(path: str | Path) -> Answer:
             line[0] in "oO" and len(words := line.split()) == 2 and len(words[0]) == 1 and is_number(words[1])
         ):
             whole = whole_number(words[1])
-            objective = float(words[1].replace(",", ".")) if whole is None else whole
+            objective = real_number(words[1]) if whole is None else whole
     # A line "o 1" of a file without v lines may as well give the value of a variable named o.
     has_v_line = any(line[:2].lower() in ("v ", "v\t") for _, line in lines)
     return Answer(name, kind, objective if has_v_line else None, lines=lines)
@@ -88,7 +91,8 @@ def _from_json(name: str, text: str) -> Answer:
         raise InputError(f"{name}: holds no solution (no list under the key 'solution')")
     kind, objective = result.get("problem"), result.get("objective")
     objective = objective if isinstance(objective, int | float) else None
-    return Answer(name, kind if kind in KINDS else None, objective, result["solution"])
+    self_loops = canonical_choice(result.get("self_loops"), SELF_LOOPS)
+    return Answer(name, canonical_choice(kind, KINDS), objective, result["solution"], self_loops=self_loops)
 
 
 class _Ids:

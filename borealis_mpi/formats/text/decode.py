@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import sys
 import zlib
 from collections.abc import Callable
@@ -16,14 +17,26 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.problems.limits import MAX_TEXT_BYTES
 
 HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
+NPY_MAGIC = b"\x93NUMPY"
+BQM_MAGICS = (b"DIMODBQM", b"DIMODQM", b"DIMODCQM")
 
 _ARCHIVES: dict[bytes | tuple[bytes, ...], Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\x00": lzma.open,
     tuple(b"BZh%d" % level for level in range(1, 10)): bz2.open,
 }
-_NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
+_NOT_TEXT: dict[bytes | tuple[bytes, ...], str] = {
+    b"PK\x03\x04": "a zip archive, a spreadsheet or an .npz file; unpack it, or save it as CSV or .npy",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+    b"MATLAB 5.0 MAT": "a MATLAB .mat file; save the matrix as CSV",
+    b"MATLAB 7.3 MAT": "a MATLAB .mat file; save the matrix as CSV",
+    b"PAR1\x15": "a Parquet table; save it as CSV",
+    b"ARROW1\0": "a Feather or Arrow table; save it as CSV",
+    (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a Python pickle; load it and use the Python API",
+    b"7z\xbc\xaf\x27\x1c": "a 7-Zip archive; unpack it first",
+    NPY_MAGIC: "a NumPy .npy file, not text; an instance in one has the format matrix",
+    BQM_MAGICS: "a binary dimod model, not text; its format is bqm",
+    b"DIMODDQM": "a discrete quadratic model of dimod, which is not read; convert it to a binary one",
     b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gz, xz or bz2",
     HDF5_MAGIC: "an HDF5 file, not text",
 }
@@ -34,6 +47,9 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# What the error handler "surrogateescape" makes of a byte that is not UTF-8.
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_LONE_STRAY_BYTE = re.compile("(?<![^\0-\x7f])[\udc80-\udcff](?![^\0-\x7f])")
 
 
 def display_name(path: str | Path) -> str:
@@ -43,8 +59,18 @@ def display_name(path: str | Path) -> str:
 
 def read_text(path: str | Path) -> str:
     """The text of a file, or of standard input for "-", with plain line feeds and no byte-order mark."""
+    return as_text(read_data(path), display_name(path), [])
+
+
+def read_data(path: str | Path) -> bytes:
+    """The bytes of a file, or of standard input for "-", after decompression."""
     name = display_name(path)
-    text = _decode(_decompress(_read_bytes(path, name), name), name)
+    return _decompress(_read_bytes(path, name), name)
+
+
+def as_text(data: bytes, name: str, notices: list[str]) -> str:
+    """The text in the bytes, as `read_text` gives it."""
+    text = _decode(data, name, notices)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{name}: line {line}: holds a zero byte, so the file is binary or damaged")
@@ -94,7 +120,7 @@ def _decompress(data: bytes, name: str) -> bytes:
     return data
 
 
-def _decode(data: bytes, name: str) -> str:
+def _decode(data: bytes, name: str, notices: list[str]) -> str:
     for magic, what in _NOT_TEXT.items():
         if data.startswith(magic):
             raise InputError(f"{name}: is {what}")
@@ -109,8 +135,25 @@ def _decode(data: bytes, name: str) -> str:
         return data.decode()
     except UnicodeDecodeError:
         pass
-    # Code pages agree on digits and keep distinct names distinct, so a wrong guess only misspells a label.
     data = data.removeprefix(codecs.BOM_UTF8)
+    return _mixed_encodings(data, notices) or _code_page(data)
+
+
+def _mixed_encodings(data: bytes, notices: list[str]) -> str | None:
+    """UTF-8 with some bytes of a code page, in which one name may be spelt both ways."""
+    text = data.decode(errors="surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    sound = len(text) - len(text.encode("ascii", "ignore")) - strays
+    # Code pages for other scripts form valid UTF-8 by chance, but their bytes come in runs.
+    if not sound or (sound < 4 * strays and 2 * len(_LONE_STRAY_BYTE.findall(text)) < strays):
+        return None
+    line = _STRAY_BYTE.split(text, 1)[0].count("\n") + 1
+    notices.append(f"bytes that are not UTF-8, read as Windows-1252: {strays:,}, from line {line}")
+    return _STRAY_BYTE.sub(lambda stray: _code_page(stray.group().encode(errors="surrogateescape")), text)
+
+
+def _code_page(data: bytes) -> str:
+    # Code pages agree on digits and keep distinct names distinct, so a wrong guess only misspells a label.
     try:
         return data.decode("cp1252")
     except UnicodeDecodeError:

@@ -4,19 +4,23 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from borealis_mpi.errors import InputError
-from borealis_mpi.formats.readers.columns import is_header
+from borealis_mpi.formats.readers.edgelist import KONECT
 from borealis_mpi.formats.readers.metis import fits_metis, read_metis
 from borealis_mpi.formats.readers.mtx import BANNER
-from borealis_mpi.formats.readers.rudy import stated_sizes
+from borealis_mpi.formats.readers.p_lines import format_of_p_line
+from borealis_mpi.formats.readers.rudy import bounds_the_ids, refuse_several_instances, stated_sizes
 from borealis_mpi.formats.readers.terms import VARTYPE
+from borealis_mpi.formats.text.grid import find_grid
+from borealis_mpi.formats.text.matrix_or_list import is_matrix
 from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.source import Source, count_titles, find_p_line
+from borealis_mpi.formats.text.table import names_above
 from borealis_mpi.formats.text.tokens import is_number
 from borealis_mpi.problems.formula import FORMULA_KINDS
+from borealis_mpi.problems.inputs.column_names import name_only_edges, stated_ends
+from borealis_mpi.problems.inputs.columns import SAMPLE_ROWS, holds_times
 from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
 
-_P_LINES = {"cnf": "cnf", "wcnf": "wcnf", "qubo": "qbsolv"}
-_GRAPH_P_LINES = ("edge", "edges", "col", "clq", "graph", "td", "tw", "vc", "ds", "cep")
 _SUFFIXES = {
     ".wcnf": "wcnf",
     ".mtx": "mtx",
@@ -39,39 +43,59 @@ def detect_format(source: Source) -> str:
     if source.find_comment(BANNER):
         return "mtx"
     if (row := find_p_line(rows)) is not None:
-        return _by_p_line(rows[row:])
+        return format_of_p_line(rows[row:])
     titles = count_titles(rows)
-    names_the_ends = titles > 0 and is_header(rows.words(titles - 1))
-    rows = rows[titles:]
+    heading, rows = rows.text(titles - 1) if titles else None, rows[titles:]
+    suffix = suffix_of(source.name)
+    if source.find_comment(KONECT) and source.kind not in FORMULA_KINDS and suffix != ".mtx":
+        is_plain = (rows.widths == 3).all() and not source.find_comment(r"%\s*bip")
+        return "terms" if source.kind in POLYNOMIAL_KINDS and is_plain else "edgelist"
+    if suffix not in (".cnf", ".wcnf") and _holds_matrix(source, rows):
+        return "matrix"
     if source.find_comment(VARTYPE):
         return "coo" if (rows.widths == 3).all() else "terms"
-    suffix = _suffix(source.name)
     if suffix in _SUFFIXES:
         return _SUFFIXES[suffix]
     if suffix == ".cnf":
         return _cnf_without_header(source, rows)
     if source.kind in FORMULA_KINDS or (source.kind is None and _looks_like_clauses(rows)):
         return "cnf" if len(rows) and rows.tokens.begin_with(rows.first, "x").all() else "wcnf"
+    refuse_several_instances(rows)
+    _notice_possible_header(source, rows)
     if source.kind in POLYNOMIAL_KINDS:
         _refuse_possible_header(rows)
         return "terms"
-    return "edgelist" if names_the_ends else _graph_by_shape(source, rows)
+    return "edgelist" if _names_edges(source, heading, rows) else _graph_by_shape(source, rows)
 
 
-def _suffix(name: str) -> str:
+def _names_edges(source: Source, heading: str | None, rows: Rows) -> bool:
+    if heading and stated_ends(heading.split()):
+        return True
+    # Above pairs, the first of them may still be a line of sizes.
+    names = names_above(source, heading, rows) if len(rows) and rows.widths[0] > 2 else None
+    return names is not None and name_only_edges(names)
+
+
+def suffix_of(name: str) -> str:
+    """The ending of a file's name in lower case, before that of any compression."""
     path = PurePath(name.lower())
     return path.with_suffix("").suffix if path.suffix in (".gz", ".xz", ".bz2") else path.suffix
 
 
-def _by_p_line(rows: Rows) -> str:
-    word = rows.words(0)[1].lower()
-    if word in _P_LINES:
-        return _P_LINES[word]
-    if word not in _GRAPH_P_LINES:
-        raise rows.error(0, f"'p {word}' is not a known format; expected cnf, wcnf, edge, col, td or qubo")
-    if len(rows) > 1:
-        return "pace" if rows.tokens.is_integer[rows.first[1]] else "dimacs"
-    return "pace" if word == "td" else "dimacs"
+def _holds_matrix(source: Source, rows: Rows) -> bool:
+    if source.kind in FORMULA_KINDS or (grid := find_grid(source.rows)) is None:
+        return False
+    is_stated_list = suffix_of(source.name) in _SUFFIXES or source.find_comment(VARTYPE)
+    if is_stated_list and grid.size < 4 and not grid.is_cross_labelled:
+        return False
+    has_inner_zero = any("0" in cells[grid.row_labels is None : -1] for cells in grid.cells)
+    if source.kind is None and not has_inner_zero and _looks_like_clauses(rows):
+        return False
+    if source.kind not in POLYNOMIAL_KINDS and fits_metis(rows) and _reads_as_metis(source):
+        return False
+    return is_matrix(
+        grid, source.kind in POLYNOMIAL_KINDS or bool(source.find_comment(VARTYPE)), source.notices
+    )
 
 
 def _cnf_without_header(source: Source, rows: Rows) -> str:
@@ -95,14 +119,28 @@ def _looks_like_clauses(rows: Rows) -> bool:
     return bool(has_clause and (~closed).sum() <= 1 + len(rows) // 10 and closed[0])
 
 
-def _bounds_the_ids(rows: Rows, size: int) -> bool:
-    ids = rows[1:].columns(0, 1)
-    return bool(rows.tokens.is_integer[ids].all() and (rows.tokens.values[ids] <= size).all())
+def _notice_possible_header(source: Source, rows: Rows) -> None:
+    """`N N M` above M entries, or `N M` above M fields and couplings, is as a rule a line of sizes."""
+    if len(rows) < 3 or rows.widths[0] not in (2, 3) or not rows.tokens.is_integer[rows[:1].flat()].all():
+        return
+    *sizes, count = map(int, rows.words(0))
+    entries = rows[1:]
+    if len(sizes) == 2:
+        fits = sizes[0] == sizes[1] and count == len(entries) and bool((entries.widths > 1).all())
+        advice = "--format mtx"
+    else:
+        pairs = entries[entries.widths == 3]
+        fits = source.kind in POLYNOMIAL_KINDS and count in (len(entries), len(pairs)) and len(pairs) > 0
+        entries, advice = pairs, "# before it"
+    if fits and bounds_the_ids(entries, sizes[0]):
+        source.notices.append(f"line {rows.lines[0]} is read as data; if it holds the sizes, give {advice}")
 
 
 def _refuse_possible_header(rows: Rows) -> None:
+    if len(rows) > 1 and rows.words(0) == ["1"]:  # OR-Library's count of instances
+        rows = rows[1:]
     sizes = stated_sizes(rows)
-    if sizes and len(rows) > 1 and (rows.widths[1:] == 3).all() and _bounds_the_ids(rows, sizes[0]):
+    if sizes and len(rows) > 1 and (rows.widths[1:] == 3).all() and bounds_the_ids(rows[1:], sizes[0]):
         raise rows.error(
             0,
             "this could be a header or a field; give --format biqmac (a header; entries off the diagonal"
@@ -126,7 +164,7 @@ def _graph_by_shape(source: Source, rows: Rows) -> str:
     body = body[count_titles(body) :]
     if len(body) and body.widths[0] == 3 and body.tokens.is_integer[body.first[0] + 1]:
         return "rudy" if is_number(body.words(0)[2]) or rows.widths[0] == 2 else "edgelist"
-    if len(body) and (rows.widths[1:] == 2).all() and _bounds_the_ids(rows, sizes[0]):
+    if len(body) and (rows.widths[1:] == 2).all() and bounds_the_ids(rows[1:], sizes[0]):
         return _header_or_edge(rows, *sizes)
     return "edgelist"
 
@@ -146,7 +184,9 @@ def _header_or_edge(rows: Rows, size: int, count: int) -> str:
 
 
 def _is_numeric(rows: Rows) -> bool:
-    return bool(rows.tokens.is_integer[rows.first].all()) and rows.words(0)[-1] != "{}"
+    return bool(rows.tokens.is_integer[rows.first].all()) and not holds_times(
+        rows.tokens.words(rows.last[:SAMPLE_ROWS])
+    )
 
 
 def _reads_as_metis(source: Source) -> bool:

@@ -7,8 +7,10 @@ from borealis_mpi.errors import InputError
 
 _WIDE_SPACE = re.compile(r"[^\S\x00-\x7f]")  # no-break, thin and ideographic spaces
 _COMMENT = re.compile(r'\s*"?(?:[#%]|//|[cC](?:\s|$))')
+# A spreadsheet quotes a comment too, but then as the only cell of its line.
+_QUOTED_NAME = re.compile(r"""[ \t]*"(?:[#%]|//|[cC] )[^\s"][^"\n]*"(?:[ \t]*[,;|]|[ \t])[ \t]*"?[^\s",;|]""")
 _TRAILING_COMMENT = re.compile(r"[ \t](?:#|//)(?=\s).*")
-_SPACED_NUMBERS = re.compile(r"\d[ \t]+[-+.]?\d")
+_SPACED_NUMBERS = re.compile(r"\d[ \t]+[-+.]?\d(?!\d?:\d\d)")  # but not a date and its time
 _WORD = re.compile(r"[^\W\d]{2}")
 _SAMPLE_BYTES = 20_000
 
@@ -19,7 +21,7 @@ def normalise(text: str, name: str) -> str:
         minus_sign, zero_width_space = "\u2212", "\u200b"
         text = _WIDE_SPACE.sub(" ", text).replace(minus_sign, "-").replace(zero_width_space, "")
     if any(mark in text for mark in (" #", "\t#", " //", "\t//")):
-        text = _TRAILING_COMMENT.sub(_keep_whole_line_comment, text)
+        text = _TRAILING_COMMENT.sub(_drop_trailing_comment, text)
     separator = _separator(text)
     if '"' in text and _quotes_are_idle(text, separator):
         text = text.replace('"', "")
@@ -30,15 +32,27 @@ def normalise(text: str, name: str) -> str:
     return text.replace(separator, "\t") if separator in ",;|" else text
 
 
-def _keep_whole_line_comment(match: re.Match[str]) -> str:
-    line_start = match.string.rfind("\n", 0, match.start()) + 1
-    return "" if match.string[line_start : match.start()].strip() else match.group()
+def lines_with_quoted_names(text: str) -> list[int]:
+    """The numbers of the lines that look like comments once their quotes are gone, but are data."""
+    if '"' not in text or not any(mark in text for mark in ('"#', '"%', '"//')):
+        return []
+    return [number for number, line in enumerate(text.split("\n"), 1) if _QUOTED_NAME.match(line)]
+
+
+def _is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line)) and not _QUOTED_NAME.match(line)
+
+
+def _drop_trailing_comment(match: re.Match[str]) -> str:
+    before = match.string[match.string.rfind("\n", 0, match.start()) + 1 : match.start()]
+    is_quoted = before.count('"') % 2 == 1
+    return "" if before.strip() and not is_quoted else match.group()
 
 
 def _separator(text: str) -> str:
     """The mark that most data lines hold, judged from both ends of the text."""
     lines = text[:_SAMPLE_BYTES].split("\n") + text[-_SAMPLE_BYTES:].split("\n")
-    lines = [line for line in lines if line.strip() and not _COMMENT.match(line)]
+    lines = [line for line in lines if line.strip() and not _is_comment(line)]
     for mark in ";|\t,":
         if 2 * sum(mark in line.strip() for line in lines) <= len(lines):
             continue
@@ -60,7 +74,7 @@ def _quotes_are_idle(text: str, separator: str) -> bool:
 def _unquote(line: str, separator: str, name: str, number: int) -> str:
     if '"' not in line:
         return line if separator == " " else line.replace(separator, "\t")
-    if _COMMENT.match(line):
+    if _is_comment(line):
         return line.replace('"', "")
     try:
         return "\t".join(next(csv.reader([line], delimiter=separator, skipinitialspace=True)))

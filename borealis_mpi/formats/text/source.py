@@ -1,12 +1,12 @@
 """One file on its way through a reader: its rows, what the user asked for, and the notices so far."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from borealis_mpi.errors import InputError
+from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.tokens import is_number, quoted, whole_number
 from borealis_mpi.problems.limits import MAX_TERMS, MAX_VARIABLES, check_limit
@@ -16,44 +16,28 @@ _HEAD_COMMENTS = 200
 
 
 @dataclass
-class Source:
+class Source(Request):
     """`rows` leaves out lines that begin with #, % or //; `comments` holds those."""
 
-    name: str
     rows: Rows
     comments: Rows
-    kind: str | None
-    format_given: bool
-    accept_short: bool
-    notices: list[str] = field(default_factory=list)
-
-    def error(self, cause: str) -> InputError:
-        """An error about the file as a whole."""
-        return InputError(f"{self.name}: {cause}")
 
     def without_c_comments(self) -> Rows:
         """The rows that do not begin with c, which only in an edge list can be data."""
         is_comment = self.rows.tokens.begin_with(self.rows.first, "c")
         return self.rows[~is_comment] if is_comment.any() else self.rows
 
-    def find_comment(self, pattern: str) -> re.Match[str] | None:
-        """The first match, in any letter case, at the start of one of the early comments."""
-        head = self.rows[:_HEAD_COMMENTS]
-        for rows in (self.comments[:_HEAD_COMMENTS], head[head.tokens.begin_with(head.first, "c")]):
+    def outer_comments(self) -> Iterator[tuple[int, str]]:
+        """The line number and the text of each comment near the start or the end of the file."""
+        head, tail = self.rows[:_HEAD_COMMENTS], self.rows[_HEAD_COMMENTS:][-MAX_TITLE_ROWS:]
+        c_rows = [rows[rows.tokens.begin_with(rows.first, "c")] for rows in (head, tail)]
+        for rows in (self.comments[:_HEAD_COMMENTS], *c_rows):
             for row in range(len(rows)):
-                if match := re.match(pattern, rows.text(row).strip(), re.IGNORECASE):
-                    return match
-        return None
+                yield int(rows.lines[row]), rows.text(row).strip()
 
-    def choose_kind(self, what: str, allowed: Collection[str], default: str | None = None) -> str:
-        """The kind that was asked for, or else the default; it must be one that the file can hold."""
-        kind = self.kind or default
-        choices = ", ".join(allowed)
-        if kind is None:
-            raise self.error(f"{what} does not say which problem to solve; give --problem, one of {choices}")
-        if kind not in allowed:
-            raise self.error(f"{what} cannot be read as {kind}; give --problem, one of {choices}")
-        return kind
+    def find_comment(self, pattern: str) -> re.Match[str] | None:
+        """The first match, in any letter case, at the start of one of those comments."""
+        return next(filter(None, (re.match(pattern, text, re.I) for _, text in self.outer_comments())), None)
 
     def skip_titles(self, rows: Rows, count: int | None = None) -> Rows:
         """The rows after the first `count`, by default after any title and column names."""
@@ -98,6 +82,8 @@ def _is_prose(rows: Rows, row: int) -> bool:
         return len(rest) > 0 and len(rest[0]) > 3 and all(word.isalpha() for word in rest)
     if first.lower() in ("h", "x") and rest[-1:] == ["0"]:
         return False
+    if rest and all(word[0] in "xX" for word in rest):  # columns named x1, x2, ...
+        return True
     # A word followed only by numbers is data, perhaps mistyped.
     return not rest or not all(is_number(word.lstrip("xX") or "0") for word in rest)
 

@@ -11,7 +11,12 @@ from borealis_mpi.problems.weights import as_weights
 
 _SAFE_DIGITS = 18  # any number of this many digits fits int64
 _BLOCK = 2**16  # tokens converted at once, few enough to stay in the cache
-_NUMBER = re.compile(r"[-+]?(?:[0-9]{1,400}(?:[.,][0-9]{0,400})?|[.,][0-9]{1,400})(?:[eE][-+]?[0-9]{1,3})?")
+_DIGITS = r"[-+]?(?:[0-9]{1,400}(?:[.,][0-9]{0,400})?|[.,][0-9]{1,400})"
+# Fortran's D needs a point or a sign beside it, or names such as 3d4 would be numbers.
+_NUMBER = re.compile(
+    rf"{_DIGITS}(?:(?:[eE]|[dD](?=[-+]))[-+]?[0-9]{{1,3}})?|(?=.*\.){_DIGITS}[dD][0-9]{{1,3}}"
+)
+_FORTRAN_EXPONENT = str.maketrans("dD", "ee")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
@@ -20,11 +25,16 @@ def is_number(word: str) -> bool:
     return _NUMBER.fullmatch(word) is not None
 
 
+def real_number(word: str) -> float:
+    """The value of a word that `is_number`."""
+    return float(word.translate(_FORTRAN_EXPONENT).replace(",", "."))
+
+
 def whole_number(word: str) -> int | None:
     """The exact value of a word such as 12, 12.0 or 1.2e1; None for anything else."""
     if not is_number(word) or "," in word:
         return None
-    value = Decimal(word)
+    value = Decimal(word.translate(_FORTRAN_EXPONENT))
     return int(value) if value == value.to_integral_value() else None
 
 
@@ -148,9 +158,9 @@ class Tokens:
             self.refuse(
                 tokens, ~np.array([is_number(word) for word in words]), f"expected {what}, found {{}}"
             )
-        joined = " ".join(words)
+        joined = " ".join(words).translate(_FORTRAN_EXPONENT)
         if "," not in joined:
-            return words
+            return joined.split(" ")
         has_comma = np.array(["," in word for word in words])
         if "." in joined or all(_MAYBE_THOUSANDS.fullmatch(word) for word in words if "," in word):
             cause = "the comma in {} could mark decimals or thousands; write a decimal point and no grouping"

@@ -1,0 +1,31 @@
+"""bqpjson: the objective is scale * (offset + linear terms + quadratic terms)."""
+
+from borealis_mpi.formats.documents.libraries import parsing
+from borealis_mpi.formats.documents.objectives import Term, json_object, model_polynomial
+from borealis_mpi.formats.request import Request
+from borealis_mpi.problems.inputs.values import is_real
+from borealis_mpi.problems.polynomial import Polynomial
+
+
+def read_bqpjson(request: Request, text: str) -> Polynomial:
+    """Any solutions in the file are ignored."""
+    document = json_object(request, text)
+    with parsing(request, "bqpjson"):
+        kind = {"spin": "ising", "boolean": "qubo"}[document["variable_domain"]]
+        variables, scale, offset = (
+            document["variable_ids"],
+            document.get("scale", 1),
+            document.get("offset", 0),
+        )
+        terms: list[Term] = [((), offset)]
+        terms += [((term["id"],), term["coeff"]) for term in document["linear_terms"]]
+        terms += [((term["id_tail"], term["id_head"]), term["coeff"]) for term in document["quadratic_terms"]]
+        strangers = {variable for term, _ in terms for variable in term}.difference(variables)
+    if strangers:
+        raise request.error(f"a term has the variable {strangers.pop()!r}, which variable_ids does not list")
+    for number in (scale, *(coefficient for _, coefficient in terms)):
+        if not is_real(number) or abs(number) > 1e300:
+            raise request.error(f"expected a finite number as scale, offset or coeff, found {number!r:.40}")
+    if scale != 1 or offset != 0:
+        request.notices.append(f"the objective includes the file's scale, {scale}, and its offset, {offset}")
+    return model_polynomial(request, kind, variables, [(term, scale * value) for term, value in terms])

@@ -1,0 +1,92 @@
+"""GML, GraphML and GEXF, through networkx."""
+
+import io
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from borealis_mpi.formats.documents.libraries import library, line_at, parsing
+from borealis_mpi.formats.request import Request
+from borealis_mpi.formats.text.tokens import is_number, real_number
+from borealis_mpi.problems.graph import GRAPH_KINDS, Graph
+from borealis_mpi.problems.inputs.listing import graph_of
+from borealis_mpi.problems.inputs.networks import likely_weight, network_listing
+from borealis_mpi.problems.inputs.values import labels_from_text
+
+_GML_START = re.compile(r"\bgraph\s*\[")
+_GML_BARE_EXPONENT = re.compile(r"(?<=\s)([-+]?\d+)(?=[eE][-+]?\d+\s)")
+_XML_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
+
+
+def read_gml(request: Request, text: str) -> Graph:
+    """The vertices go by their labels if each has its own, and otherwise by their ids."""
+    networkx = library("networkx", request, "GML")
+    # igraph writes 1e-05, which networkx would read as the number 1 and a key.
+    text = _GML_BARE_EXPONENT.sub(r"\1.0", text)
+    with parsing(request, "GML"):
+        try:
+            graph = networkx.parse_gml(text, label=None)
+        except networkx.NetworkXError as error:
+            if "is duplicated" not in str(error) or "edge" not in str(error):
+                raise
+            graph = networkx.parse_gml(_GML_START.sub("graph [ multigraph 1 ", text, count=1), label=None)
+    return network_problem(request, graph, [label for _, label in graph.nodes(data="label")])
+
+
+def read_graphml(request: Request, text: str) -> Graph:
+    """The vertices go by their ids."""
+    networkx = library("networkx", request, "GraphML")
+    graphs = list(re.finditer(r"<graph[\s>]", text))
+    if len(graphs) > 1:
+        line = line_at(text, graphs[1].start())
+        raise request.error(f"line {line}: a second graph begins; save one graph, without nested ones")
+    with parsing(request, "GraphML"):
+        graph = networkx.read_graphml(_as_stream(text))
+    return network_problem(request, graph)
+
+
+def read_gexf(request: Request, text: str) -> Graph:
+    """The vertices go by their ids."""
+    networkx = library("networkx", request, "GEXF")
+    # Nodes and edges are alike in all versions, but networkx knows only some of the namespaces.
+    text = re.sub(
+        r"""(?<=xmlns=["'])https?://(?:www\.)?gexf\.net/[^"']*""", "http://www.gexf.net/1.2draft", text
+    )
+    with parsing(request, "GEXF"):
+        graph = networkx.read_gexf(_as_stream(text))
+    return network_problem(request, graph)
+
+
+def network_problem(request: Request, graph: Any, names: Sequence[object] = ()) -> Graph:
+    """`names` has one entry a node, in order; they replace the ids if they tell all nodes apart."""
+    kind = request.choose_kind("a graph", GRAPH_KINDS, "mvc")
+    edges, nodes = [data for *_, data in graph.edges(data=True)], [data for _, data in graph.nodes(data=True)]
+    edge_weight = _settle_weights(request, edges, graph.graph.get("edge_default"), "edge", kind == "maxcut")
+    node_weight = _settle_weights(request, nodes, graph.graph.get("node_default"), "vertex", kind != "maxcut")
+    has_names = None not in names and len(set(map(str, names))) == len(graph)
+    name_of = dict(zip(graph, names if has_names else graph, strict=True))
+    with request.blamed():
+        listing = network_listing(graph, kind, edge_weight, node_weight, request.notices)
+        labels = labels_from_text([name_of[node] for node in listing.labels.tolist()])
+        return graph_of(replace(listing, labels=labels), kind, request.self_loops, request.notices)
+
+
+def _settle_weights(
+    request: Request, attributes: list[dict[Any, Any]], defaults: object, owner: str, is_used: bool
+) -> Hashable:
+    """The weight's name. networkx leaves defaults unapplied, and numbers that are typed as text unread."""
+    defaults = defaults if isinstance(defaults, dict) else {}
+    name = likely_weight([defaults, *attributes], owner)
+    for each in attributes:
+        value = each.get(name, defaults.get(name))
+        if value is not None:
+            each[name] = real_number(value) if isinstance(value, str) and is_number(value) else value
+    if is_used and name != "weight":
+        request.notices.append(f"the attribute {name!r} is used as the weight")
+    return name
+
+
+def _as_stream(text: str) -> io.BytesIO:
+    """Without the declaration, whose encoding may no longer be the text's."""
+    return io.BytesIO(_XML_DECLARATION.sub("", text).encode(errors="replace"))

@@ -1,0 +1,89 @@
+"""Dense square matrices: text with or without labels, and NumPy's .npy files."""
+
+import io
+
+import numpy as np
+
+from borealis_mpi.errors import InputError
+from borealis_mpi.formats.readers.edges import build_graph
+from borealis_mpi.formats.readers.terms import quadratic, stated_kind
+from borealis_mpi.formats.request import Request
+from borealis_mpi.formats.text.grid import TRUTH_VALUES, Grid, find_grid
+from borealis_mpi.formats.text.source import Source, count_titles
+from borealis_mpi.formats.text.table import numbers_on_lines
+from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.graph import GRAPH_KINDS
+from borealis_mpi.problems.inputs.matrices import adjacency, column_order, counts_rows, entries_of
+from borealis_mpi.problems.inputs.values import labels_from_text
+from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
+
+
+def read_matrix(source: Source) -> Problem:
+    """Without labels, the variables count from 0."""
+    grid = find_grid(source.rows)
+    if grid is None:
+        raise _fault_in_shape(source)
+    if not grid.is_square:
+        sides = f"{grid.size} rows and {len(grid.cells[0])} columns"
+        raise grid.rows.error(0, f"the matrix has {sides}; it must be square")
+    for row in grid.numbers_above():
+        raise grid.above.error(
+            row,
+            "numbers above the matrix are not read; put fields on the diagonal,"
+            " or vertex weights in a DIMACS graph",
+        )
+    source.skip_titles(grid.above, len(grid.above))
+    source.kind = stated_kind(source) or source.kind
+    matrix = _numbers(source, grid)
+    rows, columns = grid.row_labels, grid.column_labels
+    if rows is not None and columns is not None:
+        with source.blamed(grid.rows.place(0)):
+            matrix = matrix[:, column_order(rows, columns, bool(grid.corner))]
+    names = columns if rows is None or (columns and counts_rows(rows) and not counts_rows(columns)) else rows
+    with source.blamed():
+        labels = np.arange(grid.size, dtype=np.int64) if names is None else labels_from_text(names)
+    return matrix_problem(source, labels, matrix)
+
+
+def read_npy(request: Request, data: bytes) -> Problem:
+    """The variables count from 0."""
+    try:
+        matrix = np.load(io.BytesIO(data), allow_pickle=False)
+    except Exception as error:  # a damaged header fails in many ways
+        raise request.error(f"is not a .npy file of numbers, or is damaged ({error})") from None
+    return matrix_problem(request, None, matrix)
+
+
+def matrix_problem(request: Request, labels: np.ndarray | None, matrix: np.ndarray) -> Problem:
+    """The quadratic form in which every entry is a term, or the graph with this adjacency matrix."""
+    with request.blamed():
+        entries = entries_of(matrix)
+    labels = np.arange(entries.size, dtype=np.int64) if labels is None else labels
+    default = "mvc" if (entries.values == 1).all() else None
+    kind = request.choose_kind("a matrix", [*POLYNOMIAL_KINDS, *GRAPH_KINDS], default)
+    if kind in POLYNOMIAL_KINDS:
+        return quadratic(request, labels, entries.pairs, entries.values)
+    with request.blamed():
+        listing = adjacency(labels, entries, kind, request.notices)
+    return build_graph(request, listing)
+
+
+def _numbers(source: Source, grid: Grid) -> np.ndarray:
+    cells = grid.cells
+    if blanks := sum(row.count("") for row in cells):
+        source.notices.append(f"empty cells read as 0: {blanks:,}")
+    if blanks or cells[0][0].lower() in TRUTH_VALUES:
+        cells = [[TRUTH_VALUES.get(cell.lower(), cell or "0") for cell in row] for row in cells]
+    texts = list(map("\t".join, cells))
+    return numbers_on_lines(grid.rows, texts, "a finite number", each=grid.size).reshape(grid.size, -1)
+
+
+def _fault_in_shape(source: Source) -> InputError:
+    rows = source.rows[count_titles(source.rows) :]
+    if not len(rows):
+        return source.error("holds no matrix")
+    width = int(np.bincount(rows.widths).argmax())
+    rows.require_width((width,), f"{width}, as in the other rows of the matrix")
+    if len(rows) == width:
+        rows.tokens.numbers(rows.flat(), "a finite number")
+    return rows.error(0, f"the table has {len(rows)} rows of {width} values; a matrix must be square")

@@ -1,0 +1,93 @@
+"""Whether a square table is a matrix, or a list of edges or terms that happens to be square."""
+
+import numpy as np
+
+from borealis_mpi.formats.text.grid import CHECKED_SIDE, TRUTH_VALUES, Grid
+from borealis_mpi.formats.text.tokens import is_number, real_number
+from borealis_mpi.problems.inputs.column_names import QUANTITY, has_index_pair, matching, stated_ends
+from borealis_mpi.problems.inputs.columns import holds_times
+
+_WIDEST_NAMED_LIST = 6  # the labels a to z of a larger matrix hold i, j and w too
+
+
+def is_matrix(grid: Grid, is_polynomial: bool, notices: list[str]) -> bool:
+    """A matrix only where nobody would write such a list. Where both are plausible, a notice says so."""
+    could_be_rows = grid.size < 3 and grid.corner is None and all(map(is_number, grid.column_labels or ()))
+    if grid.is_cross_labelled and not could_be_rows:
+        return True
+    if grid.size < 2 or _names_a_list(grid):
+        return False
+    values = np.array([list(map(_value, cells[:CHECKED_SIDE])) for cells in grid.cells[:CHECKED_SIDE]])
+    if grid.numbers_above():  # the reader then refuses them
+        return grid.size > 2 and _is_adjacency(values)
+    shape = f"{grid.size} x {grid.size} matrix"
+    # Above a list, a line of sizes has two numbers.
+    size_widths = [
+        width for row, width in enumerate(grid.above.widths) if is_number(grid.above.words(row)[0])
+    ]
+    if _is_no_list(grid, values, is_polynomial) or size_widths == [1]:
+        other = "terms" if is_polynomial else "edgelist"
+        notices.append(f"read as a dense {shape}; for a list, give --format {other}")
+        return True
+    is_plausible = is_polynomial or _is_adjacency(values) or (grid.size > 2 and _is_shaped(values))
+    if (is_plausible or grid.size > 3) and not size_widths:
+        what = "terms" if is_polynomial else "edges"
+        notices.append(f"read as a list of {what}; if the file is a {shape}, give --format matrix")
+    return False
+
+
+def _value(cell: str) -> float:
+    cell = TRUTH_VALUES.get(cell.lower(), cell)
+    return real_number(cell) if is_number(cell) else np.nan
+
+
+def _names_a_list(grid: Grid) -> bool:
+    names = [grid.corner or "", *(grid.column_labels or [])]
+    is_narrow = grid.size <= _WIDEST_NAMED_LIST
+    return stated_ends(names) is not None or (
+        is_narrow and (has_index_pair(names) or bool(matching(QUANTITY, names)))
+    )
+
+
+def _is_shaped(values: np.ndarray) -> bool:
+    """Symmetric or triangular."""
+    filled = np.nan_to_num(values, posinf=0, neginf=0)
+    return (
+        np.allclose(filled, filled.T, 1e-5, 0)
+        or not np.tril(filled, -1).any()
+        or not np.triu(filled, 1).any()
+    )
+
+
+def _is_adjacency(values: np.ndarray) -> bool:
+    return _is_shaped(values) and not np.nan_to_num(values.diagonal()).any()
+
+
+def _is_no_list(grid: Grid, values: np.ndarray, is_polynomial: bool) -> bool:
+    size, listed = grid.size, values
+    if grid.cells[0][0].lower() in TRUTH_VALUES:
+        return True
+    if grid.row_labels is not None:
+        if not is_number(grid.row_labels[0]):
+            return size > 2 or is_polynomial
+        if grid.corner != "":
+            listed = np.column_stack([list(map(_value, grid.row_labels[:CHECKED_SIDE])), values])
+    ids = listed[:, :-1] if is_polynomial else listed[:, :2]
+    known = ids[~np.isnan(ids)]
+    if (known != np.rint(known)).any() or (is_polynomial and (known < 0).any()):
+        return True
+    if size == 2:
+        return False
+    is_blank = np.isnan(values)
+    if _is_adjacency(values) or any(
+        np.array_equal(side, np.tri(len(side), k=-1)) for side in (is_blank, is_blank.T)
+    ):
+        return True
+    is_wide = listed.shape[1] > 3
+    if is_polynomial:
+        repeats_an_index = (np.diff(np.sort(ids), axis=1) == 0).any()
+        return is_wide and bool(repeats_an_index or _is_shaped(values))
+    if np.isin(values, (0, 1)).all() or (is_wide and _is_shaped(values)):
+        return True
+    has_names = grid.column_labels is not None and not is_number(grid.column_labels[0])
+    return is_wide and not has_names and not holds_times([cells[-1] for cells in grid.cells])

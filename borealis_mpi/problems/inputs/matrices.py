@@ -1,0 +1,81 @@
+"""Square matrices, as the coefficients of a quadratic form or as a graph's adjacency."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from borealis_mpi.errors import InputError
+from borealis_mpi.problems.inputs.listing import Listing
+from borealis_mpi.problems.inputs.symmetry import upper_triangle
+from borealis_mpi.problems.inputs.values import real_numbers
+from borealis_mpi.problems.limits import MAX_VARIABLES, check_limit
+from borealis_mpi.problems.weights import as_weights
+
+
+class Entries(NamedTuple):
+    """The entries other than 0, row by row."""
+
+    size: int
+    pairs: np.ndarray
+    values: np.ndarray
+
+
+def entries_of(matrix: Any) -> Entries:
+    """From a NumPy array, a SciPy sparse matrix, or a list of rows."""
+    is_sparse = hasattr(matrix, "tocoo")
+    try:
+        matrix = matrix if is_sparse else np.asarray(np.ma.filled(matrix, 0))
+    except ValueError:
+        raise InputError("the rows of the matrix differ in length") from None
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"the matrix must be square, not of shape {matrix.shape}")
+    if matrix.dtype.kind not in "biufO":
+        raise InputError(f"each matrix entry must be a real number, not {matrix.dtype}")
+    check_limit(matrix.shape[0], MAX_VARIABLES, "variables")
+    if is_sparse:
+        entries = matrix.tocoo(copy=True)
+        entries.sum_duplicates()
+        pairs, values = np.column_stack([entries.row, entries.col]), entries.data
+    else:
+        if matrix.dtype == object:
+            matrix = real_numbers(matrix.ravel().tolist(), "matrix entry").reshape(matrix.shape)
+        filled = matrix != 0
+        pairs, values = np.column_stack(np.nonzero(filled)), matrix[filled]
+    values = as_weights(values)
+    return Entries(matrix.shape[0], pairs[values != 0].astype(np.int64), values[values != 0])
+
+
+def adjacency(labels: np.ndarray, entries: Entries, kind: str | None, notices: list[str]) -> Listing:
+    """The edges of a matrix that is symmetric or holds one triangle."""
+    _, pairs, values = entries
+    if (pairs[:, 0] < pairs[:, 1]).any() and (pairs[:, 0] > pairs[:, 1]).any():
+        if once := upper_triangle(pairs, values, notices):
+            pairs, values = once
+        elif kind == "maxcut":
+            raise InputError("the matrix of a Max-Cut problem must be symmetric or triangular")
+        else:
+            notices.append("the matrix is not symmetric; an entry in either triangle makes an edge")
+    return Listing(labels, pairs, values)
+
+
+def counts_rows(labels: Sequence[str]) -> bool:
+    """Whether the labels merely count from 0 or from 1."""
+    return any(all(label == str(number) for number, label in enumerate(labels, start)) for start in (0, 1))
+
+
+def column_order(row_labels: Sequence[str], column_labels: Sequence[str], has_named_axis: bool) -> list[int]:
+    """For each row of a labelled matrix, the column of the same variable."""
+    for side, labels in (("rows", row_labels), ("columns", column_labels)):
+        if len(set(labels)) < len(labels):
+            repeated = next(label for label in labels if labels.count(label) > 1)
+            raise InputError(f"two {side} of the matrix have the label {repeated!r}")
+    columns = {label: column for column, label in enumerate(column_labels)}
+    if columns.keys() == set(row_labels):
+        return [columns[label] for label in row_labels]
+    # A side that was never labelled just counts. So may a pivot table with gaps, but it names its axes.
+    is_unrelated = columns.keys().isdisjoint(row_labels)
+    if (counts_rows(row_labels) or counts_rows(column_labels)) and (is_unrelated or not has_named_axis):
+        return list(range(len(row_labels)))
+    stray = next(label for label in row_labels if label not in columns)
+    raise InputError(f"the matrix has a row {stray!r} but no such column; both must name the same variables")

@@ -5,13 +5,21 @@ import json
 import math
 import os
 import sys
+from typing import Any
 
+from borealis_mpi.config import flatten, make_settings
+from borealis_mpi.config_file import parse_assignment
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.names import FORMATS
 from borealis_mpi.formats.read import read_problem
 from borealis_mpi.formats.solutions.read import Answer, read_answer
 from borealis_mpi.formats.text.decode import HDF5_MAGIC
 from borealis_mpi.problems.base import KINDS, Number
+from borealis_mpi.problems.graph import KINDS_WITH_LOOPS, SELF_LOOPS
+
+# The config keys that say how to read an instance; each ends with the name of an argument of read_problem.
+_WORD_KEYS = ("problem.kind", "problem.format", "problem.self_loops")
+_READING_KEYS = (*_WORD_KEYS, "problem.maximize", "problem.accept_short")
 
 
 def main(argv: list[str]) -> int:
@@ -24,10 +32,8 @@ def main(argv: list[str]) -> int:
         if _is_hdf5(arguments.solution)
         else read_answer(arguments.solution)
     )
-    kind = arguments.problem or answer.kind
-    reading = read_problem(
-        arguments.instance, kind, arguments.format, arguments.maximize, arguments.accept_short
-    )
+    stated: dict[str, Any] = {"kind": answer.kind, "self_loops": answer.self_loops or "drop"}
+    reading = read_problem(arguments.instance, **stated | _reading_options(arguments))
     for notice in reading.notices:
         print(f"notice: {notice}", file=sys.stderr)
 
@@ -61,14 +67,38 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "solution", help="a --solution file, --json output, a results file, or a log with v lines"
     )
-    parser.add_argument("--problem", choices=KINDS, help="default: what the solution or the instance says")
-    parser.add_argument("--format", choices=FORMATS, help="where content and name leave it open")
+    parser.add_argument(
+        "--problem", dest="kind", help=f"{', '.join(KINDS)}; default: what the solution or the instance says"
+    )
+    parser.add_argument("--format", help=f"{', '.join(FORMATS)}; where content and name leave it open")
+    parser.add_argument(
+        "--self-loops", metavar="|".join(SELF_LOOPS), help="default: what the solution says, or else drop"
+    )
     parser.add_argument("--maximize", action="store_true", help="as for the run; the objective is the same")
     parser.add_argument(
         "--accept-short", action="store_true", help="read an instance shorter than its header says"
     )
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="as for the run; only keys about reading matter",
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     return parser
+
+
+def _reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """What the user gave. A flag wins over --set."""
+    assigned: dict[str, Any] = {}
+    for key, value in map(parse_assignment, arguments.set):
+        assigned |= flatten({key: value})
+    # read_problem checks the words; a misspelt key must not pass as one that does not matter.
+    make_settings({key: value for key, value in assigned.items() if key not in _WORD_KEYS})
+    given = {key.removeprefix("problem."): assigned.get(key) for key in _READING_KEYS}
+    given = {name: getattr(arguments, name) or value for name, value in given.items()}
+    return {name: value for name, value in given.items() if value is not None}
 
 
 def _is_hdf5(path: str) -> bool:
@@ -85,7 +115,13 @@ def _stored_answer(path: str) -> Answer:
     run = load(path, statistics=False)
     if run.solution is None:
         raise InputError(f"{path}: holds no solution, because its run found nothing feasible")
-    return Answer(path, run.problem, run.objective, list(run.solution))
+    # The config does not know of loops that a builder kept.
+    keeps_loops = run.config.get("problem.self_loops") == "keep" or (
+        run.problem in KINDS_WITH_LOOPS and "loops" in run.instance().to_arrays()
+    )
+    return Answer(
+        path, run.problem, run.objective, list(run.solution), self_loops="keep" if keeps_loops else None
+    )
 
 
 def _agree(claimed: Number, objective: Number) -> bool:

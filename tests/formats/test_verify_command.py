@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from borealis_mpi import from_edges, solve
 from borealis_mpi.cli.verify import main
 from borealis_mpi.errors import InputError
 
@@ -88,3 +89,43 @@ def test_a_results_file_supplies_its_kind_and_its_claim(tmp_path, capsys):
     assert main([str(instance), str(results), "--json"]) == 0
     verdict = json.loads(capsys.readouterr().out)
     assert (verdict["problem"], verdict["objective"], verdict["claim_holds"]) == ("mis", 2, True)
+
+
+LOOPED = "p edge 3 2\ne 1 2\ne 3 3\n"
+
+
+@pytest.mark.parametrize(
+    ("solution", "options", "code"),
+    [
+        ("s vc 3 1\n1\n", [], 0),
+        ("s vc 3 1\n1\n", ["--self-loops", "Keep"], 3),
+        ("s vc 3 1\n1\n", ["--set", "problem.self_loops=keep", "--set", "stop.sweeps=5"], 3),
+        ("s vc 3 1\n1\n", ["--set", "problem.self_loops=keep", "--self-loops", "drop"], 0),
+        ("s vc 3 2\n1\n3\n", ["--self-loops", "keep"], 0),
+        ("[3]", ["--set", 'problem={self_loops="keep", kind="MIS"}'], 3),
+        ("[3]", ["--problem", "MIS", "--format", "DIMACS"], 0),
+        ('{"solution": [1], "self_loops": "keep"}', [], 3),
+    ],
+)
+def test_self_loops(verify, solution, options, code):
+    assert verify(LOOPED, solution, *options)[0] == code
+
+
+@pytest.mark.parametrize("assignment", ["problem.self_loop=keep", "problem.self_loops=kept"])
+def test_a_misspelt_setting_is_refused(verify, assignment):
+    with pytest.raises(InputError, match="did you mean"):
+        verify(LOOPED, "[1]", "--set", assignment)
+
+
+@pytest.mark.parametrize("is_built", [False, True])
+def test_a_results_file_supplies_its_self_loops(tmp_path, is_built):
+    instance, results = tmp_path / "graph", tmp_path / "run.h5"
+    instance.write_text(LOOPED)
+    if is_built:
+        solve(from_edges([(1, 2), (3, 3)], self_loops="keep"), sweeps=50, output=results)
+    else:
+        solve(instance, sweeps=50, output=results, options={"problem.self_loops": "keep"})
+    assert main([str(instance), str(results)]) == 0
+    instance.write_text("p edge 3 3\ne 1 2\ne 1 1\ne 2 2\n")
+    assert main([str(instance), str(results)]) == 3
+    assert main([str(instance), str(results), "--self-loops", "drop"]) == 0

@@ -66,8 +66,8 @@ _DOCUMENT_READERS: dict[str, Callable[[Request, str], Problem]] = {
 # No format can say "not all equal" or "clique", so the files that we write say it in a comment.
 _STATED_KIND = rf"[c#%]\s+borealis-mpi\s+problem:\s*({'|'.join(KINDS)})\b"
 _ADJUSTMENT = re.compile(
-    r"""(offset|constant|scal(?:e|ing))(?:[ _]?(?:factor|term))?[\s"']*(?:[:=]|is)?\s*"""
-    r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)",
+    r"""(offset|const(?:ant)?|scal(?:ed?|ing))(?:[ _]?(?:factor|term))?[\s"']*(?:[:=]|is|by)?\s*"""
+    r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:e[-+]?|d[-+])[0-9]+)?)",
     re.IGNORECASE,
 )
 _SPREADSHEET_ERRORS = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}

@@ -206,6 +206,7 @@ def constrained():
         (GML_NODES + "edge [ source 1 target 3 ] ]", "GML"),
         ("*Vertices 2\n*Edges\n1 3\n", "line 3: expected a vertex from 1 to 2"),
         ("*Vertices 2\n*Edges\n1 2 heavy\n", "line 3: .*weight"),
+        ("max: 3x + 2y;\nbin x,y;\n", "lp_solve"),
         ("TINY\nQBN\nminimize\n3\n", "QPLIB format"),
         ("NAME  x\nROWS\n N  obj\nCOLUMNS\n", "MPS format"),
         ("// roads\ndigraph G {\n a -> b\n}\n", "DOT format"),
@@ -225,6 +226,10 @@ def constrained():
 def test_refusals(data, cause):
     with pytest.raises(InputError, match=f"standard input: .*{cause}"):
         read_piped(data)
+
+
+def test_many_blank_lines_do_not_stall_the_search_for_a_format():
+    assert read_piped("min 1" + "\n" * 60_000 + "1 max\n").format == "edgelist"
 
 
 def test_a_model_of_spins_is_no_qubo():

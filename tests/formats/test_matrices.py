@@ -44,7 +44,6 @@ EVIDENT = {
     "blank_for_zero": lambda matrix: labelled(matrix).replace(0, np.nan).to_csv(),
     "r": lambda matrix: labelled(matrix).to_csv(sep=" ", index_label=False, quoting=2),
     "title": lambda matrix: "Results of March\n" + labelled(matrix).to_csv(),
-    "count_first": lambda matrix: f"{len(matrix)}\n".encode() + savetxt(fmt="%g")(matrix),
 }
 BARE = {
     "printed": lambda matrix: pd.DataFrame(matrix).to_string(),
@@ -117,6 +116,11 @@ def test_a_matrix_of_truth_values(writer):
     assert len(read_piped(WRITERS[writer](~np.eye(4, dtype=bool))).problem.edges) == 6
 
 
+@pytest.mark.parametrize("sizes", ["4\n", "4 4\n"])
+def test_a_matrix_below_its_size(sizes):
+    assert read_piped(sizes + "1 2 3 4\n" * 4, "qubo").problem.objective(np.ones(4, bool)) == 40
+
+
 def test_the_diagonal_holds_the_self_loops():
     graph = read_piped("0 1 0 0\n1 0 0 0\n0 0 1 0\n0 0 0 0\n", self_loops="keep").problem
     assert graph.loops.tolist() == [2]
@@ -171,6 +175,7 @@ RING = "0 1 0 1\n1 0 1 0\n0 1 0 1\n1 0 1 0\n"
         (RING.replace("1 0 1 0\n0", "1 0 nan 0\n0"), ("qubo",), "line 2: .*'nan'"),
         ("1 2 3 4\n" * 2 + "1 2 3\n1 2 3 4\n", ("qubo", "matrix"), "line 3: has 3 values; expected 4"),
         ("1 2 3 4\n" * 2, ("qubo", "matrix"), "2 rows of 4 values"),
+        ("3\n1 2 3\n2 3 4\n1 3 5\n", ("qubo",), "line 1: .*--format terms or matrix"),
         ("2 5 2 7\n" + RING, ("ising",), "line 1: numbers above the matrix"),
         ("0 1 2 3\n4 0 5 6\n7 8 0 9\n1 2 3 0\n", ("maxcut",), "symmetric"),
         (labelled(np.eye(6)).iloc[:-1].to_csv(), ("mvc",), "5 rows and 6 columns"),

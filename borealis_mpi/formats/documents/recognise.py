@@ -19,7 +19,7 @@ _READ = {
     "gml": r'(?:\w+\s+(?:"[^"]*"|[\d.]+)\s+){0,8}graph\s*\[',
     "pajek": r"(?:\*network\b.*\n\s*)?\*vertices\s+\d",
     "opb": rf"\* *#variable=|(?:\*.*\n\s*)*+(?:{_OPB_OBJECTIVE}|{_OPB_CONSTRAINT})",
-    "lp": rf"(?:\\.*\n\s*)*+{_LP_START}(?:\s+[\w.]+ *:|(?= *\n| +[-+\d\[])(?s:.*?)\n\s*{_LP_SECTION} *$)",
+    "lp": rf"(?:\\.*\n\s*)*+{_LP_START}(?:\s+[\w.]+ *:|(?= *\n| +[-+\d\[])(?s:.*?)\n[ \t]*{_LP_SECTION} *$)",
     "bqm": r'\{(?s:.*?)"(?:BinaryQuadraticModel|bqm_schema|linear_biases)"',
     "bqpjson": r'\{(?s:.*?)"(?:variable_ids|variable_domain|linear_terms|quadratic_terms)"',
 }
@@ -30,8 +30,9 @@ _AS_CLAUSES = "convert it to CNF or WCNF"
 _NOT_READ = {
     "QPLIB": (r"\S.*\n\s*[LDCQ][CBMIG][NBLDCQ]\b.*\n\s*m(?:in|ax)imi[sz]e\b", _AS_LP),
     "MPS": (r"(?:\*.*\n\s*)*+(?:NAME\b.*\n\s*)?(?:OBJSENSE\s+\w+\s+)?ROWS *\n\s*[NLGE]\s", _AS_LP),
+    "lp_solve": (r"(?s:/\*.*?\*/\s*)*+m(?:in|ax)(?:imi[sz]e)? *:.*;", "save the model in CPLEX's LP format"),
     "AMPL .nl": (r"[gb]\d \d+ \d+ \d+\s*# problem", _AS_LP),
-    "MiniZinc": (r"(?s:.*?)^\s*solve\s+(?:minimize|maximize|satisfy)\b.*;", _AS_LP),
+    "MiniZinc": (r"(?s:.*?)^[ \t]*solve +(?:minimize|maximize|satisfy)\b.*;", _AS_LP),
     "Graphviz DOT": (r'(?:strict\s+)?(?:di)?graph\s*(?:"[^"]*"|\w+)?\s*\{(?!\})', _AS_GRAPH),
     "TSPLIB": (r"(?:[A-Z_]+ *:.*\n\s*)+(?:NODE_COORD|EDGE_WEIGHT|EDGE_DATA)_SECTION", _AS_GRAPH),
     "SteinLib STP": (r"33D32945|SECTION +Graph\s+Nodes", _AS_GRAPH),
@@ -48,9 +49,9 @@ _NOT_READ = {
     "node-link JSON": (r'\{(?s:.*?)"(?:nodes|links|edges|elements|adjacency)"\s*:', _AS_GRAPH),
     "JSON or Python literal": (
         r"""\{\s*(?:["'(].*:|\Z)|\[\s*[\[({]""",
-        "only dimod's JSON and bqpjson are; save a matrix or a list as CSV",
+        "save a matrix or a list as CSV, or a model as dimod's JSON or bqpjson",
     ),
-    "XML": (r"<\?xml|<!|<\w+[^>\n]*=", "only GraphML and GEXF are"),
+    "XML": (r"<\?xml|<!|<\w+[^>\n]*=", "save a graph as GraphML or GEXF"),
 }
 _NOT_READ_BY_SUFFIX = {
     ".qplib": "QPLIB",

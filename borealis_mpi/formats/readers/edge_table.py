@@ -7,7 +7,14 @@ import numpy as np
 
 from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.source import MAX_TITLE_ROWS, Source, count_titles
-from borealis_mpi.formats.text.table import Table, lines_of, names_above, separator_of, split_cells
+from borealis_mpi.formats.text.table import (
+    Table,
+    heading_among,
+    lines_of,
+    names_above,
+    separator_of,
+    split_cells,
+)
 from borealis_mpi.formats.text.tokens import is_number, quoted, whole_number
 from borealis_mpi.problems.inputs.column_names import are_all_known, has_index_pair, stated_ends
 
@@ -23,7 +30,7 @@ def numbered_table(source: Source) -> Table | None:
     if not _begin_with_numbers(source, rows[titles:]):
         return None
     data = source.skip_titles(rows, titles)
-    names = names_above(source, rows.text(titles - 1) if titles else None, data)
+    names = names_above(source, heading_among(rows[:titles]), data)
     width = int(data.widths[0])
     if names and (len(names) != width or (data.widths != width).any()) and "\t" in data.text(0):
         return Table.split(data, names, lines_of(data), "\t")
@@ -78,7 +85,7 @@ def with_hashtag_rows(source: Source) -> Rows:
     if not len(rows) or not len(comments):
         return rows
     hashed = np.flatnonzero(rows.tokens.codes[rows.tokens.starts] == ord("#"))
-    inner = hashed[~np.isin(hashed, comments.flat())]
+    inner = hashed[~np.isin(hashed, comments.first)]
     if not any(map(_HASHTAG.match, rows.tokens.words(inner[:1000]))):
         return rows
     last = rows.text(-1)

@@ -14,7 +14,7 @@ from borealis_mpi.problems.inputs.columns import SAMPLE_ROWS, Columns, edge_colu
 from borealis_mpi.problems.inputs.listing import Listing
 from borealis_mpi.problems.inputs.values import index_labels
 
-KONECT = r"%\s*(sym|asym|bip)(?:\s+\w+)?$"
+KONECT = r"%\s*(sym|asym|bip)(?:artite)?(?:\s+[\w-]+)?$"
 
 
 def read_edgelist(source: Source) -> Graph:
@@ -78,6 +78,8 @@ def _refuse_unlikely_names(table: Table, ends: list[str]) -> None:
         for place, name in enumerate(ends):
             if "." in name and not is_numeric_id(name):
                 raise table.rows.error(place // 2, f"{quoted(name)} looks like a weight; {advice}")
+    if all(name.endswith(":") for name in ends[0::2]):
+        raise table.rows.error(0, f"{quoted(ends[0])} looks like the start of a list of neighbours; {advice}")
     if all(name[0] in "([{" and name[-1] not in ")]}" for name in ends[0::2]):
         raise table.rows.error(0, f"{quoted(ends[0])} looks like part of a printed tuple or list; {advice}")
 

@@ -11,6 +11,7 @@ from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.source import MAX_TITLE_ROWS, Source
 from borealis_mpi.formats.text.table import (
     Table,
+    heading_among,
     lines_of,
     names_above,
     numbers_on_lines,
@@ -50,6 +51,8 @@ def listed_terms(source: Source) -> ListedTerms:
 
 def _numbered_terms(source: Source, rows: Rows) -> ListedTerms:
     data = source.skip_titles(rows)
+    if len(rows) < len(source.rows):
+        _refuse_names_among_numbers(source.rows)
     heading = _heading(source, data)
     names = names_above(source, heading, data)
     is_heading = names is not None and ("\t" in (heading or "") or are_all_known(names))
@@ -66,6 +69,15 @@ def _numbered_terms(source: Source, rows: Rows) -> ListedTerms:
     return ListedTerms(data, degrees, *np.unique(ids, return_inverse=True), coefficients)
 
 
+def _refuse_names_among_numbers(rows: Rows) -> None:
+    """A term such as `cat 2 -1` would be skipped as a comment."""
+    tokens = rows.tokens
+    named = rows[tokens.begin_with(rows.first, "c") & ~tokens.are_letter(rows.first, "c") & (rows.widths > 2)]
+    for row in range(min(len(named), SAMPLE_ROWS)):
+        if all(map(is_number, named.words(row)[1:])):
+            raise tokens.error(named.first[row], "expected an index, found {}")
+
+
 def _table(data: Rows, names: list[str]) -> Table | None:
     """None if a term has more variables than the heading names."""
     if (data.widths == len(names)).all():
@@ -78,8 +90,7 @@ def _table(data: Rows, names: list[str]) -> Table | None:
 def _heading(source: Source, data: Rows) -> str | None:
     """The last row above the data. One such as `col,row,value` is no comment, although it begins with c."""
     above = source.rows[: int(np.searchsorted(source.rows.lines, data.lines[0]))]
-    above = above[~above.tokens.are_letter(above.first, "c")]
-    return above.text(-1) if len(above) else None
+    return heading_among(above[~above.tokens.are_letter(above.first, "c")])
 
 
 def _refuse_unclear_coefficients(data: Rows, named_columns: int) -> None:
@@ -104,6 +115,8 @@ def _columns(source: Source, table: Table, names: list[str]) -> Columns:
 def _from_columns(source: Source, table: Table, columns: Columns) -> ListedTerms:
     """An empty cell lowers the term's degree."""
     terms = [list(filter(None, cells)) for cells in zip(*map(table.words, columns.variables), strict=True)]
+    if len(terms[-1]) == 1 and terms[-1][0].lower() in ("total", "sum"):
+        raise table.rows.error(-1, "this looks like a row of totals; remove it")
     if columns.weight is None:
         return _from_words(source, table.rows, terms, np.ones(len(terms), np.int64))
     return _from_words(source, table.rows, terms, table.numbers(columns.weight, _COEFFICIENT))
@@ -130,7 +143,7 @@ def _named_terms(source: Source) -> ListedTerms:
     width = max(len(split_cells(line, separator)) for line in lines[:SAMPLE_ROWS])
     names = head[titles - 1] if titles else []
     has_columns = separator or (are_all_known(names) and (data.widths == len(names)).all())
-    if len(names) >= width > 1 and has_columns:
+    if (len(names) >= width > 1 or are_all_known(names)) and has_columns:
         table = Table.split(data, names, lines, separator)
         return _from_columns(source, table, _columns(source, table, names))
     cells = [split_cells(line, separator) or [""] for line in lines]

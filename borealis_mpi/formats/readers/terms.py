@@ -56,11 +56,15 @@ def _polynomial(source: Source, kind: str, terms: ListedTerms) -> Polynomial:
     rows, degrees, labels, variables, coefficients = terms
     offsets = offsets_of(degrees)
     if degrees[0] == 0 and not source.format_given:
-        raise rows.error(0, "a lone number could be a count or a constant; remove it, or give --format terms")
+        raise rows.error(
+            0, "a lone number could be a count or a constant; remove it, or give --format terms or matrix"
+        )
     if (degrees == 0).any():
         source.notices.append(f"line {rows.lines[degrees == 0][0]}: a lone number is read as a constant term")
     notice_mirrored_terms(degrees, variables, coefficients, source.notices)
     if not source.format_given:
+        if 2 < len(degrees) == degrees[0] + 1 and (np.diff(degrees) == -1).all():
+            source.notices.append("the lines are read as terms; a triangular matrix needs its zeros")
         if len(degrees) > 1 and (degrees == 1).all():
             source.notices.append(
                 "every line is read as a variable and its field; a pair needs a coefficient"

@@ -12,9 +12,14 @@ from borealis_mpi.formats.readers.rudy import bounds_the_ids, refuse_several_ins
 from borealis_mpi.formats.readers.terms import VARTYPE
 from borealis_mpi.formats.text.grid import find_grid
 from borealis_mpi.formats.text.matrix_or_list import is_matrix
+from borealis_mpi.formats.text.preambles import (
+    notice_possible_header,
+    refuse_possible_header,
+    refuse_preamble,
+)
 from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.source import Source, count_titles, find_p_line
-from borealis_mpi.formats.text.table import names_above
+from borealis_mpi.formats.text.table import heading_among, names_above
 from borealis_mpi.formats.text.tokens import is_number
 from borealis_mpi.problems.formula import FORMULA_KINDS
 from borealis_mpi.problems.inputs.column_names import name_only_edges, stated_ends
@@ -45,7 +50,7 @@ def detect_format(source: Source) -> str:
     if (row := find_p_line(rows)) is not None:
         return format_of_p_line(rows[row:])
     titles = count_titles(rows)
-    heading, rows = rows.text(titles - 1) if titles else None, rows[titles:]
+    heading, rows = heading_among(rows[:titles]), rows[titles:]
     suffix = suffix_of(source.name)
     if source.find_comment(KONECT) and source.kind not in FORMULA_KINDS and suffix != ".mtx":
         is_plain = (rows.widths == 3).all() and not source.find_comment(r"%\s*bip")
@@ -61,9 +66,9 @@ def detect_format(source: Source) -> str:
     if source.kind in FORMULA_KINDS or (source.kind is None and _looks_like_clauses(rows)):
         return "cnf" if len(rows) and rows.tokens.begin_with(rows.first, "x").all() else "wcnf"
     refuse_several_instances(rows)
-    _notice_possible_header(source, rows)
+    notice_possible_header(source, rows)
     if source.kind in POLYNOMIAL_KINDS:
-        _refuse_possible_header(rows)
+        refuse_possible_header(rows)
         return "terms"
     return "edgelist" if _names_edges(source, heading, rows) else _graph_by_shape(source, rows)
 
@@ -119,36 +124,8 @@ def _looks_like_clauses(rows: Rows) -> bool:
     return bool(has_clause and (~closed).sum() <= 1 + len(rows) // 10 and closed[0])
 
 
-def _notice_possible_header(source: Source, rows: Rows) -> None:
-    """`N N M` above M entries, or `N M` above M fields and couplings, is as a rule a line of sizes."""
-    if len(rows) < 3 or rows.widths[0] not in (2, 3) or not rows.tokens.is_integer[rows[:1].flat()].all():
-        return
-    *sizes, count = map(int, rows.words(0))
-    entries = rows[1:]
-    if len(sizes) == 2:
-        fits = sizes[0] == sizes[1] and count == len(entries) and bool((entries.widths > 1).all())
-        advice = "--format mtx"
-    else:
-        pairs = entries[entries.widths == 3]
-        fits = source.kind in POLYNOMIAL_KINDS and count in (len(entries), len(pairs)) and len(pairs) > 0
-        entries, advice = pairs, "# before it"
-    if fits and bounds_the_ids(entries, sizes[0]):
-        source.notices.append(f"line {rows.lines[0]} is read as data; if it holds the sizes, give {advice}")
-
-
-def _refuse_possible_header(rows: Rows) -> None:
-    if len(rows) > 1 and rows.words(0) == ["1"]:  # OR-Library's count of instances
-        rows = rows[1:]
-    sizes = stated_sizes(rows)
-    if sizes and len(rows) > 1 and (rows.widths[1:] == 3).all() and bounds_the_ids(rows[1:], sizes[0]):
-        raise rows.error(
-            0,
-            "this could be a header or a field; give --format biqmac (a header; entries off the diagonal"
-            " count twice), --format rudy (a header; they count once) or --format terms (a field)",
-        )
-
-
 def _graph_by_shape(source: Source, rows: Rows) -> str:
+    refuse_preamble(rows)
     is_ragged = len(rows) > 2 and bool((rows.widths[2:] != rows.widths[1]).any())
     if fits_metis(rows) and (is_ragged or _reads_as_metis(source)):
         return "metis"
@@ -184,9 +161,9 @@ def _header_or_edge(rows: Rows, size: int, count: int) -> str:
 
 
 def _is_numeric(rows: Rows) -> bool:
-    return bool(rows.tokens.is_integer[rows.first].all()) and not holds_times(
-        rows.tokens.words(rows.last[:SAMPLE_ROWS])
-    )
+    last_column = rows.tokens.words(rows.last[:SAMPLE_ROWS])
+    ends_with_values = is_number(last_column[0]) and not holds_times(last_column)
+    return ends_with_values and bool(rows.tokens.is_integer[rows.first].all())
 
 
 def _reads_as_metis(source: Source) -> bool:

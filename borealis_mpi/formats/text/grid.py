@@ -85,8 +85,8 @@ def _labelled_both_ways(rows: Rows, lines: list[list[str]]) -> Grid | None:
     for top, heading in enumerate(lines[: min(MAX_TITLE_ROWS + 1, len(lines) - 1)]):
         body = lines[top + 1 :]
         if width > 1 and len(heading) in (width, width - 1) and all(len(cells) == width for cells in body):
-            # pandas gives the name of the index a row of its own when the columns have a name too.
-            start = top + 1 + (len(body) == width and not any(body[0][1:]))
+            # A row of units may follow the labels, or one in which pandas names the index.
+            start = top + 1 + (len(body) == width and not any(map(_is_entry, body[0][1:])))
             labels, cells = [line[0] for line in lines[start:]], [line[1:] for line in lines[start:]]
             corner = heading[0] if len(heading) == width else None
             grid = Grid(rows[start:], cells, labels, heading[1 - width :], corner, rows[:top])
@@ -123,10 +123,14 @@ def _square(rows: Rows, lines: list[list[str]], label_columns: int) -> Grid | No
     return Grid(rows[top:], cells, row_labels, names if has_names else None, corner, rows[: top - has_names])
 
 
+def _is_entry(cell: str) -> bool:
+    return is_number(cell) or cell.lower() in TRUTH_VALUES
+
+
 def _holds_numbers(grid: Grid) -> bool:
     """In a large table a few other words are damage, which the reader names."""
     corner = [cell for cells in grid.cells[:CHECKED_SIDE] for cell in cells[:CHECKED_SIDE]]
-    others = sum(not (cell == "" or is_number(cell) or cell.lower() in TRUTH_VALUES) for cell in corner)
+    others = sum(not (cell == "" or _is_entry(cell)) for cell in corner)
     if grid.is_cross_labelled:
         return 2 * others <= len(corner)
     return others == 0 or (grid.size > 3 and others < grid.size - 1)

@@ -5,7 +5,6 @@ import numpy as np
 from borealis_mpi.formats.text.grid import CHECKED_SIDE, TRUTH_VALUES, Grid
 from borealis_mpi.formats.text.tokens import is_number, real_number
 from borealis_mpi.problems.inputs.column_names import QUANTITY, has_index_pair, matching, stated_ends
-from borealis_mpi.problems.inputs.columns import holds_times
 
 _WIDEST_NAMED_LIST = 6  # the labels a to z of a larger matrix hold i, j and w too
 
@@ -21,16 +20,13 @@ def is_matrix(grid: Grid, is_polynomial: bool, notices: list[str]) -> bool:
     if grid.numbers_above():  # the reader then refuses them
         return grid.size > 2 and _is_adjacency(values)
     shape = f"{grid.size} x {grid.size} matrix"
-    # Above a list, a line of sizes has two numbers.
-    size_widths = [
-        width for row, width in enumerate(grid.above.widths) if is_number(grid.above.words(row)[0])
-    ]
-    if _is_no_list(grid, values, is_polynomial) or size_widths == [1]:
+    has_sizes = any(is_number(grid.above.words(row)[0]) for row in range(len(grid.above)))
+    if _is_no_list(grid, values, is_polynomial) or (has_sizes and grid.size > 3):
         other = "terms" if is_polynomial else "edgelist"
         notices.append(f"read as a dense {shape}; for a list, give --format {other}")
         return True
     is_plausible = is_polynomial or _is_adjacency(values) or (grid.size > 2 and _is_shaped(values))
-    if (is_plausible or grid.size > 3) and not size_widths:
+    if (is_plausible or grid.size > 3) and not has_sizes:
         what = "terms" if is_polynomial else "edges"
         notices.append(f"read as a list of {what}; if the file is a {shape}, give --format matrix")
     return False
@@ -90,4 +86,5 @@ def _is_no_list(grid: Grid, values: np.ndarray, is_polynomial: bool) -> bool:
     if np.isin(values, (0, 1)).all() or (is_wide and _is_shaped(values)):
         return True
     has_names = grid.column_labels is not None and not is_number(grid.column_labels[0])
-    return is_wide and not has_names and not holds_times([cells[-1] for cells in grid.cells])
+    # Four columns may be two vertices, a weight and a time.
+    return is_wide and not has_names and (size > 4 or not values.diagonal().any())

@@ -92,6 +92,15 @@ def numbers_on_lines(rows: Rows, texts: list[str], what: str, each: int = 1) -> 
     return tokens.numbers(np.arange(len(tokens.starts)), what)
 
 
+def heading_among(titles: Rows) -> str | None:
+    """The last title, unless a familiar heading stands above it, as above a row of units."""
+    texts = [titles.text(row) for row in range(len(titles))[-2:]]
+    is_familiar = [bool(stated_ends(text.split()) or are_all_known(text.split())) for text in texts]
+    if is_familiar == [True, False] and texts[0].count("\t") == texts[1].count("\t"):
+        return texts[0]
+    return texts[-1] if texts else None
+
+
 def names_above(source: Source, heading: str | None, data: Rows) -> list[str] | None:
     """The names of the columns of numbered data: in the last title, or else in the comment just above."""
     width = int(data.widths[0])

@@ -16,7 +16,9 @@ QUANTITY = re.compile(
     r".*(?:weight|cost|distance|length|strength|score|similarity|correlation|rating|amount).*"
     rf"|dist|wt|wgt|count|freq|frequency|duration|{WEIGHT.pattern}|{COEFFICIENT.pattern}"
 )
-ROW_NUMBER = re.compile(r"(?:edge|row|term|link)?(?:id|idx|index|no|nr|num|number)|edge|term|unnamed0|")
+ROW_NUMBER = re.compile(
+    r"(?:edge|row|term|link)?(?:id|idx|index|no|nr|num|number)|edge|term|line|serial|unnamed0|"
+)
 ANNOTATION = re.compile(
     r".*(?:timestamp|datetime).*|date|year|ts|unixtime|timeset|key|type|label|layer|group|class|colou?r"
 )

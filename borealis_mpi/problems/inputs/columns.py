@@ -53,6 +53,7 @@ def edge_columns(
         raise InputError("has 1 value where an edge has two vertices")
     if names is None:
         return _unnamed_edge_columns(samples, kind, notices)
+    _refuse_matrix(names, samples)
     stated = stated_ends(names)
     ends = stated or _likely_ends(names, samples)
     spare = [column for column in _data_columns(names, samples) if column not in ends]
@@ -71,6 +72,7 @@ def edge_columns(
 
 def term_columns(names: Sequence[str], samples: Sequence[Sample], notices: list[str]) -> Columns:
     """The variables of a term and its coefficient, which only a pair may lack."""
+    _refuse_matrix(names, samples)
     stated = stated_ends(names)
     ends = stated or (paired_ends(names) if list(names) != ["i", "J"] else None) or ()
     spare = [column for column in _data_columns(names, samples) if column not in ends]
@@ -84,8 +86,10 @@ def term_columns(names: Sequence[str], samples: Sequence[Sample], notices: list[
     others = [column for column in spare if column != weight and column not in quantities]
     if stated:
         others = []
-    elif ends and _is_numeric(samples[ends[0]]):
-        others = [column for column in others if column in numeric and column > ends[0]]
+    elif ends:
+        stem, is_numbered = plain(names[ends[0]])[:-1], _is_numeric(samples[ends[0]])
+        indices = [column for column in numeric if is_numbered and ends[1] < column < (weight or 0)]
+        others = [column for column in others if column in indices or plain(names[column])[:-1] == stem]
     variables = sorted([*ends, *others])
     if len(variables) < 2:  # a lone `id` or `index` is then a variable, as are the levels of a pandas index
         numbers = [column for column in matching(ROW_NUMBER, names) if column != weight]
@@ -97,6 +101,11 @@ def term_columns(names: Sequence[str], samples: Sequence[Sample], notices: list[
     account = _account(columns, names, "variables", "coefficient")
     notices.append(account + "; every coefficient is 1" * (weight is None))
     return columns
+
+
+def _refuse_matrix(names: Sequence[str], samples: Sequence[Sample]) -> None:
+    if len(set(names[1:]) & set(samples[0])) > 2:
+        raise InputError("the rows and columns have the same labels, but the table is not a square matrix")
 
 
 def _is_numeric(sample: Sample) -> bool:
@@ -161,9 +170,11 @@ def _is_time_column(samples: Sequence[Sample], column: int, kind: str | None) ->
         return True
     if holds_times(sample):
         return column > 2 or (kind != "maxcut" and not holds_times(samples[1]))
-    # Time steps or years show only by their order.
-    in_order = all(map(str.isdecimal, sample)) and all(int(a) <= int(b) for a, b in pairwise(sample))
-    return column == 3 and in_order and len(set(sample)) > 1 and not numbers_the_rows(samples)
+    if column != 3 or not all(cell.isdecimal() and len(cell) < 20 for cell in sample):
+        return False
+    # Other clocks show by their size or by their order.
+    in_order = len(set(sample)) > 1 and all(int(a) <= int(b) for a, b in pairwise(sample))
+    return min(map(len, sample)) > 5 or (in_order and not numbers_the_rows(samples))
 
 
 def _account(columns: Columns, names: Sequence[str], variables: str, weight: str) -> str:

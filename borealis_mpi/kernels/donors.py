@@ -115,7 +115,7 @@ def _offer_record(
     scratch: Scratch,
     number: int,
 ) -> None:
-    lowest, bar, ticket = -1, best.notes[0].record_energy, 0
+    lowest, bar, ticket = -1, best.notes[0].record_energy, np.int64(0)
     for block in range(len(copies.active)):
         energies = convert(load(copies.energy, 32 * block, np.uint32(0)), np.float64)
         below = (energies < bar + (lowest >= 0)) & copies.active[block]

@@ -34,6 +34,7 @@ class Problem(ABC):
     kind: str
     labels: np.ndarray  # the id that the file gives each variable: integers, or str objects
     maximize: bool
+    has_edge_penalty = False  # its hard terms are edges, each weighing as much as its lighter end
 
     @property
     def size(self) -> int:

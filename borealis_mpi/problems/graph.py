@@ -33,6 +33,7 @@ class Graph(Problem):
     ) -> None:
         self.kind = kind
         self.maximize = kind != "mvc"
+        self.has_edge_penalty = kind != "maxcut"
         self.labels = labels
         self.loops = np.zeros(0, np.int64) if loops is None else sorted_unique(loops.astype(np.int64))
         first, second = edges.astype(np.int64, copy=False).reshape(-1, 2).T

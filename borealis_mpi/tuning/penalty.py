@@ -14,7 +14,6 @@ from borealis_mpi.model.units import magnitude
 from borealis_mpi.problems.base import Number, Problem
 from borealis_mpi.tuning.cluster_choice import median_degree, percolates
 
-EDGE_PENALTY_KINDS = ("mvc", "mis", "clique")
 _PAPER_RATIO = Fraction(13, 10)  # A / B
 _HOTTEST_FOR_EDGES, _HOTTEST_FOR_CLAUSES = 0.24, 0.5  # as shares of the penalty
 _SPARSE_TRADE, _DENSE_TRADE = 5, 2  # (A - B) / T; with no cluster moves, trades must do all the mixing
@@ -33,7 +32,7 @@ class Scales:
 
     @classmethod
     def of(cls, problem: Problem, model: Model, settings: Settings) -> "Scales":
-        on_edges = problem.kind in EDGE_PENALTY_KINDS
+        on_edges = problem.has_edge_penalty
         rises = model.has_constraints and not on_edges and settings.hard_weight is None
         bound = Fraction(-problem.bound() if problem.maximize else problem.bound())
         energy, penalty = _energy_scale(problem, settings), _first_penalty(problem, model, settings)
@@ -41,7 +40,7 @@ class Scales:
 
 
 def _energy_scale(problem: Problem, settings: Settings) -> Fraction:
-    is_graph = problem.kind in EDGE_PENALTY_KINDS
+    is_graph = problem.has_edge_penalty
     if not is_graph and (settings.penalty is not None or settings.vertex_cost != 1):
         raise InputError(f"problem.penalty and problem.vertex_cost do not apply to {problem.kind}")
     if is_graph and settings.hard_weight is not None:
@@ -52,7 +51,7 @@ def _energy_scale(problem: Problem, settings: Settings) -> Fraction:
 def _first_penalty(problem: Problem, model: Model, settings: Settings) -> Fraction:
     if not model.has_constraints:
         return Fraction(1)
-    if problem.kind not in EDGE_PENALTY_KINDS:
+    if not problem.has_edge_penalty:
         weight = _decimal(settings.hard_weight or problem.hard_weight())
     elif settings.penalty is None:
         weight = _PAPER_RATIO
@@ -73,7 +72,8 @@ def useful_range(scales: Scales, model: Model) -> tuple[float, float]:
         return 0.0, math.inf
     if not scales.has_edge_penalty:
         return 0.0, _HOTTEST_FOR_CLAUSES * float(penalty)
-    edges = float(penalty) * model.hard[model.size :].astype(float)
+    pairs = model.hard[model.size :]  # none if the only edges are loops
+    edges = float(penalty) * np.abs(pairs if len(pairs) else model.hard[model.hard != 0]).astype(float)
     vertices = np.abs(model.soft[model.soft != 0]).astype(float)
     # The more neighbours, the higher the temperature at which a graph's copies freeze.
     hottest = min(0.1 + 0.02 * median_degree(model), _HOTTEST_FOR_EDGES)

@@ -147,3 +147,18 @@ def test_a_far_fetched_temperature_runs_or_is_refused(key):
         assert borealis_mpi.solve(edge, seed=1, sweeps=700, options={key: value}).objective == 1
     with pytest.raises(borealis_mpi.InputError, match="out of all scale"):
         borealis_mpi.solve(edge, options={key: 1e200})
+
+
+@pytest.mark.parametrize(("kind", "optimum"), [("mvc", 1), ("mis", 2)])
+def test_a_graph_whose_only_edge_is_a_loop(kind, optimum):
+    problem = borealis_mpi.from_edges([(0, 0)], kind=kind, vertices=[0, 1, 2], self_loops="keep")
+    assert borealis_mpi.solve(problem, seed=1, sweeps=600).objective == optimum
+
+
+def test_the_ladder_reaches_down_to_the_small_weights_that_decide():
+    """One of 3,000 variables must be true, and they cost 5, 6, 7 and so on."""
+    variables = range(1, 3001)
+    problem = borealis_mpi.from_clauses([[-v] for v in variables], [v + 4 for v in variables], [[*variables]])
+    search = finished(problem, {"stop.sweeps": 600, "search.scouts": False})
+    assert search.tuner.temperatures[0] < 5
+    assert search.best_value == 5

@@ -10,6 +10,7 @@ from borealis_mpi.kernels.state import NOTES, Incumbent, empty_copies
 from borealis_mpi.model.energy import LIMB_BITS, ChainEnergy
 
 CHAINS, SPARE_LANES = "chains", "lanes"
+MOST_SHARE = 0.5  # of the sweeps' work, that recombination may use while it pays
 _TRACE_ROOM = 4096
 
 
@@ -22,7 +23,7 @@ class Find(NamedTuple):
 
 
 class Best:
-    def __init__(self, workspace: Workspace, recombine: bool) -> None:
+    def __init__(self, workspace: Workspace, recombine: bool, most_share: float = MOST_SHARE) -> None:
         self._model, self._scratch, order = workspace.model, workspace.scratch, workspace.ranking
         self.found_by = CHAINS
         self.arrays = Incumbent(
@@ -34,6 +35,7 @@ class Best:
             steps_per_unit=0.0,
             target=-np.inf,
             recombine=recombine,
+            most_share=most_share,
             is_rounded=False,
             quenched=empty_copies(32, workspace.columns, np.zeros((0, 2), np.int64)),
             work=workspace.work,

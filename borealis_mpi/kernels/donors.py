@@ -19,7 +19,7 @@ from borealis_mpi.model.work import CACHED_SIZE
 
 # Recombination's allowance, as a share of the sweep's work: the most while it has paid lately, or
 # while the differences fall into many clusters.
-_MOST_SHARE, _LEAST_SHARE = 0.5, 0.02
+_LEAST_SHARE = 0.02
 _MEMORY = 4  # "lately" is since sweep / _MEMORY
 _GRACE_SWEEPS = 8  # so that the start counts as a gain
 _REPAIR_DISCOUNT = 4  # where quenches only repair constraints
@@ -70,7 +70,7 @@ def _earn_allowance(copies: Copies, best: Incumbent, offers_all: bool, number: i
     notes = best.notes[0]
     paid_lately = _MEMORY * (notes.last_gain + _GRACE_SWEEPS) / number
     promise = max(paid_lately, notes.fragmentation**2 * offers_all, 1.0 * best.is_rounded)
-    share = min(max(_MOST_SHARE * promise, _LEAST_SHARE), _MOST_SHARE)
+    share = min(max(best.most_share * promise, _LEAST_SHARE), best.most_share)
     blocks = len(copies.active) - 0.5 * (copies.active[-1] >> 16 == 0)
     notes.allowance += share / (1 if offers_all else _REPAIR_DISCOUNT) * blocks * best.work.block
 

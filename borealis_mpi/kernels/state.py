@@ -130,6 +130,7 @@ class Incumbent(NamedTuple):
     steps_per_unit: float
     target: float
     recombine: bool
+    most_share: float  # of the sweeps' work, for recombination
     is_rounded: bool  # the chains' energy only approximates the cost
     quenched: Copies  # scratch: one block at a temperature near zero
     work: Work

@@ -8,6 +8,9 @@ import numpy as np
 from borealis_mpi.chains.chains import Chains
 from borealis_mpi.chains.population import random_copies
 
+# The part of the ladder's range, in ln T, that the lanes of successive ranks cover. A ladder is made to
+# sample, so its ends are mostly too frozen or too disordered to find anything.
+_SPANS = ((0.2, 0.8), (0.0, 0.6), (0.3, 0.8), (0.4, 1.0))
 _STREAM = 2**62  # sets these copies' key apart from the chains'
 
 
@@ -21,8 +24,8 @@ def fill_spare_lanes(chains: Chains, size: int, rank: int, sweep: int) -> None:
 
 def follow_ladder(chains: Chains, rank: int) -> None:
     if count := len(chains.copies.spare_at):
-        import os
-
-        lo, hi = eval(os.environ.get("SPARE", "0.0,1.0"))
-        ladder = np.log(chains.parameters.temperatures)
-        chains.set_spare_temperatures(np.exp(ladder[0] + np.linspace(lo, hi, count) * np.ptp(ladder)))
+        ladder, places = (
+            np.log(chains.parameters.temperatures),
+            np.linspace(*_SPANS[rank % len(_SPANS)], count),
+        )
+        chains.set_spare_temperatures(np.exp(ladder[0] + places * np.ptp(ladder)))

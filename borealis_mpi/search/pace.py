@@ -3,7 +3,7 @@
 from borealis_mpi.chains.parameters import Parameters, splits_ladders
 from borealis_mpi.chains.workspace import Workspace
 
-_LONGEST_TURN, _TURN_WITH_NEIGHBOURS, _SHORTEST_TURN = 50e6, 4e6, 1e6
+_LONGEST_TURN, _SHORTEST_TURN = 50e6, 6e6
 _TURNS_SO_FAR = 8  # a turn is at most this small a part of the work before it
 _FEWEST_BLOCKS = 8  # swept in a turn, so that passing incumbents on stays a small part of it
 _RANK_WORK = 400e3  # ten times what rank 0 spends on each rank's reply
@@ -13,7 +13,7 @@ _MOST_TALLIES = 2**17  # rows x rungs in a batch
 
 def turn_work(workspace: Workspace, work_so_far: float, has_neighbours: bool) -> float:
     """For a search that takes turns with others."""
-    longest = _TURN_WITH_NEIGHBOURS if has_neighbours else _LONGEST_TURN
+    longest = _SHORTEST_TURN if has_neighbours else _LONGEST_TURN
     least = max(_SHORTEST_TURN, min(_FEWEST_BLOCKS * workspace.work.block, _LONGEST_TURN))
     return max(min(work_so_far / _TURNS_SO_FAR, longest), least)
 

@@ -4,9 +4,9 @@ from collections import deque
 from typing import NamedTuple
 
 _RECENT = 1 / 3  # of all the work so far
-_LEAST_SHARE = 0.08  # divided among the scouts by their promise, and again for the chains
+_LEAST_SHARES = 0.12  # of the work, divided among the searches by their promise whatever they gain
 _FADING = 3  # a gain's claim falls as this power of the work so far
-_UNTRIED = 1 / 6  # scouts that never gained have the claim of a gain made at this share of the work
+_UNTRIED = 1 / 6  # the promises together have the claim of a gain made at this share of the work
 
 
 class _Turn(NamedTuple):
@@ -20,11 +20,12 @@ class Schedule:
     """Each search has a clock that runs slower the larger its share, and the earliest clock goes next."""
 
     def __init__(self, promises: dict[str, float], least_shares: dict[str, float] | None = None) -> None:
-        """A search with no promise, like the recorded chains, has only its gains to show."""
-        total = sum(promises.values()) or 1
+        """`promises` are the searches' claims before any has gained."""
+        total = sum(promises.values())
         self._promises = {name: promise / total for name, promise in promises.items()}
-        self._least = {name: _LEAST_SHARE * (promise or 1) for name, promise in self._promises.items()}
+        self._least = {name: _LEAST_SHARES * promise for name, promise in self._promises.items()}
         self._least |= least_shares or {}
+        self._gains = dict.fromkeys(promises, 0)  # turns that gained
         self.total_work = 0.0
         self._clocks = dict.fromkeys(promises, 0.0)
         self._last_gain = dict.fromkeys(promises, 0.0)
@@ -35,8 +36,8 @@ class Schedule:
         return min(self._clocks, key=self._clocks.__getitem__)
 
     def level_clocks(self) -> None:
-        """Forgive the work that one search did while the others could not start."""
-        self._clocks = dict.fromkeys(self._clocks, 0.0)
+        """Discount what one search did while the others could not start."""
+        self._clocks, self._gains = dict.fromkeys(self._clocks, 0.0), dict.fromkeys(self._clocks, 0)
 
     def charge(self, name: str, work: float, gain: int) -> None:
         self.total_work += work
@@ -45,15 +46,17 @@ class Schedule:
         while self._recent[0].ended < (1 - _RECENT) * self.total_work:
             self._note(self._recent.popleft(), -1)
         if gain:
-            self._last_gain[name] = self.total_work
+            self._last_gain[name], self._gains[name] = self.total_work, self._gains[name] + 1
         self._clocks[name] += work / self.shares()[name]
 
     def shares(self) -> dict[str, float]:
-        """By gain per work lately; or, if nothing has gained lately, by how long ago each did."""
+        """By gain per work lately or, if nothing has gained lately, by when and how often each did."""
         claims = {name: gain and gain / self._recent_work[name] for name, gain in self._recent_gain.items()}
         if not any(claims.values()):
+            records = {name: self._promises[name] * (1 + count) for name, count in self._gains.items()}
+            untried = _UNTRIED**_FADING / sum(records.values())
             claims = {
-                name: (last / self.total_work) ** _FADING + self._promises[name] * _UNTRIED**_FADING
+                name: (last / self.total_work) ** _FADING + untried * records[name]
                 for name, last in self._last_gain.items()
             }
         free, total = 1 - sum(self._least.values()), sum(claims.values()) or 1

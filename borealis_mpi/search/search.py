@@ -1,5 +1,6 @@
 """The run loop as rank 0 sees it: a turn for the recorded chains or for a scout, and then the bookkeeping."""
 
+import math
 from dataclasses import asdict
 
 import numpy as np
@@ -23,7 +24,8 @@ from borealis_mpi.search.team import Team
 from borealis_mpi.tuning.penalty import Scales
 from borealis_mpi.tuning.tuner import Tuner
 
-_SWEEPS_ALONE, _WORK_ALONE = 32, 0.3 * SECOND  # after both, scouts start even if the warm-up goes on
+_FEWEST_SWEEPS_ALONE, _SWEEPS_ALONE, _WORK_ALONE = 32, 4096, 0.3 * SECOND  # the last two: whichever is less
+_PROMISE_OF_CHAINS = 0.5
 _SHARE_WHEN_COUNTED = 0.5  # the chains' least, when a stopping rule counts their sweeps
 
 
@@ -50,7 +52,9 @@ class Search:
         self.incumbent.take_finds(CHAINS)
         self.history = History(self.model, problem.maximize, self.incumbent, saved)
 
-        promises = {CHAINS: 0.0} | {name: scout.promise for name, scout in team.member.scouts.items()}
+        promises = {CHAINS: _PROMISE_OF_CHAINS} | {
+            name: scout.promise for name, scout in team.member.scouts.items()
+        }
         self._schedule = Schedule(
             promises, {CHAINS: _SHARE_WHEN_COUNTED} if self.rules.counts_sweeps else None
         )
@@ -129,10 +133,16 @@ class Search:
             "best": best | {"found_by": history.found_by},
         }
 
-    def _whose_turn(self) -> str:
+    @property
+    def _scouts_have_begun(self) -> bool:
         """The chains start alone, so an easy instance costs no more than without scouts."""
-        has_waited = self.chains.sweep >= _SWEEPS_ALONE and self._schedule.total_work >= _WORK_ALONE
-        if self._schedule.total_work and (self.tuner.is_frozen or has_waited):
+        sweep, work = self.chains.sweep, self._schedule.total_work
+        return work > 0 and (
+            sweep >= _SWEEPS_ALONE or (sweep >= _FEWEST_SWEEPS_ALONE and work >= _WORK_ALONE)
+        )
+
+    def _whose_turn(self) -> str:
+        if self._scouts_have_begun:
             return self._schedule.next_search()
         self._schedule.level_clocks()
         return CHAINS
@@ -145,10 +155,13 @@ class Search:
             )
         elif self._crew_lacks_incumbent:
             offer, self._crew_lacks_incumbent = Offer.of(self.incumbent), False
-        if member.scouts:
+        if self.team.is_roaming or (member.scouts and self._scouts_have_begun):
             work = turn_work(member.workspace, self._schedule.total_work, self.team.is_roaming)
         if name == CHAINS:
-            return self.chains.advance(self.last_sweep, work, offer)
+            is_alone = member.scouts and self.chains.sweep < _SWEEPS_ALONE
+            return self.chains.advance(
+                min(self.last_sweep, _SWEEPS_ALONE if is_alone else math.inf), work, offer
+            )
         return self.team.call(Member.scout, name, work or 0.0, offer)
 
     def _merge(self, reports: list[Findings]) -> list[Find]:

@@ -9,6 +9,7 @@ from borealis_mpi.model.model import Model
 from borealis_mpi.model.restriction import Restriction, restricted
 
 _DEAREST_PAID, _REACH = 0.95, 2  # a core holds the prices up to this multiple of this quantile of those paid
+_WORTH_SHRINKING = 0.7  # a core is made anew once it could be this much of its size
 _LARGEST_CORE = 0.5  # of the variables; a larger one would not repay its making
 
 
@@ -51,22 +52,25 @@ class Prices:
         paid = self._price[self._is_paid(assignment)]
         return float(np.quantile(paid, 0.5, method="lower")) if len(paid) else self._usual_weight
 
-    def core(self, assignment: np.ndarray) -> tuple[Arena | None, bool]:
-        """Without the variables that cost far more than a feasible assignment pays; and whether it is new."""
+    def core(self, assignment: np.ndarray) -> Arena | None:
+        """Without the variables that cost far more than a feasible assignment pays."""
         is_paid = self._is_paid(assignment)
         if not is_paid.any():
-            return None, False
+            return None
         limit = _REACH * np.quantile(self._price[is_paid], _DEAREST_PAID, method="lower")
         is_fixed = (self._price > limit) & ~is_paid
         if (~is_fixed).mean() > _LARGEST_CORE:
-            return None, False
+            return None
         if self._core:
             was_fixed, arena = self._core
-            if not (was_fixed & ~is_fixed).any() and (~is_fixed).sum() > _LARGEST_CORE * (~was_fixed).sum():
-                return arena, False
+            if (
+                not (was_fixed & ~is_fixed).any()
+                and (~is_fixed).sum() > _WORTH_SHRINKING * (~was_fixed).sum()
+            ):
+                return arena
         restriction = restricted(self._model, is_fixed, assignment)
         self._core = is_fixed, Arena(Workspace(restriction.model), restriction)
-        return self._core[1], True
+        return self._core[1]
 
     def _is_paid(self, assignment: np.ndarray) -> np.ndarray:
         return (self._price > 0) & (assignment == self._dearer)

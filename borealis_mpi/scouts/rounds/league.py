@@ -20,6 +20,7 @@ class League:
         self._costs: dict[Recipe, dict[int, deque[float]]] = {
             recipe: defaultdict(lambda: deque(maxlen=_MEMORY)) for recipe in recipes
         }
+        self.recipes = recipes
         self._charged = dict.fromkeys(recipes, 0.0)
         self._places = dict.fromkeys(recipes, 1)
         self._record = math.inf, 0  # the lowest cost of any round, and the earliest stage that has had it
@@ -34,7 +35,9 @@ class League:
         return min(self._places, key=lambda recipe: (not self._costs[recipe], self._places[recipe]))
 
     def next_recipe(self) -> Recipe:
-        """Each in turn at first."""
+        """The leader has at least half of the work, also while the others have their first trials."""
+        if 2 * self._charged[self.leader] <= sum(self._charged.values()):
+            return self.leader
         return min(
             self._charged, key=lambda recipe: self._charged[recipe] * self._places[recipe] ** _STEEPNESS
         )

@@ -12,7 +12,9 @@ from borealis_mpi.scouts.rounds.recipes import TUNED, Recipe, cooked, recipes_fo
 from borealis_mpi.scouts.rounds.round import Round
 from borealis_mpi.tuning.tuner import Tuner
 
-_SHORTEST_SWEEPS, _SHORTEST_WORK = 64, 2e6
+_FEWEST_SWEEPS, _USUAL_SWEEPS = 64, 2048  # of the shortest round; the usual number unless that passes:
+_SHORT_WORK = 60e6
+_SAME_SCALE = 1.3  # the factor within which the weights in play count as unchanged
 _UNIT_SHARES = 1 / 256, 1 / 8  # of all the work so far, so that rounds grow
 
 
@@ -24,25 +26,36 @@ class Planner:
         first = ground.rank % len(recipes)
         self.league = League(recipes[first:] + recipes[:first])
         self._prices = Prices(model) if any(recipe.in_play for recipe in recipes) else None
+        self._whole = self._arena = Arena(ground.workspace)
+        self._scale, self._unpaid_work = 0.0, 0.0
+        self._followed: int | None = None  # the incumbent's standing
+
+    def follow_incumbent(self) -> None:
+        """A better incumbent can change the weights in play. The recipes must then prove themselves anew."""
+        incumbent = self._ground.incumbent
+        if not self._prices or incumbent.standing == self._followed:
+            return
+        self._followed, scale = incumbent.standing, self._prices.scale(incumbent.assignment)
+        core = None if incumbent.cost is None else self._prices.core(incumbent.assignment)
+        if core and core is not self._arena:
+            self._unpaid_work += self._ground.workspace.work.building
+        if not 1 / _SAME_SCALE < self._scale / scale < _SAME_SCALE:
+            self.league, self._scale = League(self.league.recipes), scale
+        self._arena = core or self._whole
 
     def begin(self, recipe: Recipe, start: np.ndarray | None) -> Round:
-        ground, arena, scale, is_new = self._ground, Arena(self._ground.workspace), 1.0, False
+        self.follow_incumbent()
+        ground, arena, scale = self._ground, self._arena, self._scale
         assert ground.tuned
-        if self._prices:
-            assignment = ground.incumbent.assignment
-            scale = self._prices.scale(assignment)
-            if ground.incumbent.cost is not None:
-                core, is_new = self._prices.core(assignment)
-                arena = core or arena
         parameters = cooked(recipe, ground.tuned, scale, self.random)
         if arena.restriction:  # what tuning learnt of clusters holds only for the whole model
             parameters = replace(parameters, cluster_rungs=np.zeros_like(parameters.cluster_rungs))
         if not can_sweep(ground, arena.workspace, parameters.penalty):
-            arena = Arena(ground.workspace)
+            arena = self._whole
         if not can_sweep(ground, arena.workspace, parameters.penalty):
             parameters = cooked(TUNED, ground.tuned, scale, self.random)
         begun = Round(ground, arena, parameters, start)
-        begun.preparation += ground.workspace.work.building * is_new
+        begun.preparation, self._unpaid_work = begun.preparation + self._unpaid_work, 0.0
         return begun
 
     def begin_tuning(self) -> Round:
@@ -51,7 +64,7 @@ class Planner:
         settings = replace(ground.settings, seed=int(self.random.integers(2**63)), ladders=1, swap="copy")
         tuner = Tuner(ground.workspace.model, ground.scales, settings, 1)
         ground.tuned = tuner.parameters
-        return Round(ground, Arena(ground.workspace), tuner.parameters, None, tuner)
+        return Round(ground, self._whole, tuner.parameters, None, tuner)
 
     def planned_work(self, begun: Round, number: int, work_so_far: float) -> float:
         """The least work for a scout's `number`th round.
@@ -67,4 +80,4 @@ class Planner:
 
 
 def shortest_work(begun: Round) -> float:
-    return max(_SHORTEST_SWEEPS * begun.step_work, _SHORTEST_WORK)
+    return max(min(_USUAL_SWEEPS * begun.step_work, _SHORT_WORK), _FEWEST_SWEEPS * begun.step_work)

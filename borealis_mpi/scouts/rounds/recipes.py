@@ -32,11 +32,11 @@ _VARIED = (
     Recipe("hotter", 1.3, 1.5),
     Recipe("wider", 1, 30),
 )
-_FOR_EDGES = (Recipe("softer", penalty=10 / 13), Recipe("stiffer", 1.5, 1.5, 20 / 13))
+_FOR_EDGES = (Recipe("softer", 0.8, 0.75, 10 / 13), Recipe("stiffer", 1.5, 1.5, 20 / 13))
 _FOR_CLAUSES = (
     Recipe("soft", 0.14, 0.45, 2, in_play=True),
     Recipe("softest", 0.14, 0.4, 1, in_play=True),
-    Recipe("soft and wide", 0.1, 2, 2, in_play=True),
+    Recipe("soft and wide", 0.18, 2, 2, in_play=True),
     Recipe("stiff and wide", 0.4, 4, 8, in_play=True),
 )
 

@@ -12,7 +12,7 @@ _PATIENCE = 3  # a round that gains goes on for this multiple of the work to its
 
 class RefiningRounds:
     name: ClassVar[str] = "refining"
-    promise: ClassVar[float] = 0.2
+    promise: ClassVar[float] = 0.1
 
     @classmethod
     def applies(cls, ground: Ground) -> bool:

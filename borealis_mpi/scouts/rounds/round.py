@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from borealis_mpi.chains.best import Best
+from borealis_mpi.chains.best import MOST_SHARE, Best
 from borealis_mpi.chains.chains import Chains
 from borealis_mpi.chains.parameters import Parameters
 from borealis_mpi.chains.population import copies_of, random_copies, resampled
@@ -14,6 +14,7 @@ from borealis_mpi.scouts.rounds.arena import Arena
 from borealis_mpi.tuning.tuner import Tuner
 
 _SETUP_WORK, _CALL_WORK = 300e3, 50e3  # Python's share of a round, and of each of its turns
+_QUENCHING_SHARE = 0.08  # where clusters percolate, all that recombination does is quench
 _RECOMBINING = 1.25  # the usual cost of a sweep with recombination, in sweeps
 
 
@@ -29,7 +30,8 @@ class Round:
         """The copies are random, or all hold `start`. With a tuner, the round tunes itself as a run does."""
         self._ground, self._arena, self._tuner = ground, arena, tuner
         workspace, count = arena.workspace, 2 * parameters.rungs
-        self.best = Best(workspace, ground.settings.recombine)
+        has_use = bool(tuner) or ground.scales.penalty_rises or parameters.cluster_rungs.any()
+        self.best = Best(workspace, ground.settings.recombine, MOST_SHARE if has_use else _QUENCHING_SHARE)
         if start is None:
             packed = random_copies([parameters.seed], range(count), workspace.model.size)
         else:

@@ -6,6 +6,7 @@ import json
 from dataclasses import dataclass
 from fnmatch import fnmatch
 from pathlib import Path
+from typing import Any
 
 from benchmarks.race.exact_cover import smallest_cover
 from borealis_mpi.cli.main import main as borealis
@@ -47,10 +48,14 @@ class Entry:
     options: list[str]
     best: Number
 
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """The options, for `solve` and `read_problem`."""
+        after, maximize = dict(itertools.pairwise(self.options)), "--maximize" in self.options
+        return {"kind": after.get("--problem"), "format": after.get("--format"), "maximize": maximize}
+
     def read(self) -> Problem:
-        after = dict(itertools.pairwise(self.options))
-        maximize = "--maximize" in self.options
-        return read_problem(self.path, after.get("--problem"), after.get("--format"), maximize).problem
+        return read_problem(self.path, **self.keywords).problem
 
     def target(self, problem: Problem) -> Number:
         """The index rounds real values, and so do the files their coefficients."""
@@ -62,16 +67,18 @@ def entries(name: str, shared: Path, scratch: Path) -> list[Entry]:
     if name == "random-graphs":
         return [_random_graph(seed, scratch) for seed in range(1, _GRAPHS + 1)]
     patterns = SETS[name] or list(itertools.chain(*SETS.values()))
-    with open(shared / "instances" / "index.tsv", newline="") as file:
+    return [
+        entry
+        for entry in indexed(shared / "instances")
+        if any(fnmatch(entry.name, pattern) for pattern in patterns) != (name == "others")
+    ]
+
+
+def indexed(folder: Path) -> list[Entry]:
+    with open(folder / "index.tsv", newline="") as file:
         return [
-            Entry(
-                row["file"],
-                shared / "instances" / row["file"],
-                row["options"].split(),
-                json.loads(row["best"]),
-            )
+            Entry(row["file"], folder / row["file"], row["options"].split(), json.loads(row["best"]))
             for row in csv.DictReader(file, delimiter="\t")
-            if any(fnmatch(row["file"], pattern) for pattern in patterns) != (name == "others")
         ]
 
 

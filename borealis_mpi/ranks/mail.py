@@ -12,6 +12,7 @@ import numpy as np
 
 PIECE_BYTES = 1 << 30  # MPI counts bytes in a C int
 _SPINS, _YIELD_SECONDS = 50, 0.003
+_FEW_TO_A_CORE = 2
 _SLEEP_SHARE, _LONGEST_SLEEP_SECONDS = 1 / 20, 0.005
 
 
@@ -37,6 +38,7 @@ class Mail:
         from mpi4py import MPI
 
         self.communicator, self.piece_bytes = communicator, piece_bytes
+        self.passes_on = True  # whether other ranks wait for messages through this one
         self.crowding = 2.0  # ranks to a core on this node; assumed until the ranks have compared notes
         self.bytes_sent = self.bytes_received = 0
         self.bytes_swapped = 0  # of those sent, for swaps
@@ -96,15 +98,19 @@ class Mail:
         began = time.perf_counter()
         while not is_over():
             waited = time.perf_counter() - began
-            if waited < _YIELD_SECONDS:
+            if waited < _YIELD_SECONDS and self.crowding <= _FEW_TO_A_CORE:
                 os.sched_yield()
             else:
                 self.sleep(waited)
 
     def sleep(self, waited: float) -> None:
-        """The longer a wait has lasted, the less a late wake-up matters."""
+        """The longer a wait has lasted, the less a late wake-up matters.
+
+        On crowded cores each wake-up also takes time from a working rank, so most ranks sleep longer.
+        """
         self.check_others()
-        time.sleep(min(waited * _SLEEP_SHARE, _LONGEST_SLEEP_SECONDS * max(self.crowding / 4, 1)))
+        slack = 1 if self.passes_on else max(self.crowding / (2 * _FEW_TO_A_CORE), 1)
+        time.sleep(slack * min(max(waited, _YIELD_SECONDS) * _SLEEP_SHARE, _LONGEST_SLEEP_SECONDS))
 
     def check_others(self) -> None:
         for traceback in self.take(Topic.FAILURE).values():

@@ -50,6 +50,7 @@ class MpiWorld(World):
 
         self.communicator = communicator.Dup()
         self.rank, self.size, self.mail = communicator.rank, communicator.size, Mail(self.communicator)
+        self.mail.passes_on = _FAN_OUT * self.rank + 1 < self.size
         self._wirings: list[Wiring] = []
         places = self.gather((MPI.Get_processor_name(), usable_cores()))
         self.leads_node, self.mail.crowding = self.scatter(_standings(places))

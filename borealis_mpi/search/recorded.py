@@ -60,7 +60,7 @@ class RecordedChains:
         if not was_frozen:
             self.rows = self._new_rows(self.sweep)
         if new.rungs == old.rungs:
-            self._team.call(Member.retune, new)
+            self._team.tell(Member.retune, new)
         else:
             rungs, packed = map(np.concatenate, zip(*self._team.call(Member.export), strict=True))
             population = packed[np.argsort(rungs)].reshape(old.ladders, -1, *packed.shape[1:])

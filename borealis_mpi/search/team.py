@@ -54,6 +54,17 @@ class Team:
         self._crew.broadcast(_Order(task, arguments, keywords))
         return self._collect(task(self.member, *arguments, **keywords))
 
+    def tell(
+        self,
+        task: Callable[Concatenate[Member, Arguments], None],
+        /,
+        *arguments: Arguments.args,
+        **keywords: Arguments.kwargs,
+    ) -> None:
+        """The same, without waiting for them."""
+        self._crew.broadcast(_Order(task, arguments, keywords, wants_reply=False))
+        task(self.member, *arguments, **keywords)
+
     def deal(
         self,
         task: Callable[Concatenate[Member, Part, Arguments], Answer],
@@ -62,7 +73,7 @@ class Team:
         *arguments: Arguments.args,
         **keywords: Arguments.kwargs,
     ) -> list[Answer]:
-        """The same, with one part for each of the crew."""
+        """Like `call`, with one part for each of the crew."""
         self._crew.broadcast(_Order(task, arguments, keywords, is_dealt=True))
         return self._collect(task(self.member, self._crew.scatter(parts), *arguments, **keywords))
 

@@ -55,9 +55,8 @@ def lanes(entries: dict[str, Entry], arguments: argparse.Namespace) -> None:
             entries[_LANES_FILE], ranks, arguments.seeds, sweeps=10**6, options={"ladder": _LANES_LADDER}
         )
         sweeps = [run["sweeps_to_best"] for run in runs]
-        print(
-            f"{ranks} rank(s): mean {statistics.mean(sweeps):,.0f} sweeps, median {statistics.median(sweeps):,.0f}"
-        )
+        mean, median = statistics.mean(sweeps), statistics.median(sweeps)
+        print(f"{ranks} rank(s): mean {mean:,.0f} sweeps, median {median:,.0f}")
 
 
 def main() -> None:

@@ -22,10 +22,10 @@ class Planner:
     def __init__(self, ground: Ground) -> None:
         self._ground, model = ground, ground.workspace.model
         self.random = np.random.default_rng(ground.key)
-        recipes = recipes_for(model, ground.scales)
-        first = ground.rank % len(recipes)
-        self.league = League(recipes[first:] + recipes[:first])
-        self._prices = Prices(model) if any(recipe.in_play for recipe in recipes) else None
+        favourite, *recipes = recipes_for(model, ground.scales)
+        turn = ground.rank % len(recipes)  # so that ranks try the others in different orders
+        self.league = League([favourite, *recipes[turn:], *recipes[:turn]])
+        self._prices = Prices(model) if any(recipe.in_play for recipe in self.league.recipes) else None
         self._whole = self._arena = Arena(ground.workspace)
         self._scale, self._unpaid_work = 0.0, 0.0
         self._followed: int | None = None  # the incumbent's standing

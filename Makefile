@@ -3,7 +3,7 @@ VENV ?= .venv
 RANKS ?= 4
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-openmpi test-install test-slurm lint benchmark
+.PHONY: demo test test-openmpi test-install test-hosts test-slurm lint benchmark
 
 demo: $(VENV)/.run
 	$(BIN)/mpirun -n $(RANKS) $(BIN)/python -m borealis_mpi configs/mvc.toml
@@ -18,6 +18,10 @@ test-openmpi: $(VENV)/.test
 # Installs from the package index, on the lowest versions that pyproject.toml allows.
 test-install: $(VENV)/.test
 	$(BIN)/pytest -m install
+
+# Needs root and iproute2.
+test-hosts: $(VENV)/.test
+	$(BIN)/pytest -m hosts
 
 # Needs root and the packages that docs/clusters.md lists.
 test-slurm: $(VENV)/.test

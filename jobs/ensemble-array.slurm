@@ -6,11 +6,12 @@
 #SBATCH --output=%x-%A-%a.log
 #SBATCH --array=0-3
 #SBATCH --nodes=1
-#SBATCH --ntasks=16
+#SBATCH --exclusive
 #SBATCH --time=02:00:00
 
 VENV=${BOREALIS_VENV:-$PWD/.venv-cluster}
-LAUNCHER=(srun --mpi="${SLURM_MPI_TYPE:-pmi2}") # pmix for Open MPI; on Lonestar6, (ibrun) with 128 ranks
+RANKS=${SLURM_NTASKS:-$((SLURM_CPUS_ON_NODE * SLURM_JOB_NUM_NODES))} # one a core, unless --ntasks says otherwise
+LAUNCHER=(srun --ntasks="$RANKS" --mpi="${SLURM_MPI_TYPE:-pmi2}") # pmix for Open MPI; on Lonestar6, (ibrun) with 128 ranks
 OUTPUT=results/$SLURM_JOB_NAME
 WALL_SECONDS=6900 # --time, less five minutes to launch and to save
 

@@ -5,20 +5,21 @@
 #SBATCH --job-name=borealis
 #SBATCH --output=%x-%j.log
 #SBATCH --nodes=1
-#SBATCH --ntasks=40
+#SBATCH --exclusive
 #SBATCH --time=12:00:00
 #SBATCH --requeue
 #SBATCH --open-mode=append
 
 VENV=${BOREALIS_VENV:-$PWD/.venv-cluster}
 MPI_TYPE=${SLURM_MPI_TYPE:-pmi2} # pmix for Open MPI; `srun --mpi=list` shows the choices
+RANKS=${SLURM_NTASKS:-$((SLURM_CPUS_ON_NODE * SLURM_JOB_NUM_NODES))} # one a core, unless --ntasks says otherwise
 OUTPUT=results/$SLURM_JOB_NAME.h5
 SEARCH_SECONDS=42600 # --time, less ten minutes to start and to save
 MOST_SLOTS=${BOREALIS_MOST_SLOTS:-10}
 
 slot=$((${SLURM_RESTART_COUNT:-0} + 1))
 echo "slot $slot of at most $MOST_SLOTS"
-result=$(srun --mpi="$MPI_TYPE" "$VENV/bin/python" -m borealis_mpi \
+result=$(srun --ntasks="$RANKS" --mpi="$MPI_TYPE" "$VENV/bin/python" -m borealis_mpi \
     --output "$OUTPUT" --resume --time-limit "$SEARCH_SECONDS" --json "$@")
 code=$?
 echo "$result"

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-_RECENT = 12  # rounds
-_CLEAR_HITS, _CONTESTED_HITS = 9, 60
+_CLEAR_HITS, _RECENT = 9, 12  # rounds
 
 
 @dataclass
@@ -27,11 +26,9 @@ class Agreement:
         """A value that searches reached only together counts once."""
         return 0 if cost is None else max(self.chains_unaided + self.count * (cost == self.cost), 1)
 
-    def is_convincing(self, cost: int | None) -> bool:
-        """A few hits do if most rounds end there. Where rounds differ, rarer values may lie below."""
-        if cost is None:
-            return False
-        return self.recent.count(cost) >= _CLEAR_HITS or self.hits(cost) >= _CONTESTED_HITS
+    def is_clear(self, cost: int) -> bool:
+        """Whether most rounds end at this cost, the shortest ones too."""
+        return self.recent.count(cost) >= _CLEAR_HITS
 
     def state(self) -> dict[str, Any]:
         """Costs are text, since they may pass 64 bits."""

@@ -8,7 +8,8 @@ from borealis_mpi.model.model import Model
 from borealis_mpi.scouts.roster import ROSTER
 
 _SPLIT_SIZE = 20_000  # variables; from here on a ladder is slow enough to be worth splitting
-_RANKS_A_SPLIT_LADDER = 2  # each with one full vector of the 32 temperatures that a large instance gets
+# A large instance gets 32 temperatures: a vector of 32 lanes on each of 2 ranks, or of 16 on each of 4.
+_WIDE_SPLIT, _NARROW_SPLIT = 2, 4
 
 
 @dataclass(frozen=True)
@@ -34,5 +35,6 @@ class Staffing:
         scouts = tuple(name for name in names if name in wanted and model.size)
         if settings.asks_for_chains or not scouts:
             return cls(ranks, ranks, scouts, SPARE_LANES in wanted)
-        ranks_a_ladder = _RANKS_A_SPLIT_LADDER if model.size >= _SPLIT_SIZE else 1
+        split = _NARROW_SPLIT if ranks >= 2 * _NARROW_SPLIT * ladders else _WIDE_SPLIT
+        ranks_a_ladder = split if model.size >= _SPLIT_SIZE else 1
         return cls(min(ranks, ladders * ranks_a_ladder), 1, scouts, SPARE_LANES in wanted)

@@ -9,11 +9,14 @@ import numpy as np
 from borealis_mpi.config import DEFAULT_PATIENCE, DEFAULT_SECONDS, Settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.model.model import Model
+from borealis_mpi.model.work import SECOND
 from borealis_mpi.problems.base import Number, Problem
 from borealis_mpi.search.history import History, Progress
 
 _SUM_TOLERANCE = Fraction(1, 10**12)  # relative; decimals are not exact as floats
 _MODEL_TOLERANCE = Fraction(1, 10**9)
+_CONTESTED_HITS, _CONTESTED_WAIT = 20, 2 * SECOND
+_SWEEPS_A_VARIABLE = 1000  # a small instance has been searched thoroughly after so many
 _LONGEST_WAIT_FOR_FEASIBILITY = DEFAULT_PATIENCE
 
 
@@ -70,13 +73,22 @@ class StopRules:
         for name, due in self._due_sweeps(history.progress, lowest, cost).items():
             if history.progress.sweep >= due:
                 return name
-        agreement = history.agreement
         if history.hits >= (self._settings.hits or math.inf):
             return "agreement"
-        has_waited = agreement.work_since_gain >= DEFAULT_PATIENCE * step_work
-        if self.awaits_rounds and has_waited and agreement.is_convincing(cost):
-            return "agreement"
+        if self.awaits_rounds and (reason := self._verdict_of_rounds(history, cost, step_work)):
+            return reason
         return "time" if history.elapsed >= self.seconds else None
+
+    def _verdict_of_rounds(self, history: History, cost: int | None, step_work: float) -> str | None:
+        """Where rounds end at different values, a rarer and better one may lie below, so it takes more."""
+        waited = history.agreement.work_since_gain
+        if waited < DEFAULT_PATIENCE * step_work:
+            return None
+        thorough = _SWEEPS_A_VARIABLE * self._model.size * step_work
+        if cost is None:
+            return "patience" if waited >= thorough else None
+        is_confirmed = history.hits >= _CONTESTED_HITS and waited >= min(_CONTESTED_WAIT, thorough)
+        return "agreement" if is_confirmed or history.agreement.is_clear(cost) else None
 
     def _due_sweeps(self, progress: Progress, lowest: np.ndarray, cost: int | None) -> dict[str, int]:
         due = {}

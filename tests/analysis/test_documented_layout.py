@@ -5,6 +5,7 @@ import h5py
 import pytest
 import xarray
 
+from borealis_mpi import from_edges, load, solve
 from borealis_mpi.analysis.diagnoses import diagnose
 from borealis_mpi.analysis.thermodynamics import temperature_table
 
@@ -14,9 +15,19 @@ FAMILIES = ("graph", "ksat", "spinglass")
 
 
 @pytest.fixture(scope="module")
-def runs(record):
+def runs(record, tmp_path_factory):
     options = {"ladder.values": [0.5, 1, 2], "search.ladders": 5, "output.every": 10}
-    return [record({"family": family, "size": 36}, sweeps=70, **options) for family in FAMILIES]
+    looped = from_edges([(0, 0), (0, 1)], vertices=range(36), self_loops="keep")
+    solve(
+        looped,
+        seed=1,
+        sweeps=70,
+        options=options,
+        output=(output := tmp_path_factory.mktemp("loops") / "run.h5"),
+    )
+    return [record({"family": family, "size": 36}, sweeps=70, **options) for family in FAMILIES] + [
+        load(output)
+    ]
 
 
 def documented():

@@ -3,7 +3,7 @@ import pytest
 from oracles import begin, finished
 
 import borealis_mpi
-from borealis_mpi.config import DEFAULT_PATIENCE
+from borealis_mpi.config import DEFAULT_PATIENCE, DEFAULT_SECONDS
 from borealis_mpi.problems.generators import generate
 
 COVER = generate(None, {"family": "graph", "size": 300})
@@ -18,8 +18,45 @@ def test_patience_counts_from_the_last_improvement():
     assert (result.stopped_by, result.sweeps) == ("patience", result.sweeps_to_best + 777)
 
 
-def test_with_no_rule_the_default_patience_applies():
+def test_with_no_rule_a_run_goes_on_until_independent_rounds_agree():
     result = solved(COVER)
+    assert (result.stopped_by, result.objective) == ("agreement", solved(COVER, sweeps=5000).objective)
+    assert result.hits >= 9
+
+
+def test_with_no_rule_a_contested_value_needs_more_hits_than_a_clear_one():
+    clear = solved(borealis_mpi.from_edges([(i, (i + 1) % 9) for i in range(9)]))
+    search = begin(COVER, {})
+    search.step()
+    cost, agreement = search.incumbent.cost, search.history.agreement
+    agreement.note([cost, cost + 1] * 9, 10**15)
+    assert (clear.stopped_by, search.history.hits, search.stopped_by) == ("agreement", 10, None)
+    agreement.note([cost, cost + 1] * 10, 0)
+    assert search.stopped_by == "agreement"
+
+
+def test_with_no_rule_a_run_has_a_cap():
+    search = begin(COVER, {})
+    search.step()
+    search.history.elapsed = DEFAULT_SECONDS
+    assert search.stopped_by == "time"
+
+
+def test_with_no_rule_a_small_formula_with_nothing_feasible_ends_by_itself():
+    knot = borealis_mpi.from_clauses([[3]], hard=[[1, 2], [1, -2], [-1, 2], [-1, -2]])
+    result = borealis_mpi.solve(knot, seed=1)
+    assert (result.stopped_by, result.feasible, result.hits, result.found_by) == ("patience", False, 0, None)
+
+
+def test_a_count_of_hits_ends_a_run_that_has_rounds():
+    result = solved(COVER, hits=40)
+    assert (result.stopped_by, result.hits >= 40) == ("agreement", True)
+    with pytest.raises(borealis_mpi.InputError, match="needs independent rounds"):
+        solved(COVER, hits=40, sweeps=100)
+
+
+def test_with_no_rule_and_no_rounds_the_default_patience_applies():
+    result = borealis_mpi.solve(COVER, seed=1, options={"search.scouts": False})
     assert (result.stopped_by, result.sweeps) == ("patience", result.sweeps_to_best + DEFAULT_PATIENCE)
 
 

@@ -75,12 +75,19 @@ class FreshRounds:
         attempt.stage = max(attempt.stage + 1, stage_of(current.work))
         planner.follow_incumbent()
         is_over = attempt.is_over(cost) or (league is not planner.league and attempt.recipe.in_play)
+        is_over |= not attempt.is_first and self._has_confirmed(current)
         league.note(attempt.recipe, attempt.stage, cost)
         if is_over:
             league.charge(attempt.recipe, current.work)
             self._ground.shared(Bursts).note_long_round(cost)
             self._ground.outcomes.append(current.cost)
         return is_over
+
+    def _has_confirmed(self, current: Round) -> bool:
+        """A run that waits for agreement gains more from the next round than from the rest of this one."""
+        settings, has_tied = self._ground.settings, current.cost == self._ground.incumbent.cost is not None
+        awaits_hits = bool(settings.hits) or not settings.has_stopping_rule
+        return awaits_hits and has_tied and current.work >= _PATIENCE * current.work_to_best
 
     def _begin(self) -> _Attempt:
         planner = self._ground.shared(Planner)

@@ -1,0 +1,43 @@
+import numpy as np
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from strategies import SIZE, cases
+
+from borealis_mpi.model.model import build_model
+from borealis_mpi.model.restriction import polynomials_at, restricted, terms_of
+
+WEIGHTS = st.integers(1, 9) | st.integers(2**62, 2**62 + 3)
+
+
+@given(cases(WEIGHTS), st.lists(st.booleans(), min_size=SIZE, max_size=SIZE), st.integers(0, 2**SIZE))
+def test_a_restricted_model_has_the_costs_and_constraints_of_the_whole(case, is_fixed, choice):
+    feasible = [bits for bits in case.assignments() if not case.violations(bits)]
+    assume(feasible)
+    model = build_model(case.problem)
+    part = restricted(
+        model, np.array(is_fixed), np.array(feasible[choice % len(feasible)], bool)[model.order]
+    )
+    small, terms = part.model, terms_of(part.model)
+    assert small.size == is_fixed.count(False)
+    for number in range(2**small.size):
+        values = (number >> np.arange(small.size) & 1).astype(bool)
+        bits = tuple(model.in_problem_order(part.lifted(values)).astype(int).tolist())
+        cost, violation = polynomials_at(terms, values)
+        assert (
+            small.base + small.unit * cost
+            == model.base + model.unit * (cost + part.offset)
+            == case.cost(bits)
+        )
+        assert (
+            (violation + small.base_violation > 0)
+            == breaks_a_constraint(small, values)
+            == bool(case.violations(bits))
+        )
+
+
+def breaks_a_constraint(model, values):
+    start, literals, kinds = model.constraints
+    truths = np.split(values[literals >> 1] != literals & 1, start[1:-1])
+    return any(
+        true.sum() % 2 == kind % 2 if kind else true.all() for true, kind in zip(truths, kinds, strict=False)
+    )

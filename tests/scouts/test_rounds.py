@@ -1,0 +1,114 @@
+"""Rounds find what one tuned ladder misses, and leave the recorded chains alone."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracles import begin, copies_of, finished
+from strategies import cases
+
+import borealis_mpi
+from borealis_mpi.config import SCOUTS
+from borealis_mpi.problems.generators import generate
+from borealis_mpi.scouts.roster import ROSTER
+from borealis_mpi.scouts.rounds.league import League
+from borealis_mpi.scouts.rounds.recipes import Recipe
+
+GLASS = generate(None, {"family": "spinglass", "size": 400, "dimension": 2, "couplings": "gaussian"})
+PARTIAL = generate(None, {"family": "ksat", "size": 120, "ratio": 7, "hard_ratio": 3, "max_weight": 5})
+TOO_HOT = {"ladder.values": [50, 60], "search.recombine": False, "stop.sweeps": 50_000}
+
+
+def test_the_option_names_every_scout():
+    assert set(SCOUTS) == {scout.name for scout in ROSTER} | {"lanes"}
+
+
+@pytest.mark.filterwarnings("ignore:the weights sum past")
+@pytest.mark.parametrize("scout", [scout.name for scout in ROSTER])
+@settings(max_examples=25)
+@given(case=cases(st.integers(1, 9) | st.integers(100, 10**4) | st.integers(2**60 - 3, 2**60)))
+def test_a_scout_with_no_help_from_the_chains_reaches_the_brute_force_optimum(scout, case):
+    search = begin(case.problem, {"search.scouts": [scout]})
+    member = search.team.member
+    for _ in range(6):
+        member.send_scout(scout, 5e6)
+    assignment = search.assignment
+    found = None if case.problem.violations(assignment) else case.problem.objective(assignment)
+    assert found == case.optimum()
+
+
+@pytest.mark.parametrize("problem", [GLASS, PARTIAL], ids=["glass", "hard clauses"])
+@pytest.mark.parametrize(
+    "ladder", [{}, {"ladder.values": [0.3, 0.6, 1.0]}], ids=["tuned", "with spare lanes"]
+)
+def test_scouts_change_nothing_in_the_recorded_chains(problem, ladder):
+    with_scouts, without = (
+        finished(problem, ladder | {"stop.sweeps": 9000, "search.scouts": scouts}) for scouts in (True, False)
+    )
+    assert with_scouts.history.accounts["rounds"].sweeps > 0
+    assert list(without.history.accounts) in (["chains"], ["chains", "breakout"])
+    assert copies_of(with_scouts) == copies_of(without)
+    np.testing.assert_equal(with_scouts.chains.take_rows(), without.chains.take_rows())
+
+
+def test_a_run_that_asks_for_the_chains_gives_no_turn_to_a_scout():
+    assert not {"rounds", "refining"} & set(finished(GLASS, {"stop.sweeps": 9000}).history.accounts)
+
+
+def test_rounds_rescue_a_ladder_that_is_far_off_and_are_credited(tmp_path):
+    optimum = borealis_mpi.solve(PARTIAL, seed=1, sweeps=20_000).objective
+    lost = borealis_mpi.solve(PARTIAL, seed=1, options=TOO_HOT)
+    options = TOO_HOT | {"search.scouts": ["rounds"]}
+    result = borealis_mpi.solve(PARTIAL, seed=1, options=options, output=tmp_path / "run.h5")
+    assert lost.objective > result.objective == optimum
+    assert (result.found_by, result.hits > 1, lost.hits) == ("rounds", True, 1)
+    run = borealis_mpi.load(tmp_path / "run.h5")
+    assert (run.found_by, run.hits) == (result.found_by, result.hits)
+    assert run.searches["improvements"].sum() == len(run.trace["objective"])
+    assert run.searches["gain"].sum() == run.trace["objective"][0] - optimum
+    assert run.searches["gain"][list(run.searches["name"]).index("rounds")] > 0
+
+
+def test_a_seed_fixes_a_run_with_scouts():
+    first, second = (finished(PARTIAL, {"stop.hits": 30}) for _ in range(2))
+    assert np.array_equal(first.assignment, second.assignment)
+    for key in ("work", "sweeps", "rounds", "improvements"):
+        assert first.history.table()[key].tolist() == second.history.table()[key].tolist()
+
+
+def test_accounts_and_hits_go_on_across_a_resume(tmp_path):
+    def run(hits):
+        borealis_mpi.solve(
+            PARTIAL, seed=1, output=tmp_path / "run.h5", resume=True, options={"stop.hits": hits}
+        )
+        return borealis_mpi.load(tmp_path / "run.h5")
+
+    first, again, longer = run(20), run(20), run(40)
+    assert first.as_dict() == again.as_dict()
+    assert longer.hits >= 40 > first.hits
+    assert np.all(longer.searches["work"][: len(first.searches["work"])] >= first.searches["work"])
+
+
+@pytest.mark.parametrize(
+    ("name", "best"),
+    [
+        ("set-covering-weighted_scpnrg2_weighted", 154),
+        ("set-covering-weighted_scpnrh3_weighted", 59),
+        ("min-fill_MinFill_R0_myciel3", 10),
+        ("maxclique_c-fat500-10.clq", 374),
+    ],
+)
+def test_public_files_that_defeat_one_tuned_ladder(shared, name, best):
+    result = borealis_mpi.solve(shared / f"hard/maxsat/{name}.wcnf.xz", seed=1, target=best, time_limit=200)
+    assert result.objective == best
+
+
+def test_the_league_gives_most_work_to_the_recipe_that_does_best():
+    costs = {Recipe("poor"): 9, Recipe("good"): 1, Recipe("fair"): 5}
+    league, chosen = League(list(costs)), []
+    for _ in range(200):
+        chosen.append(recipe := league.next_recipe())
+        league.note(recipe, 20, costs[recipe])
+        league.charge(recipe, 1.0)
+    poor, good, fair = map(chosen.count, costs)
+    assert good > 120 > fair > poor > 5

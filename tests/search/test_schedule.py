@@ -1,0 +1,31 @@
+from collections import Counter
+
+import pytest
+
+from borealis_mpi.search.schedule import Schedule
+
+
+def worked(schedule, turns, gains, lengths=None):
+    """Each search's share of the work, if it gains so much in every turn."""
+    work = Counter()
+    for _ in range(turns):
+        name = schedule.next_search()
+        work[name] += (length := (lengths or {}).get(name, 1))
+        schedule.charge(name, length, gains.get(name, 0))
+    return {name: amount / work.total() for name, amount in work.items()}
+
+
+def test_without_gains_work_follows_the_promises_whatever_a_turn_costs():
+    shares = worked(Schedule({"a": 3, "b": 1}), 4000, {}, {"a": 1, "b": 7})
+    assert shares == pytest.approx({"a": 0.75, "b": 0.25}, abs=0.01)
+
+
+def test_work_goes_where_it_pays_and_every_search_keeps_a_share():
+    schedule = Schedule({"a": 1, "b": 1})
+    assert 0.03 < worked(schedule, 1000, {"a": 5})["b"] < 0.1
+    worked(schedule, 1000, {"b": 1})
+    assert 0.03 < worked(schedule, 1000, {"b": 1})["a"] < 0.1
+
+
+def test_a_least_share_holds_against_any_gain():
+    assert worked(Schedule({"a": 1, "b": 1}, {"a": 0.5}), 1000, {"b": 10**30})["a"] >= 0.49

@@ -11,7 +11,7 @@ LAYERS = [
     {"problems"},
     {"formats", "result", "model"},
     {"config", "kernels", "storage", "trust"},
-    {"config_file", "ranks", "analysis"},
+    {"config_file", "ranks", "analysis", "reductions"},
     {"chains"},
     {"tuning"},
     {"scouts"},

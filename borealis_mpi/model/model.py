@@ -85,11 +85,19 @@ class Model:
 
 def build_model(problem: Problem) -> Model:
     raw, unit, hard_unit = _integer_terms(problem.terms())
+    all_false = problem.objective(np.zeros(problem.size, bool))
+    base = Fraction(-all_false if problem.maximize else all_false)
+    return model_of(problem.size, raw, unit, hard_unit, base, isinstance(all_false, float))
+
+
+def model_of(
+    size: int, raw: TermList, unit: Fraction, hard_unit: Fraction, base: Fraction, is_real: bool
+) -> Model:
+    """From terms in any form. `base` is the cost, in the objective's units, with all variables false."""
     terms, inverted = simplify(raw)
     is_hard = terms.weights[:, 1] != 0
     hard_terms, hard_inverted = terms.select(is_hard), inverted[is_hard]
     terms = replace(terms, weights=np.where(inverted[:, None], -terms.weights, terms.weights))
-    all_false = problem.objective(np.zeros(problem.size, bool))
     base_violation = int(raw.weights[true_when_all_false(raw), 1].sum())
     if base_violation > hard_terms.weights[true_when_all_false(hard_terms) ^ hard_inverted, 1].sum():
         # A hard term that is always true was dropped as a constant. An empty conjunction stands for it.
@@ -97,12 +105,12 @@ def build_model(problem: Problem) -> Model:
         hard_terms = replace(hard_terms, lengths=lengths, parity=parity)
         hard_inverted = np.append(hard_inverted, False)
     return Model(
-        **arranged(problem.size, terms, hard_terms, hard_inverted),
+        **arranged(size, terms, hard_terms, hard_inverted),
         unit=unit,
         hard_unit=hard_unit,
-        base=Fraction(-all_false if problem.maximize else all_false),
+        base=base,
         base_violation=base_violation,
-        is_real=isinstance(all_false, float),
+        is_real=is_real,
     )
 
 

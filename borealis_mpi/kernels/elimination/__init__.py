@@ -1,0 +1,1 @@
+"""Exact elimination of variables from a polynomial, and bounds on its minimum."""

@@ -216,3 +216,38 @@ def test_the_bound_proves_a_submodular_qubo(seed):
     rng, edges = np.random.default_rng(seed), grid(12, 12)
     problem = edges, -rng.integers(1, 10, len(edges)), rng.integers(0, 19, 144)
     assert polynomial_bound(qubo(*problem)) == qubo_optimum(*problem)
+
+
+@quick
+@given(seeds, st.integers(0, 150), st.sampled_from([1, 2**70]))
+def test_the_bound_holds_on_dense_models_wherever_its_budget_ends(seed, reads, scale):
+    rng, edges = np.random.default_rng(seed), np.array([*itertools.combinations(range(7), 2)])
+    couplings = rng.integers(-3, 4, len(edges))
+    fields = rng.integers(-2, 3, 7) - np.bincount(edges.ravel(), np.repeat(couplings, 2)).astype(int) // 2
+    model = qubo(edges, couplings.astype(object) * scale, fields.astype(object) * scale)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("borealis_mpi.reductions.polynomial_bound._MOST_FLOW_READS", reads**2 // 10)
+        assert polynomial_bound(model) <= optimum_of(model)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_sparse_model_shrinks_and_lifts_to_no_worse_a_cost(seed):
+    rng, size = np.random.default_rng(seed), 600
+    rows = [
+        (rng.integers(2 * size, size=length).tolist(), rng.random() < 0.8, int(rng.integers(-3, 4)), 0)
+        for length in rng.choice([1, 2, 2, 2, 2, 3, 4], 1100)
+    ]
+    model = model_from(size, rows + [([2 * a, 2 * a + 2], False, 0, 1) for a in range(10 * (seed % 2))])
+    step = reduce_polynomial(model)
+    assert 0 < step.model.size < 0.9 * size
+    assert reduce_polynomial(step.model) is None
+    assignments = rng.random((40, step.model.size)) < 0.3
+    lifted = costs_of(model, np.array([step.lift(row) for row in assignments]))
+    for whole, cost in zip(lifted, costs_of(step.model, assignments), strict=True):
+        assert whole == (None if cost is None else cost + step.offset)
+
+
+def test_a_long_tree_of_hard_terms_is_solved():
+    edges = np.array([(vertex, (vertex - 1) // 2) for vertex in range(1, 2**11 - 1)])
+    step = reduce_polynomial(build_model(Graph("mvc", np.arange(2**11 - 1), edges)))
+    assert (step.model.size, step.offset) == (0, sum(2**level for level in range(1, 11, 2)))

@@ -90,7 +90,7 @@ def solve_components(
             store.literals[place] = terms.literals[place]
         length = terms.start[term + 1] - terms.start[term]
         append_draft(store, length, np.int64(terms.kind[term]), terms.weight[term])
-    shared, first = np.int64(SHARED_WORK), 0
+    shared, first = SHARED_WORK, 0
     for end in ends:
         store.tallies[TERMS] = len(terms.kind)
         own = WORK_PER_VARIABLE * (end - first)

@@ -29,7 +29,7 @@ def bit_count(members: int) -> int:
 @kernel
 def expand(table: np.ndarray, width: int, weights: np.ndarray, terms: np.ndarray) -> int:
     """Write conjunctions that sum to `table` into `terms`, and count them. The table is used up."""
-    everyone, count = (1 << width) - 1, np.int64(0)
+    everyone, count = (1 << width) - 1, int(np.int64(0))
     is_symmetric = width == MOST_NEIGHBOURS
     for entry in range(everyone + 1):
         is_symmetric &= table[entry] == table[entry ^ everyone]
@@ -41,7 +41,7 @@ def expand(table: np.ndarray, width: int, weights: np.ndarray, terms: np.ndarray
             _move_term(table, everyone, terms, row, everyone, row * everyone, weights[everyone] // 2)
     elif width > 2:
         # Negations matter: around the right origin, a clause is one term.
-        origin, least = np.int64(0), 0
+        origin, least = int(np.int64(0)), 0
         for candidate in range(everyone + 1):
             work = _transform(table, width, candidate, weights)
             if candidate == 0 or work < least:

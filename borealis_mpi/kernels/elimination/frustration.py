@@ -171,5 +171,5 @@ def _take_cycle(graph: SignedGraph, scratch: Scratch, closing: int, first: int, 
             if scratch.level[one] < scratch.level[other]:
                 one, other = other, one
             entry = scratch.arc[one]
-            one = np.int64(graph.neighbours[graph.reverse[entry]])
+            one = int(np.int64(graph.neighbours[graph.reverse[entry]]))
     return amount

@@ -80,7 +80,7 @@ def find_draft(store: Store, ledger: Ledger, length: int, kind: int) -> int:
             if same == length:
                 break
         term = np.int64(ledger.next_alike[term])
-    return term
+    return int(term)
 
 
 @kernel

@@ -42,7 +42,7 @@ class Bucket(NamedTuple):
     terms: np.ndarray
     scope: np.ndarray  # its neighbours, then itself; each is one bit of an index into `table`
     table: np.ndarray
-    index: np.ndarray  # by entry of `table`: the entry of the term being added
+    term_entry: np.ndarray  # by entry of `table`: that of the term being added
 
 
 def empty_store(size: int, terms: int, places: int) -> Store:
@@ -120,7 +120,7 @@ def gather(store: Store, bucket: Bucket, variable: int) -> tuple[int, int]:
 @kernel
 def tabulate(store: Store, bucket: Bucket, count: int, width: int, tables: np.ndarray) -> None:
     """Sum the gathered terms. The first half of the table has the variable false."""
-    table, index = bucket.table, bucket.index
+    table, index = bucket.table, bucket.term_entry
     for entry in range(2 << width):
         table[entry] = 0
     for slot in range(count):

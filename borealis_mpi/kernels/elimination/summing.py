@@ -66,7 +66,7 @@ def eliminate(terms: Terms, store: Store, ledger: Ledger, bucket: Bucket, agenda
         for member in range(length):
             store.literals[first + member] = terms.literals[terms.start[term] + member]
         add_draft(store, ledger, length, np.int64(terms.kind[term]), terms.weight[term])
-    size, gone = len(agenda.status), np.int64(0)
+    size, gone = len(agenda.status), 0
     # The narrowest go first, because removing them widens no other variable.
     for limit in range(2, MOST_NEIGHBOURS + 1):
         for variable in range(size):
@@ -95,7 +95,7 @@ def restore(log: np.ndarray, values: np.ndarray) -> None:
     for row in range(len(log) - 1, -1, -1):
         entry = 0
         for bit in range(MOST_NEIGHBOURS):
-            entry |= np.int64(values[log[row, NEIGHBOURS + bit]]) << bit
+            entry |= 1 << bit if values[log[row, NEIGHBOURS + bit]] else 0
         values[log[row, VARIABLE]] = log[row, CHOICES] >> entry & 1
 
 

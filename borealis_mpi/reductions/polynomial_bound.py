@@ -16,6 +16,7 @@ from borealis_mpi.reductions.polynomial_terms import weight_at_all_false
 _SAFE_BITS = 56  # the sums below reach eight times the weights' magnitude
 _FLOW_READS_PER_ENTRY, _CYCLE_READS_PER_ENTRY = 400, 30
 _MOST_FLOW_READS, _MOST_CYCLE_READS = 4_000_000, 1_500_000
+_UNCACHED_SIZE, _MISS_FACTOR = 50_000, 3  # past this size a flow waits on memory, so it may read less
 
 
 def polynomial_bound(model: Model) -> int:
@@ -56,7 +57,8 @@ def _frustration(model: Model, fields: np.ndarray, couplings: np.ndarray, shift:
     if fields.any():
         leaning = np.where(fields > 0, 1, -1) * capacities(fields)
         supply, flow = np.column_stack([leaning, -leaning]).ravel(), np.zeros(2 * entries, np.int64)
-        sent = send_flow(graph, supply, flow, scratch, min(_FLOW_READS_PER_ENTRY * entries, _MOST_FLOW_READS))
+        most = _MOST_FLOW_READS // (_MISS_FACTOR if model.size > _UNCACHED_SIZE else 1)
+        sent = send_flow(graph, supply, flow, scratch, min(_FLOW_READS_PER_ENTRY * entries, most))
         used = np.abs(flow[::2] - flow[1::2])
     # A broken edge cuts both of its copies in the double cover, and pays what the flow has left of them.
     left = graph.capacity

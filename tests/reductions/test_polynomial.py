@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, milp
 
+from borealis_mpi.kernels.elimination import components, frustration, summing
 from borealis_mpi.model.model import build_model, model_of
 from borealis_mpi.model.normalise import TermList
 from borealis_mpi.problems.graph import Graph
@@ -251,3 +252,10 @@ def test_a_long_tree_of_hard_terms_is_solved():
     edges = np.array([(vertex, (vertex - 1) // 2) for vertex in range(1, 2**11 - 1)])
     step = reduce_polynomial(build_model(Graph("mvc", np.arange(2**11 - 1), edges)))
     assert (step.model.size, step.offset) == (0, sum(2**level for level in range(1, 11, 2)))
+
+
+def test_loading_compiles_the_one_signature_that_each_kernel_needs():
+    polynomial.load_polynomial_kernels()
+    kernels = [summing.eliminate, summing.restore, components.label_components, components.solve_components]
+    kernels += [frustration.pair_entries, frustration.send_flow, frustration.pack_cycles]
+    assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)

@@ -16,6 +16,8 @@ _LONGEST_SUBSUMER = 16  # a longer clause is seldom inside another, and is dear 
 _FREE_READS = 200_000
 _SUBSUMPTION_READS = 8  # for each hard literal
 _ELIMINATION_READS = 40
+_HALF_WORD = 32
+_SPARE_HASH_BITS = 2
 _HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -59,13 +61,12 @@ def merge_equivalents(formula: ShrinkingFormula) -> bool:
 def drop_subsumed(formula: ShrinkingFormula) -> bool:
     """Drop a hard clause that contains another; shorten one that contains another but for a sign."""
     hard = formula.hard
-    subsumers = np.flatnonzero((hard.length <= _LONGEST_SUBSUMER) & ~hard.is_parity)
+    may_subsume = (hard.length <= _LONGEST_SUBSUMER) & ~hard.is_parity
+    if may_subsume.any() and (longest := hard.length.max()) <= _LONGEST_SUBSUMER:
+        may_subsume &= (hard.length < longest) | _has_twin(hard, formula.size)
+    subsumers = np.flatnonzero(may_subsume)
     if not len(subsumers):
         return False
-    if hard.length.min() == hard.length.max():
-        subsumers = subsumers[_has_twin(hard)[subsumers]]
-        if not len(subsumers):
-            return False
     subsumers = subsumers[np.argsort(hard.length[subsumers].astype(np.uint8), kind="stable")]
     budget = _FREE_READS + _SUBSUMPTION_READS * len(hard.literals)
     rows = without_subsumed(hard, formula.size, subsumers, budget)
@@ -118,10 +119,14 @@ def _in_parities(rows: Rows, size: int) -> np.ndarray:
     return is_held
 
 
-def _has_twin(rows: Rows) -> np.ndarray:
-    """True for each of these equally long terms whose variables another has too, and for a few more."""
-    hashes = (np.arange(int(rows.literals.max()) + 1, dtype=np.uint64) // 2 + 1) * _HASH_FACTOR
-    hashes = (hashes ^ hashes >> 32) * _HASH_FACTOR
+def _has_twin(rows: Rows, size: int) -> np.ndarray:
+    """True for each term whose variables another has too, and for a few more."""
+    hashes = (np.arange(2 * size, dtype=np.uint64) // 2 + 1) * _HASH_FACTOR
+    hashes = (hashes ^ hashes >> _HALF_WORD) * _HASH_FACTOR
     sums = np.add.reduceat(hashes[rows.literals], rows.start)
     ordered = np.sort(sums)
-    return np.isin(sums, ordered[1:][ordered[1:] == ordered[:-1]])
+    # A table by the leading bits, as np.isin would sort everything again.
+    bits = len(sums).bit_length() + _SPARE_HASH_BITS
+    is_repeated, shift = np.zeros(1 << bits, bool), 2 * _HALF_WORD - bits
+    is_repeated[ordered[1:][ordered[1:] == ordered[:-1]] >> shift] = True
+    return is_repeated[sums >> shift]

@@ -91,11 +91,12 @@ def test_rules_fire_on_random_formulas(rules):
         (merge_equivalents, model_from(4, [[1, 2], [1, 2, 3, 4]], [[1, 3]], kind="xorsat"), 2, 0),
         (drop_subsumed, model_from(3, [[1, 2], [2, 1], [1, 2, 3]]), 3, 1),
         (drop_subsumed, model_from(3, [[1, 2, 3], [1, 2, -3]]), 3, 1),
+        (drop_subsumed, model_from(4, [[1, 2, 3], [3, 1, 2], [1, 4]]), 4, 2),
         (eliminate_variables, model_from(3, [[1, 2], [-2, 3]], [[-1], [-3]]), 2, 1),
     ],
 )
 def test_what_each_rule_leaves(rule, model, variables, constraints):
-    step = reduce_formula(model, [rule, rule])
+    step = reduce_formula(model, [rule])
     assert (step.model.size, len(step.model.constraints.kind)) == (variables, constraints)
     assert_exact(model, step)
 

@@ -60,7 +60,7 @@ def _fix(rows: Rows, use_start: np.ndarray, uses: np.ndarray, work: Fixing) -> i
         done += 1
         for literal in range(chosen & ~1, (chosen | 1) + 1):
             for use in range(use_start[literal], use_start[literal + 1]):
-                term = np.int64(uses[use])
+                term = int(np.int64(uses[use]))
                 if work.is_dead[term]:
                     continue
                 if literal != chosen and not rows.is_parity[term]:

@@ -28,6 +28,14 @@ def _substitute(
     for term in range(len(lengths)):
         first, is_parity = end, rows.is_parity[term]
         is_false, inverted = rows.length[term] == DROPPED, 0
+        is_changed = is_false
+        for index in range(rows.length[term]):  # most terms are only copied
+            literal = literals[first + index] = rows.literals[rows.start[term] + index]
+            is_changed |= image[literal] != literal
+        if not is_changed:
+            lengths[term] = rows.length[term]
+            end += rows.length[term]
+            continue
         for place in range(rows.start[term], rows.start[term] + rows.length[term]):
             literal = image[rows.literals[place]]
             if is_parity:

@@ -47,9 +47,11 @@ class Graph(Problem):
         self.edges = np.column_stack(np.divmod(keys, max(self.size, 1)))
         count = len(keys) if kind == "maxcut" else self.size
         self.weights = np.ones(count, np.int64) if weights is None else as_weights(weights)
-        if kind == "clique":
-            missing = self.size * (self.size - 1) // 2 - len(keys)
-            check_limit(missing, MAX_MISSING_EDGES, "pairs of vertices without an edge, in a clique problem,")
+
+    @property
+    def missing_edges(self) -> int:
+        """The pairs of vertices without an edge, which are the constraints of a clique."""
+        return self.size * (self.size - 1) // 2 - len(self.edges)
 
     @cached_property
     def _constraints(self) -> np.ndarray:
@@ -58,6 +60,8 @@ class Graph(Problem):
             return np.concatenate([self.edges, np.column_stack([self.loops, self.loops])])
         if self.kind != "clique":
             return self.edges
+        what = "pairs of vertices without an edge, in a clique problem,"
+        check_limit(self.missing_edges, MAX_MISSING_EDGES, what)
         missing = ~np.tri(self.size, dtype=bool)
         missing[self.edges[:, 0], self.edges[:, 1]] = False
         return np.column_stack(np.nonzero(missing))
@@ -67,6 +71,18 @@ class Graph(Problem):
         at_risk = ~values if self.kind == "mvc" else values
         pairs = self._constraints
         return pairs[at_risk[pairs[:, 0]] & at_risk[pairs[:, 1]]]
+
+    def _edges_within(self, chosen: np.ndarray) -> np.ndarray:
+        return self.edges[chosen[self.edges[:, 0]] & chosen[self.edges[:, 1]]]
+
+    def _repaired_clique(self, chosen: np.ndarray) -> np.ndarray:
+        """A vertex is the lighter end of no broken pair if it is joined to all the heavier ones."""
+        members = np.flatnonzero(chosen)
+        heaviest_first = members[np.argsort(self.weights[members], kind="stable")[::-1]]
+        joined = np.bincount(self._lighter_ends(self._edges_within(chosen)), minlength=self.size)
+        repaired = np.zeros(self.size, bool)
+        repaired[heaviest_first] = joined[heaviest_first] == np.arange(len(members))
+        return repaired
 
     def _lighter_ends(self, pairs: np.ndarray) -> np.ndarray:
         first, second = pairs[:, 0], pairs[:, 1]
@@ -79,11 +95,17 @@ class Graph(Problem):
         return total(self.weights[values])
 
     def violations(self, assignment: np.ndarray) -> int:
+        if self.kind == "clique":
+            chosen = np.asarray(assignment, bool)
+            count = int(chosen.sum())
+            return count * (count - 1) // 2 - len(self._edges_within(chosen))
         return 0 if self.kind == "maxcut" else len(self._broken(assignment))
 
     def repair(self, assignment: np.ndarray) -> np.ndarray:
         if self.kind == "maxcut":
             return assignment
+        if self.kind == "clique":
+            return self._repaired_clique(np.asarray(assignment, bool))
         # Flipping the lighter end costs at most what the broken pair did, and breaks no other pair.
         repaired = np.array(assignment, bool)
         repaired[self._lighter_ends(self._broken(assignment))] = self.kind == "mvc"

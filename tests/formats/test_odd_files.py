@@ -114,7 +114,6 @@ def test_the_clauses_found(tmp_path, text, weights, hard, xor):
         ("p cnf 2 1\n1 2 0\n", {"format": "wncf"}, "did you mean wcnf"),
         ("5 1 0\n" * 30, {"name": "weighted.cnf"}, "--format cnf or wcnf"),
         ("1 99999999999 0\n", {}, "line 1: .*limit"),
-        ("p edge 99999 0\n", {"kind": "clique"}, "limit"),
         ("3 2\n2\n1 3\n1\n", {"name": "a.graph"}, "line 3: .*list it back"),
         (MTX + "pattern general\n2 3 1\n1 3\n", {}, "line 2: .*square"),
     ],

@@ -167,6 +167,12 @@ def test_reals_sum_without_cancellation_and_whole_reals_are_integers():
     assert repr(from_terms({(0,): 99.0, (1, 2): -1.0}, kind="qubo").objective(ones)) == "98"
 
 
-def test_a_clique_with_a_huge_complement_is_refused():
+def test_a_huge_complement_is_refused_only_when_it_is_built():
+    graph = from_edges([(0, 1)], kind="clique", vertices=range(100_000))
+    everything = np.ones(graph.size, bool)
+    assert graph.violations(everything) == graph.missing_edges == 100_000 * 99_999 // 2 - 1
+    assert graph.repair(everything).sum() == 1
+    assert graph.bound() == 100_000
+    assert len(graph.to_arrays()["edges"]) == 1
     with pytest.raises(InputError, match="limit"):
-        from_edges([], kind="clique", vertices=range(10_000))
+        graph.terms()

@@ -1,0 +1,1 @@
+"""Kernels for weighted independent sets and cliques."""

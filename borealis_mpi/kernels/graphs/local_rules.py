@@ -1,0 +1,71 @@
+"""The local rules, cheapest first, until none applies or the budget is spent."""
+
+import numpy as np
+
+from borealis_mpi.kernels.compile import entry_point, inlined
+from borealis_mpi.kernels.graphs.confinement import MOST_CONFINING, is_unconfined
+from borealis_mpi.kernels.graphs.low_degree import fold, settle_simplicial
+from borealis_mpi.kernels.graphs.shrinking import LOW_DEGREE, Shrinking, note_change, remove, row_of, take
+from borealis_mpi.kernels.graphs.twins import merge_twins, twin_table
+
+SIMPLICIAL, FOLDING, DOMINATION, UNCONFINED, TWINS = (1 << bit for bit in range(5))
+
+
+def apply_local_rules(graph: Shrinking, taken: np.ndarray, rules: int) -> None:
+    """First take the independent set `taken`, and drop the vertices that weigh nothing."""
+    members = np.empty(MOST_CONFINING if rules & UNCONFINED else int(rules & DOMINATION > 0), np.uint32)
+    _apply(graph, taken.astype(np.uint32), rules, members, twin_table(len(graph.is_alive)))
+
+
+@entry_point
+def _apply(graph: Shrinking, taken: np.ndarray, rules: int, members: np.ndarray, table: np.ndarray) -> None:
+    tally, size = graph.tally[0], len(graph.is_alive)
+    for vertex in taken:
+        take(graph, vertex)
+    for index in range(size):
+        if graph.is_alive[index] and graph.vertices[index].weight <= 0:
+            remove(graph, np.uint32(index))
+    # A change can bear on vertices further off than those it lists, so all are tried until none yields.
+    removed = -1
+    while removed < tally.removed < size and tally.budget > 0:
+        removed = tally.removed
+        tally.budget -= size
+        for index in range(size - 1, -1, -1):
+            if graph.is_alive[index]:
+                note_change(graph, index)
+        while (tally.changed or tally.suspects) and tally.budget > 0:
+            if tally.changed:
+                tally.changed -= 1
+                _try_low_degree(graph, graph.changed[tally.changed], rules)
+                continue
+            tally.suspects -= 1
+            vertex = graph.suspects[tally.suspects]
+            graph.vertices[vertex].is_suspect = False
+            if graph.is_alive[vertex] and is_unconfined(graph, vertex, members):
+                remove(graph, vertex)
+        if rules & TWINS:
+            merge_twins(graph, table)
+
+
+@inlined
+def _try_low_degree(graph: Shrinking, vertex: int, rules: int) -> None:
+    record = graph.vertices[vertex]
+    record.is_changed = False
+    if not graph.is_alive[vertex]:
+        return
+    if record.degree <= LOW_DEGREE:
+        if rules & SIMPLICIAL and settle_simplicial(graph, vertex):
+            return
+        if rules & FOLDING and fold(graph, vertex):
+            return
+        for other in row_of(graph, vertex):
+            _suspect(graph, other)
+    _suspect(graph, vertex)
+
+
+@inlined
+def _suspect(graph: Shrinking, vertex: int) -> None:
+    record, tally = graph.vertices[vertex], graph.tally[0]
+    if not record.is_suspect:
+        record.is_suspect, graph.suspects[tally.suspects] = True, vertex
+        tally.suspects += 1

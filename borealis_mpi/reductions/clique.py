@@ -38,7 +38,7 @@ def sparse_clique(graph: Graph, budget: int | None = None) -> SparseClique:
     whole = _rows(np.concatenate([first, second]), np.concatenate([second, first]), weights)
 
     best, ceiling, may_improve = _search(whole, first, second, budget)
-    objective, weight = graph.objective(best), total(exact[best])
+    objective, weight = graph.objective(best), int(total(exact[best]))
     if ceiling << shift <= weight:
         return SparseClique(best, objective, np.zeros(graph.size, bool))
     kept = weighted_core(whole, weights > 0 if shift else may_improve, weight >> shift)

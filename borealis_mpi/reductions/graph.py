@@ -26,8 +26,10 @@ CROWN, COMPONENTS = TWINS << 1, TWINS << 2
 ALL_RULES = SIMPLICIAL | FOLDING | DOMINATION | UNCONFINED | TWINS | CROWN | COMPONENTS
 
 # Budgets, in entries read: a fixed allowance, and so many passes over the graph.
-_ALLOWANCE = 400_000
-_LOCAL_PASSES, _FLOW_PASSES, _COMPONENT_PASSES, _COVER_PASSES = 100, 16, 20, 24
+_LOCAL_BUDGET = 400_000, 100
+_FLOW_BUDGET = 6_000_000, 1
+_COMPONENT_BUDGET = 1_000_000, 20
+_COVER_BUDGET = 4_000_000, 4
 _MOST_CROWNS = 8
 _SAFE_TOTAL = 2.0**56  # as for any model's weights
 
@@ -37,7 +39,7 @@ def reduce_graph(model: Model, rules: int = ALL_RULES) -> Step | None:
     form = graph_form(model)
     if form is None:
         return None
-    graph = shrinking(form.rows, _budget(form.rows, _LOCAL_PASSES))
+    graph = shrinking(form.rows, _budget(form.rows, _LOCAL_BUDGET))
     alive, rest = _shrink(graph, form.rows, rules)
     return _step(model, form, graph, alive, rest) if rest.size < model.size else None
 
@@ -48,25 +50,26 @@ def graph_bound(model: Model) -> int | None:
     if form is None:
         return None
     rows, total = form.rows, int(form.rows.weights.sum())
-    heaviest = clique_cover_price(rows, _budget(rows, _COVER_PASSES))
+    heaviest = clique_cover_price(rows, _budget(rows, _COVER_BUDGET))
     if heaviest > total // 2:  # the LP can always take half of every vertex
-        unsent = int(greatest_flow(rows, _budget(rows, _FLOW_PASSES)).unsent.sum())
-        heaviest = min(heaviest, (total + unsent) // 2)
+        flow, _ = greatest_flow(rows, _budget(rows, _FLOW_BUDGET))
+        heaviest = min(heaviest, (total + int(flow.unsent.sum())) // 2)
     return form.constant - heaviest
 
 
 def load_graph_kernels() -> None:
     """Compile every kernel that the rules, the lift and the bound use."""
     rows = Rows(np.arange(3, dtype=np.int64), np.array([1, 0], np.uint32), np.ones(2, np.int64))
-    graph = shrinking(rows, _ALLOWANCE)
+    graph = shrinking(rows, _budget(rows, _LOCAL_BUDGET))
     _shrink(graph, rows, ALL_RULES)
     replay(graph.log[:0], graph.is_taken)
     for run in (crown, solve_small_components, clique_cover_price):
-        run(rows, _ALLOWANCE)
+        run(rows, _budget(rows, _FLOW_BUDGET))
 
 
-def _budget(rows: Rows, passes: int) -> int:
-    return _ALLOWANCE + passes * rows.entries
+def _budget(rows: Rows, terms: tuple[int, int]) -> int:
+    allowance, passes = terms
+    return allowance + passes * rows.entries
 
 
 def _shrink(graph: Shrinking, whole: Rows, rules: int) -> tuple[np.ndarray, Rows]:
@@ -79,11 +82,11 @@ def _shrink(graph: Shrinking, whole: Rows, rules: int) -> tuple[np.ndarray, Rows
 
     alive, rest = after_taking(np.zeros(whole.size, bool), rules)
     for _ in range(_MOST_CROWNS if rules & CROWN else 0):
-        if not rest.size or not (taken := crown(rest, _budget(rest, _FLOW_PASSES))).any():
+        if not rest.size or not (taken := crown(rest, _budget(rest, _FLOW_BUDGET))).any():
             break
         alive, rest = after_taking(taken, rules)
     if rules & COMPONENTS and rest.size:
-        taken = solve_small_components(rest, _budget(whole, _COMPONENT_PASSES))
+        taken = solve_small_components(rest, _budget(whole, _COMPONENT_BUDGET))
         if taken.any():
             alive, rest = after_taking(taken, 0)  # the other components have not changed
     return alive, rest

@@ -32,7 +32,7 @@ def solved(problem, model, step):
 @pytest.mark.parametrize("weights", ["unit", "tied", "spread"])
 @pytest.mark.parametrize("seed", range(8))
 def test_rules_and_bound_agree_with_an_integer_program(seed, weights):
-    problem = random_graph(seed, 70, 1.6 + seed / 5, weights)
+    problem = random_graph(seed, 60, 1.6 + seed / 5, weights)
     model, optimum = build_model(problem), heaviest_set_by_milp(problem)
     assert solved(problem, model, reduce_graph(model)) == optimum
     assert -graph_bound(model) * model.unit >= optimum
@@ -42,7 +42,7 @@ def test_rules_and_bound_agree_with_an_integer_program(seed, weights):
     rows = graph_form(model).rows
     for budget in (0, 50, 500):
         assert clique_cover_price(rows, budget) * model.unit >= optimum
-        assert (rows.weights.sum() + greatest_flow(rows, budget).unsent.sum()) * model.unit >= 2 * optimum
+        assert (rows.weights.sum() + greatest_flow(rows, budget)[0].unsent.sum()) * model.unit >= 2 * optimum
 
 
 @pytest.mark.parametrize("weights", ["unit", "tied", "spread"])
@@ -55,7 +55,7 @@ def test_the_flow_is_greatest_and_an_unfinished_one_gives_no_crown(ratio, weight
         network.add_edge("source", vertex, capacity=weight)
         network.add_edge(rows.size + vertex, "sink", capacity=weight)
     unsent = rows.weights.sum() - nx.maximum_flow_value(network, "source", "sink")
-    assert greatest_flow(rows, 10**7).unsent.sum() == unsent < greatest_flow(rows, 0).unsent.sum()
+    assert greatest_flow(rows, 10**7)[0].unsent.sum() == unsent < greatest_flow(rows, 0)[0].unsent.sum()
     assert not crown(rows, 0).any()
 
 

@@ -71,7 +71,8 @@ def disguised_qubo(random, least_excess):
         matrix[i, j] += penalty * signs[i] * signs[j]
         matrix[i, i] += penalty * signs[i] * flipped[j]
         matrix[j, j] += penalty * signs[j] * flipped[i]
-    return build_model(from_terms({key: int(value) for key, value in np.ndenumerate(matrix)}, kind="qubo"))
+    terms = {(i, j): int(value) for (i, j), value in np.ndenumerate(matrix) if i <= j}
+    return build_model(from_terms(terms, kind="qubo"))
 
 
 @settings(max_examples=150)

@@ -96,7 +96,7 @@ def heaviest_clique(work: Branching, size: int, floor: int, budget: int) -> tupl
 
 @kernel
 def _colour(work: Branching, depth: int, words: int) -> int:
-    """List the candidates as colours pay off their weights; a clique meets a colour once. Returns the work."""
+    """List the candidates as colours pay off their weights; a clique meets each once. Returns the work."""
     owing, free = work.open_sets[0], work.open_sets[1]
     unpaid, colour = work.unpaid[0], work.unpaid[1]
     count = listed = paid = 0

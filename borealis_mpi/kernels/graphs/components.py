@@ -25,15 +25,17 @@ def _solve(
     for root in range(len(number)):
         if number[root] != _UNSEEN:
             continue
-        members[0], number[root], head, size = root, 0, 0, np.int64(1)
-        while head < size:
+        members[0], number[root], head, size = root, 0, 0, int(np.int64(1))
+        is_small = True  # the search stops at the limit, or on meeting an earlier one that did
+        while head < size and is_small:
             for place in range(rows.start[members[head]], rows.start[members[head] + 1]):
                 other = rows.neighbours[place]
                 if number[other] == _UNSEEN:
                     members[size], number[other] = other, size
                     size += 1
+                is_small &= number[other] < size <= len(work.weights) and members[number[other]] == other
             head += 1
-        if size > len(work.weights) or budget <= 0:
+        if not is_small or budget <= 0:
             continue
         _load_complement(rows, work, number, members[:size])
         allowed = budget // _SHARE_OF_BUDGET

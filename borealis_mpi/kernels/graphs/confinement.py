@@ -18,10 +18,10 @@ _REPLACES, _SAYS_NOTHING = -1, -2
 def is_unconfined(graph: Shrinking, vertex: int, members: np.ndarray) -> bool:
     """`members` is scratch space, and its length limits S."""
     graph.tally[0].stamp += 1
-    joining = np.int64(vertex)
+    joining = int(np.int64(vertex))
     for count in range(len(members)):
         members[count] = joining
-        _join(graph, joining)
+        _join(graph, members[count])
         joining = _SAYS_NOTHING
         for index in range(count, -1, -1):
             for child in row_as_stored(graph, members[index]):
@@ -60,7 +60,7 @@ def _judge(graph: Shrinking, child: int) -> int:
     for other in row_as_stored(graph, child):
         read += 1
         if graph.is_alive[other] and graph.vertices[other].mark != tally.stamp:
-            beyond, last = beyond + 1, np.int64(other)
+            beyond, last = beyond + 1, int(np.int64(other))
             spare -= graph.vertices[other].weight
             if spare < 0 and beyond > 1:
                 break

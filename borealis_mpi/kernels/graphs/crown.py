@@ -10,20 +10,24 @@ from borealis_mpi.kernels.compile import entry_point
 from borealis_mpi.kernels.graphs.flow import greatest_flow
 from borealis_mpi.kernels.graphs.rows import Rows
 
+_TIE_PASSES = 2  # what the strong components cost
 _UNSEEN = 0
 _CLOSED = 1 << 40  # plus the number of the component, so that it is above any visit's number
 
 
 def crown(rows: Rows, budget: int) -> np.ndarray:
     """Marks none if the flow was not finished within the budget."""
-    flow = greatest_flow(rows, budget)
+    flow, budget = greatest_flow(rows, budget)
+    if budget <= 0:
+        return np.zeros(rows.size, bool)
     rank, scratch = np.zeros(2 * rows.size, np.int64), np.empty((4, 2 * rows.size), np.int64)
     senders = 2 * np.flatnonzero(flow.unsent)
     _close_components(rows, flow.received, senders, rank, scratch)
     is_reached = rank[::2] != _UNSEEN
     is_settled = is_reached | (rank[1::2] != _UNSEEN)
     rank[:] = np.repeat(is_settled, 2) * _CLOSED
-    _close_components(rows, flow.received, np.arange(2 * rows.size), rank, scratch)
+    if budget > _TIE_PASSES * rows.entries:
+        _close_components(rows, flow.received, np.arange(2 * rows.size), rank, scratch)
     taken = is_reached | (rank[::2] < rank[1::2])
     if taken.any():  # equal values of the LP and its dual prove both optimal
         dropped = rows.neighbourhood(taken)

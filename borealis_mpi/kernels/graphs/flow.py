@@ -13,6 +13,7 @@ from borealis_mpi.kernels.graphs.rows import Rows
 
 _CUT_OFF = 1 << 30  # the label of a vertex with no path to free room
 _RELABELLINGS_A_PASS = 2
+_ROW_COST = 12  # of reaching a row, in entries read
 
 
 class Flow(NamedTuple):
@@ -31,16 +32,15 @@ class _Labels(NamedTuple):
     frontier: np.ndarray
 
 
-def greatest_flow(rows: Rows, budget: int) -> Flow:
-    """No weight may be negative."""
+def greatest_flow(rows: Rows, budget: int) -> tuple[Flow, int]:
+    """The flow, and the budget left, which is positive if it is finished. No weight may be negative."""
     sent, received = np.zeros((2, len(rows.neighbours)), np.int64)
     flow = Flow(sent, received, rows.weights.copy(), rows.weights.copy())
-    _push(rows, flow, _Labels(*np.zeros((4, rows.size + 1), np.int32)), budget)
-    return flow
+    return flow, _push(rows, flow, _Labels(*np.zeros((4, rows.size + 1), np.int32)), budget)
 
 
 @entry_point
-def _push(rows: Rows, flow: Flow, labels: _Labels, budget: int) -> None:
+def _push(rows: Rows, flow: Flow, labels: _Labels, budget: int) -> int:
     start, neighbours, _ = rows
     size, head, tail = len(flow.room), 0, 0
     for sender in range(size):
@@ -55,18 +55,21 @@ def _push(rows: Rows, flow: Flow, labels: _Labels, budget: int) -> None:
             labels.active[tail] = sender
             tail += 1
 
-    one_pass, relabel_at = size + len(neighbours), budget
+    one_pass = _ROW_COST * size + len(neighbours)
+    relabel_at = budget - one_pass // _RELABELLINGS_A_PASS
     while head != tail and budget > 0:
         if budget <= relabel_at:
-            _measure_labels(rows, flow, labels)
             budget -= one_pass
+            if budget <= 0:
+                break
+            _measure_labels(rows, flow, labels)
             relabel_at = budget - one_pass // _RELABELLINGS_A_PASS
-        sender = np.int64(labels.active[head])
+        sender = int(np.int64(labels.active[head]))
         head = head + 1 if head < size else 0
         lowest = _CUT_OFF
         for place in range(start[sender], start[sender + 1]):
             lowest = min(lowest, labels.receiver[neighbours[place]])
-        budget -= 1 + start[sender + 1] - start[sender]
+        budget -= _ROW_COST + start[sender + 1] - start[sender]
         if lowest >= _CUT_OFF:
             continue
         labels.sender[sender] = lowest + 1
@@ -90,13 +93,14 @@ def _push(rows: Rows, flow: Flow, labels: _Labels, budget: int) -> None:
                     amount += displaced
                 if flow.received[back]:
                     nearest = min(nearest, labels.sender[other])
-            budget -= start[receiver + 1] - start[receiver]
+            budget -= _ROW_COST + start[receiver + 1] - start[receiver]
             _send(rows, flow, sender, place, amount)
             if not flow.room[receiver]:
                 labels.receiver[receiver] = nearest + 1
         if flow.unsent[sender]:
             labels.active[tail] = sender
             tail = tail + 1 if tail < size else 0
+    return budget
 
 
 @inlined

@@ -5,10 +5,19 @@ import numpy as np
 from borealis_mpi.kernels.compile import entry_point, inlined
 from borealis_mpi.kernels.graphs.confinement import MOST_CONFINING, is_unconfined
 from borealis_mpi.kernels.graphs.low_degree import fold, settle_simplicial
-from borealis_mpi.kernels.graphs.shrinking import LOW_DEGREE, Shrinking, note_change, remove, row_of, take
+from borealis_mpi.kernels.graphs.shrinking import (
+    LOW_DEGREE,
+    Shrinking,
+    note_change,
+    remove,
+    row_as_stored,
+    take,
+)
 from borealis_mpi.kernels.graphs.twins import merge_twins, twin_table
 
 SIMPLICIAL, FOLDING, DOMINATION, UNCONFINED, TWINS = (1 << bit for bit in range(5))
+# The search for unconfined vertices is the dearest rule, so it goes on only while the graph shrinks.
+_PATIENCE, _PATIENCE_A_REMOVAL = 1_500_000, 5_000  # in entries read
 
 
 def apply_local_rules(graph: Shrinking, taken: np.ndarray, rules: int) -> None:
@@ -26,41 +35,40 @@ def _apply(graph: Shrinking, taken: np.ndarray, rules: int, members: np.ndarray,
         if graph.is_alive[index] and graph.vertices[index].weight <= 0:
             remove(graph, np.uint32(index))
     # A change can bear on vertices further off than those it lists, so all are tried until none yields.
-    removed = -1
+    removed, searched = -1, 0
     while removed < tally.removed < size and tally.budget > 0:
         removed = tally.removed
         tally.budget -= size
         for index in range(size - 1, -1, -1):
             if graph.is_alive[index]:
-                note_change(graph, index)
+                note_change(graph, np.uint32(index))
         while (tally.changed or tally.suspects) and tally.budget > 0:
             if tally.changed:
                 tally.changed -= 1
-                _try_low_degree(graph, graph.changed[tally.changed], rules)
+                vertex = graph.changed[tally.changed]
+                graph.vertices[vertex].is_changed = False
+                if not graph.is_alive[vertex]:
+                    continue
+                if graph.vertices[vertex].degree <= LOW_DEGREE:
+                    if rules & SIMPLICIAL and settle_simplicial(graph, vertex):
+                        continue
+                    if rules & FOLDING and fold(graph, vertex):
+                        continue
+                    if tally.removed > removed:  # until then, each vertex will list itself
+                        for other in row_as_stored(graph, vertex):
+                            _suspect(graph, other)
+                _suspect(graph, vertex)
                 continue
             tally.suspects -= 1
             vertex = graph.suspects[tally.suspects]
             graph.vertices[vertex].is_suspect = False
-            if graph.is_alive[vertex] and is_unconfined(graph, vertex, members):
-                remove(graph, vertex)
+            if graph.is_alive[vertex] and searched < _PATIENCE + _PATIENCE_A_REMOVAL * tally.removed:
+                before = tally.budget
+                if is_unconfined(graph, vertex, members):
+                    remove(graph, vertex)
+                searched += before - tally.budget
         if rules & TWINS:
             merge_twins(graph, table)
-
-
-@inlined
-def _try_low_degree(graph: Shrinking, vertex: int, rules: int) -> None:
-    record = graph.vertices[vertex]
-    record.is_changed = False
-    if not graph.is_alive[vertex]:
-        return
-    if record.degree <= LOW_DEGREE:
-        if rules & SIMPLICIAL and settle_simplicial(graph, vertex):
-            return
-        if rules & FOLDING and fold(graph, vertex):
-            return
-        for other in row_of(graph, vertex):
-            _suspect(graph, other)
-    _suspect(graph, vertex)
 
 
 @inlined

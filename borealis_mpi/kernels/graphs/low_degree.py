@@ -73,7 +73,7 @@ def fold(graph: Shrinking, vertex: int) -> bool:
 
 @inlined
 def _bypass(graph: Shrinking, vertex: int, light: int, heavy: int) -> bool:
-    """The vertex lies between a lighter and a heavier one. The lighter is only worth having with the other."""
+    """The vertex lies between a lighter and a heavier one, and the lighter is no use without the heavier."""
     if graph.vertices[light].weight > graph.vertices[heavy].weight:
         light, heavy = heavy, light
     weight = graph.vertices[vertex].weight

@@ -35,7 +35,7 @@ def search_neighbourhoods(later: Rows, kept: np.ndarray, best: np.ndarray, budge
     """Improve `best` within `kept`. By vertex: a weight that no clique starting there exceeds, or 0."""
     capacity = min(int(np.diff(later.start).max(initial=0)), _LARGEST_NEIGHBOURHOOD)
     number, ceilings = np.full(later.size, _OUTSIDE, np.int64), np.zeros(later.size, np.int64)
-    lists = np.empty((2, later.size), np.int64)
+    lists = np.zeros((4, later.size), np.int64)
     floor = int(later.weights[best].sum())
     size = _search(later, kept, branching(capacity), number, lists, ceilings, floor, budget)
     if size:
@@ -57,21 +57,27 @@ def _search(
 ) -> int:
     """The size of the best clique above `floor`, which is left in the second list."""
     members, best, best_size = lists[0], lists[1], 0
+    colour, heaviest = lists[2], lists[3]
     for vertex in range(len(kept) - 1, -1, -1):
         if not kept[vertex]:
             continue
         size, weight = np.int64(0), later.weights[vertex]
-        ceilings[vertex] = weight
         for place in range(later.start[vertex + 1] - 1, later.start[vertex] - 1, -1):
             other = later.neighbours[place]
             if kept[other]:
                 members[size], size = other, size + 1
-                ceilings[vertex] += later.weights[other]
+                heaviest[colour[other]] = max(heaviest[colour[other]], later.weights[other])
+        while heaviest[colour[vertex]]:
+            colour[vertex] += 1
+        ceilings[vertex] = weight  # a clique has at most one vertex of each colour
+        for member in members[:size]:
+            ceilings[vertex] += heaviest[colour[member]]
+            heaviest[colour[member]] = 0
         if ceilings[vertex] <= floor or size > len(work.weights) or budget <= 0:
             continue
         budget -= _load(later, work, number, members[:size])
         found, ceiling, budget = heaviest_clique(work, size, max(floor - weight, 0), budget)
-        ceilings[vertex] = weight + ceiling
+        ceilings[vertex] = min(ceilings[vertex], weight + ceiling)
         if weight + found > floor:
             floor, best[0], best_size = weight + found, vertex, 1
             for index in range(size if found else 0):

@@ -21,7 +21,8 @@ def merge_twins(graph: Shrinking, table: np.ndarray) -> None:
         last_slot >>= 1
     for slot in range(last_slot + 1):
         table[slot, 1] = -1
-    for vertex in range(len(graph.is_alive)):
+    for index in range(len(graph.is_alive)):
+        vertex = np.uint32(index)
         if not graph.is_alive[vertex]:
             continue
         key = 0
@@ -30,8 +31,8 @@ def merge_twins(graph: Shrinking, table: np.ndarray) -> None:
         slot = key & last_slot
         while table[slot, 1] >= 0 and table[slot, 0] != key:
             slot = slot + 1 & last_slot
-        twin = table[slot, 1]
-        if twin >= 0 and _have_same_neighbours(graph, vertex, twin):
+        twin = np.uint32(table[slot, 1])
+        if table[slot, 1] >= 0 and _have_same_neighbours(graph, vertex, twin):
             graph.vertices[twin].weight += graph.vertices[vertex].weight
             log_consequence(graph, twin, vertex, True)
             remove(graph, vertex)

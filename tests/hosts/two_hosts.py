@@ -6,10 +6,12 @@ import subprocess
 from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
+from run_checks import wait_for
+
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2,+popcnt"}
 INTERFACE = "wire"
-# MPICH would otherwise see one kernel, and use shared memory.
-OVER_TCP = {"FI_PROVIDER": "tcp", "FI_TCP_IFACE": INTERFACE, "MPIR_CVAR_CH4_NETMOD": "ofi"}
+# MPICH's transport would otherwise see one kernel, and use shared memory.
+OVER_TCP = {"MPIR_CVAR_CH4_NETMOD": "ucx", "UCX_TLS": "tcp,self", "UCX_NET_DEVICES": INTERFACE}
 
 
 class Host(NamedTuple):
@@ -36,9 +38,13 @@ class Host(NamedTuple):
             *settings,
         ]
 
+    def reading(self, name):
+        """One of the kernel's facts about this host's interface."""
+        command = ["ip", "netns", "exec", self.name, "cat", f"/sys/class/net/{INTERFACE}/{name}"]
+        return subprocess.check_output(command, text=True).strip()
+
     def bytes_received(self):
-        counter = f"/sys/class/net/{INTERFACE}/statistics/rx_bytes"
-        return int(subprocess.check_output(["ip", "netns", "exec", self.name, "cat", counter]))
+        return int(self.reading("statistics/rx_bytes"))
 
 
 class Cluster(NamedTuple):
@@ -105,4 +111,5 @@ def two_hosts(folder):
             ip("-n", host.name, "address", "add", f"{host.address}/24", "dev", INTERFACE)
             for device in ("lo", INTERFACE):
                 ip("-n", host.name, "link", "set", device, "up")
+        wait_for(lambda: all(host.reading("operstate") == "up" for host in hosts))
         yield Cluster(hosts, str(script))

@@ -89,6 +89,11 @@ DURATION = Rule(
     "a number of seconds above 0, or a time such as 10s, 5m or 2h", _POSITIVE.accepts, _seconds_in
 )
 _SWITCH = Rule("true or false", lambda value: isinstance(value, bool), _truth_of)
+_SWITCH_OR_AUTO = Rule(
+    '"auto", true or false',
+    lambda value: value == "auto" or isinstance(value, bool),
+    lambda text: "auto" if text.lower() == "auto" else _truth_of(text),
+)
 _PATH = Rule("a path", lambda value: isinstance(value, str) and value != "" and "\0" not in value)
 _TABLE = Rule("a table", lambda value: isinstance(value, dict))
 _CLUSTERS = Rule(
@@ -117,7 +122,11 @@ _ASCENDING = Rule(
 
 
 def _option(key: str, rule: Rule, help: str, default: Any = None, flag: str | None = None) -> Any:
-    shapes_run = key.startswith(("ladder.", "search.")) and key not in ("search.recombine", "search.scouts")
+    shapes_run = key.startswith(("ladder.", "search.")) and key not in (
+        "search.recombine",
+        "search.scouts",
+        "search.reduce",
+    )
     shapes_run |= key in ("problem.penalty", "problem.vertex_cost", "problem.hard_weight", "output.every")
     return field(default=default, metadata={"option": Option(key, rule, help, flag, shapes_run)})
 
@@ -202,6 +211,12 @@ class Settings:
         "Searches beside the recorded chains. With a full ladder or `stop.sweeps`, `auto` is only `lanes`",
         "auto",
     )
+    reduce: bool | str = _option(
+        "search.reduce",
+        _SWITCH_OR_AUTO,
+        "Exact reductions and bounds. `auto` is yes, unless a full ladder or `stop.sweeps` is given",
+        "auto",
+    )
 
     sweeps: int | None = _option("stop.sweeps", _whole(1), "A total, resumed parts included", flag="--sweeps")
     seconds: Number | None = _option(
@@ -224,7 +239,7 @@ class Settings:
     optimal: bool | None = _option(
         "stop.optimal",
         _SWITCH,
-        "Stop at a trivial bound. Default: yes, unless both a full ladder and `stop.sweeps` are given",
+        "Stop once the answer is proved. Default: yes, unless both a full ladder and `stop.sweeps` are given",
     )
 
     output: str | None = _option(
@@ -250,6 +265,15 @@ class Settings:
     def asks_for_chains(self) -> bool:
         """Otherwise the run asks only for the answer, and its work goes wherever that gains most."""
         return self.has_full_ladder or self.sweeps is not None
+
+    @property
+    def reduces(self) -> bool:
+        return not self.asks_for_chains if self.reduce == "auto" else bool(self.reduce)
+
+    @property
+    def stops_at_proofs(self) -> bool:
+        """Those from reductions and their bounds. A run that asks for the chains must ask for this too."""
+        return not self.asks_for_chains if self.optimal is None else self.optimal
 
     @property
     def has_stopping_rule(self) -> bool:

@@ -22,6 +22,8 @@ class Result:
     seconds_to_best: float | None
     sweeps_to_best: int | None
     stopped_by: str | None
+    bound: Number | None = field(default=None, kw_only=True)  # no solution beats it; every run gives one
+    optimal: bool = field(default=False, kw_only=True)  # the objective is proved to equal the bound
     hits: int = field(default=0, kw_only=True)  # independent searches that reached the objective
     found_by: str | None = field(default=None, kw_only=True)
 

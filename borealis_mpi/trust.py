@@ -14,9 +14,20 @@ class Finding(NamedTuple):
     advice: str | None = None
 
 
+def bound_and_gap(result: Result) -> str:
+    bound, objective = result.bound, result.objective
+    if bound is None or objective is None:
+        return str(bound)
+    if result.optimal:
+        return f"{bound}, which the objective meets"
+    gap, shown = abs(objective - bound), ".10g" if isinstance(bound, float) else ""
+    share = f" ({gap / abs(objective):.2%} of the objective)" if objective else ""
+    return f"{bound:{shown}}, a gap of {gap:{shown and '.4g'}}{share}"
+
+
 def trust_in(result: Result, has_rounds: bool) -> Finding:
     """Only a proof is `ok`. `has_rounds` says whether independent searches ran, which could confirm it."""
-    if result.stopped_by == "optimal":
+    if result.optimal or result.stopped_by == "optimal":
         proved = "No solution is better" if result.feasible else "The hard constraints cannot all hold"
         return Finding("ok" if result.feasible else "unchecked", f"{proved}: this is proved.")
     advice = _LOOK_FURTHER if has_rounds else f"leave out the ladder and --sweeps, {_LOOK_FURTHER}"

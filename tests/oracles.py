@@ -12,6 +12,7 @@ import borealis_mpi
 from borealis_mpi.chains.population import to_saved
 from borealis_mpi.config import make_settings
 from borealis_mpi.ranks.world import World
+from borealis_mpi.search.preparation import prepare
 from borealis_mpi.search.search import Search
 from borealis_mpi.search.team import Team
 
@@ -105,8 +106,8 @@ def random_terms(size, lengths, seed, value):
 
 
 def begin(problem, options):
-    settings = make_settings({"search.seed": 1, "stop.optimal": False} | options)
-    return Search(Team(World(), lambda: False), problem, settings)
+    settings = make_settings({"search.seed": 1, "stop.optimal": False, "search.reduce": False} | options)
+    return Search(Team(World(), lambda: False), prepare(problem, settings), settings)
 
 
 def finished(problem, options):

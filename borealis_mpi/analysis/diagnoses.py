@@ -17,14 +17,12 @@ _ONE_TEMPERATURE = "There is only one temperature."
 
 
 def diagnose(run: Run, table: Columns) -> dict[str, Finding]:
-    of_chains = {
-        "ladder_bottleneck": _bottleneck(run, table),
-        "round_trips": _round_trips(run),
-        "cluster_percolation": _percolation(table),
-        "equilibration": _equilibration(run),
-    }
-    if not asks_for_chains(run):
-        of_chains = dict.fromkeys(of_chains, OF_NO_CONCERN)
+    of_chains = dict.fromkeys(
+        ("ladder_bottleneck", "round_trips", "cluster_percolation", "equilibration"), OF_NO_CONCERN
+    )
+    if asks_for_chains(run) and len(run.temperatures):
+        checked = _bottleneck(run, table), _round_trips(run), _percolation(table), _equilibration(run)
+        of_chains = dict(zip(of_chains, checked, strict=True))
     has_rounds = "rounds" in run.resolved.get("search.scouts", ())
     return {"trust": trust_in(run, has_rounds), **of_chains, "still_improving": _improvement(run)}
 
@@ -118,7 +116,7 @@ def _improvement(run: Run) -> Finding:
         return Finding("ok", "The target was met." if run.stopped_by == "target" else "The value is optimal.")
     if run.stopped_by == "optimal":
         return Finding("unchecked", "The hard constraints cannot all hold.")
-    if not run.sweeps:
+    if not run.seconds:
         return Finding("unchecked", "No sweep is recorded yet.")
     if run.sweeps_to_best is None:
         advice = f"{_run_longer(run)}, or raise problem.hard_weight."

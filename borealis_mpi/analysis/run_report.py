@@ -10,6 +10,7 @@ from borealis_mpi.analysis.thermodynamics import Columns, final_weight_rows, set
 from borealis_mpi.analysis.trials import time_to_target
 from borealis_mpi.problems.base import Number
 from borealis_mpi.storage.reader import Run
+from borealis_mpi.trust import bound_and_gap
 
 _WITH_ERRORS = {"energy": "Energy", "specific_heat": "Specific heat", "binder_ratio": "Binder"}
 _PLAIN = {
@@ -78,15 +79,15 @@ def _facts(run: Run) -> dict[str, str]:
             f"{run.objective}, found {_when(run.seconds_to_best, run.sweeps_to_best)}, by {run.found_by}"
         )
     length = f"after {_counted(run.sweeps, 'sweep')} in {rounded(run.seconds)} s"
-    span = " to ".join(dict.fromkeys(f"{value:.3g}" for value in run.temperatures[[0, -1]]))
-    search = (
-        f"{_counted(len(run.temperatures), 'temperature')} ({span})",
-        _counted(len(run.statistics["ladder"]), "ladder"),
-        f"{run.resolved['search.swap']} swaps",
-        f"clusters on {run.resolved['search.clusters']}",
-        _counted(run.ranks, "rank"),
-        f"seed {run.seed}",
-    )
+    search = [_counted(run.ranks, "rank"), f"seed {run.seed}"]
+    if len(run.temperatures):
+        span = " to ".join(dict.fromkeys(f"{value:.3g}" for value in run.temperatures[[0, -1]]))
+        search[:0] = (
+            f"{_counted(len(run.temperatures), 'temperature')} ({span})",
+            _counted(len(run.statistics["ladder"]), "ladder"),
+            f"{run.resolved['search.swap']} swaps",
+            f"clusters on {run.resolved['search.clusters']}",
+        )
     goal = "maximising" if run.maximize else "minimising"
     return {
         "results": str(run.output),
@@ -95,6 +96,7 @@ def _facts(run: Run) -> dict[str, str]:
         "search": ", ".join(search),
         "stopped by": f"{run.stopped_by or 'nothing: it is running, or was killed'}, {length}",
         "objective": objective,
+        "bound": bound_and_gap(run),
     }
 
 
@@ -128,8 +130,8 @@ def _notes(run: Run, averaged: list[int] | None) -> list[str]:
     notes = []
     if len(run.searches["name"]) > 1:
         notes.append(
-            "The chains are the search whose statistics are recorded; the others are scouts. Seconds are "
-            "summed over the ranks. Gain is how far a search moved the best value."
+            "The chains are the search whose statistics are recorded; scouts only look for the answer. "
+            "Seconds are summed over the ranks. Gain is how far a search moved the best value."
         )
     if averaged and not asks_for_chains(run):
         notes.append(

@@ -37,7 +37,7 @@ def as_csv(document: Document) -> str:
 def records_as_csv(records: list[dict[str, Any]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(records[0])
+    writer.writerows(records[:1])  # its keys
     writer.writerows(map(_cell, record.values()) for record in _without_nan(records))
     return text.getvalue()
 

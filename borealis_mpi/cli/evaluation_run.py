@@ -28,7 +28,6 @@ _CHECKING_SHARE = 0.1  # of the time, at most, goes on checking improvements exa
 def search_for(
     answer: Answer, team: Team, arguments: argparse.Namespace, stop: StopRequest, began: float
 ) -> None:
-    """Optimal only at a bound that needs no search; unsatisfiable only by unit propagation."""
     settings = load_settings(*sources_of(arguments))
     if arguments.json or settings.output or settings.solution:
         raise InputError(
@@ -46,7 +45,10 @@ def search_for(
             answer.refute()
             return
         keeper = _AnswerKeeper(problem, answer)
-        keeper.offer(run(team, instance, settings, watcher=keeper).assignment)
+        outcome = run(team, instance, settings, watcher=keeper)
+        keeper.offer(outcome.assignment, outcome.result.optimal)
+        if outcome.is_unsatisfiable:
+            answer.refute()
 
 
 class _AnswerKeeper(Watcher):
@@ -65,7 +67,7 @@ class _AnswerKeeper(Watcher):
             self.offer(search.assignment)
             self._due = now + (time.monotonic() - now) / _CHECKING_SHARE
 
-    def offer(self, assignment: np.ndarray) -> None:
+    def offer(self, assignment: np.ndarray, is_proved: bool = False) -> None:
         if not self._problem.violations(assignment):
             cost, values = self._problem.objective(assignment), assignment.astype("u1") + ord("0")
-            self._answer.improve(cost, values.tobytes().decode(), is_optimal=cost <= self._bound)
+            self._answer.improve(cost, values.tobytes().decode(), is_optimal=is_proved or cost <= self._bound)

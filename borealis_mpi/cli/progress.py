@@ -15,7 +15,7 @@ from borealis_mpi.ranks.compiling import COMPILING
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.run import Outcome, Watcher
 from borealis_mpi.search.search import Search
-from borealis_mpi.trust import trust_in
+from borealis_mpi.trust import bound_and_gap, trust_in
 from borealis_mpi.tuning.advice import ladder_advice
 
 _REDRAW_SECONDS, _FIRST_LOG_SECONDS, _LONGEST_LOG_SECONDS = 0.2, 5.0, 600.0
@@ -60,6 +60,9 @@ class Reporter(Watcher):
         scouting = ranks - search.team.member.staffing.crew
         staff = _count(ranks, "rank") + f", {scouting:,} only scouting" * bool(scouting)
         self.say(f"seed {parameters.seed}; {staff}; {ladder}; {parameters.swap} swaps{resumed}")
+        if search.team.member.is_reduced:
+            left = search.team.member.ground.workspace.model.size
+            self.say(f"reductions leave {left:,} of {_count(search.problem.size, 'variable')} for the scouts")
         if search.rules.awaits_rounds:
             self.say(f"no stopping rule: running until independent rounds agree, or {search.rules.seconds} s")
 
@@ -107,6 +110,7 @@ def summary(outcome: Outcome) -> str:
     rows = {
         "problem": result.problem,
         "objective": found,
+        "bound": bound_and_gap(result),
         "trust": textwrap.fill(
             f"{trust.finding} {trust.advice or ''}",
             _WIDTH,

@@ -5,6 +5,7 @@ import hashlib
 import os
 import pickle
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -110,7 +111,22 @@ class _FolderLock:
                 self._file = None
 
 
-_FOLDER_LOCK = _FolderLock()
+class _LoadingClock:
+    """The time that this process has spent on loading and compiling kernels."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+
+    @contextmanager
+    def timed(self) -> Iterator[None]:
+        before, began = self.seconds, time.perf_counter()
+        try:
+            yield
+        finally:  # not added to, since a callee's compile lies within its caller's
+            self.seconds = before + time.perf_counter() - began
+
+
+_FOLDER_LOCK, LOADING = _FolderLock(), _LoadingClock()
 
 
 class _LockingCache(NullCache):
@@ -134,7 +150,7 @@ def _with_cache(compiler: Any, function: Callable[..., Any]) -> Any:
     compile_or_load = compiler.compile
 
     def compile_and_unlock(*signature: Any) -> Any:
-        with global_compiler_lock, _FOLDER_LOCK.given_back():
+        with global_compiler_lock, _FOLDER_LOCK.given_back(), LOADING.timed():
             return compile_or_load(*signature)
 
     compiler._cache, compiler.compile = _LockingCache(function), compile_and_unlock

@@ -11,6 +11,7 @@ from borealis_mpi.problems.stored import storable
 from borealis_mpi.problems.weights import as_weights, smallest_positive, total, totals_by_group
 
 GRAPH_KINDS = {"mvc": "vertex cover", "mis": "independent set", "clique": "clique", "maxcut": "Max-Cut"}
+_SPARSE_RATIO = 2
 SELF_LOOPS = ("drop", "keep")
 KINDS_WITH_LOOPS = ("mvc", "mis")  # a loop has no bearing on a clique or a cut
 
@@ -52,6 +53,16 @@ class Graph(Problem):
     def missing_edges(self) -> int:
         """The pairs of vertices without an edge, which are the constraints of a clique."""
         return self.size * (self.size - 1) // 2 - len(self.edges)
+
+    @property
+    def is_sparse_clique(self) -> bool:
+        """Whether it is a clique problem with far more constraints than edges."""
+        return self.kind == "clique" and self.missing_edges > _SPARSE_RATIO * len(self.edges)
+
+    def induced(self, kept: np.ndarray) -> "Graph":
+        """The clique problem on the kept vertices."""
+        number = np.cumsum(kept) - 1
+        return Graph(self.kind, self.labels[kept], number[self._edges_within(kept)], self.weights[kept])
 
     @cached_property
     def _constraints(self) -> np.ndarray:

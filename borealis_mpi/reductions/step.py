@@ -1,4 +1,4 @@
-"""What an exact rule returns. A cost here is a whole number of a model's units, 0 with all variables false."""
+"""What an exact rule returns. A cost is a whole number of a model's units, 0 with all variables false."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,19 +1,15 @@
 """Writing a search to its files as it goes."""
 
-import json
-import platform
-import sys
 import time
 from typing import Any
 
 import numpy as np
 
 from borealis_mpi.config import Settings
-from borealis_mpi.result import Result
+from borealis_mpi.runs.summary import result_of, summary_groups
 from borealis_mpi.search.search import Search
-from borealis_mpi.storage.layout import TRACE, as_json
+from borealis_mpi.storage.layout import TRACE
 from borealis_mpi.storage.run_files import Ladder, RunFiles
-from borealis_mpi.version import __version__
 
 _MOST_WAITING_BYTES = 8 << 20
 _FIRST_PUBLICATION_SECONDS = 1.0
@@ -89,57 +85,5 @@ class Recorder:
             or (search.rules.seconds if search.rules.awaits_rounds else None),
             "output.file": str(self._files.path),
         }
-        run = {
-            "config": self._config,
-            "resolved": as_json(resolved),
-            "versions": as_json(_versions()),
-            "seed": result.seed,
-            "ranks": result.ranks,
-            "sweeps": result.sweeps,
-            "seconds": result.seconds,
-            "warm_up_sweeps": min(tuner.warm_up, result.sweeps),
-            "stopped_by": stopped_by,
-        }
-        best = {
-            "feasible": int(result.feasible),
-            "objective": None if result.objective is None else float(result.objective),
-            "objective_exact": json.dumps(result.objective),
-            "sweep": result.sweeps_to_best,
-            "seconds": result.seconds_to_best,
-            "hits": result.hits,
-            "found_by": result.found_by,
-            "assignment": assignment.astype(np.uint8),
-            "solution": search.problem.labels[assignment & result.feasible],
-        }
-        return {"run": run, "best": best, "searches": search.history.table()}
-
-
-def result_of(search: Search, output: str | None, stopped_by: str | None) -> Result:
-    """The objective and feasibility come from the problem as it was read, not from the model."""
-    problem, progress, assignment = search.problem, search.progress, search.assignment
-    feasible = problem.violations(assignment) == 0
-    return Result(
-        problem=problem.kind,
-        objective=problem.objective(assignment) if feasible else None,
-        feasible=feasible,
-        solution=problem.labels[assignment].tolist() if feasible else None,
-        sweeps=progress.sweep,
-        seed=search.tuner.parameters.seed,
-        ranks=search.team.world.size,
-        output=output,
-        seconds=progress.seconds,
-        seconds_to_best=progress.seconds_to_best if feasible else None,
-        sweeps_to_best=progress.sweeps_to_best if feasible else None,
-        stopped_by=stopped_by,
-        hits=search.history.hits if feasible else 0,
-        found_by=search.history.found_by if feasible else None,
-    )
-
-
-def _versions() -> dict[str, str]:
-    loaded = {
-        name: sys.modules[name].__version__
-        for name in ("numpy", "numba", "h5py", "mpi4py")
-        if name in sys.modules
-    }
-    return {"borealis_mpi": __version__, "python": platform.python_version()} | loaded
+        groups = summary_groups(result, search.problem, assignment, self._config, resolved, tuner.warm_up)
+        return groups | {"searches": search.history.table()}

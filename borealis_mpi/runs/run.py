@@ -13,7 +13,10 @@ from borealis_mpi.result import Result
 from borealis_mpi.runs.identity import fingerprint, resumed_settings
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.outputs import IfExists, write_solution
-from borealis_mpi.runs.recorder import Recorder, result_of
+from borealis_mpi.runs.recorder import Recorder
+from borealis_mpi.runs.settled import is_settled, record_settled, settled_result
+from borealis_mpi.runs.summary import result_of
+from borealis_mpi.search.preparation import Preparation, prepare
 from borealis_mpi.search.search import Search
 from borealis_mpi.search.team import Team
 from borealis_mpi.storage.layout import as_json
@@ -42,6 +45,16 @@ class Outcome(NamedTuple):
     write_error: WriteError | None  # the result stands, but the files are behind it
 
 
+class _Job(NamedTuple):
+    team: Team
+    instance: Instance
+    settings: Settings
+    config: str  # the JSON of the settings as they were given
+    digest: str
+    files: RunFiles | None
+    watcher: Watcher
+
+
 def run(
     team: Team,
     instance: Instance,
@@ -67,39 +80,66 @@ def run(
             settings = resumed_settings(settings, instance, digest, saved, files.path)
         if settings.seed is None:
             settings = replace(settings, seed=secrets.randbits(32))
-        search = Search(team, instance.problem, settings, saved and saved.state)
-        watcher.began(search, settings)
-        if search.team.member.chains.energy.is_rounded and not search.model.is_real:
-            watcher.notice(
-                "the weights sum past 2^52: the objective is exact, but the search sees them rounded"
-            )
-        recorder = None
-        if files:
-            _prepare_files(files, instance, digest, saved, watcher)
-            recorder = Recorder(files, search, settings, config)
-            if saved is None:
-                recorder.save(None)
-
-        write_error = None
-        try:
-            while not search.stopped_by:
-                search.step()
-                watcher.advanced(search)
-                if recorder is None:
-                    search.chains.rows.waiting.clear()
-                    search.history.trace.clear()
-                elif not search.stopped_by:
-                    recorder.keep_up()
-            stopped_by = search.stopped_by
-            if recorder:
-                recorder.save(stopped_by)
-        except WriteError as error:
-            write_error, stopped_by = error, search.stopped_by or "error"
-        result = result_of(search, settings.output, stopped_by)
+        if saved and "copies" not in saved.state:  # the reductions had settled it
+            saved = None
+        prepared = prepare(instance.problem, settings, saved and len(saved.state["best"]["assignment"]))
+        job = _Job(team, instance, settings, config, digest, files, watcher)
+        outcome = (
+            _settle(job, prepared)
+            if saved is None and is_settled(prepared, settings)
+            else _search(job, prepared, saved)
+        )
     # Only now, when the scraps are gone and a full disk may have room again.
-    if settings.solution and result.feasible:
-        solution_error = write_solution(settings.solution, instance.problem, search.assignment)
-        write_error = write_error or solution_error
+    if settings.solution and outcome.result.feasible:
+        solution_error = write_solution(settings.solution, instance.problem, outcome.assignment)
+        return outcome._replace(write_error=outcome.write_error or solution_error)
+    return outcome
+
+
+def _settle(job: _Job, prepared: Preparation) -> Outcome:
+    result, assignment = settled_result(prepared, job.settings, job.team.world.size)
+    write_error = None
+    if job.files:
+        try:
+            _prepare_files(job.files, job.instance, job.digest, None, job.watcher)
+            record_settled(job.files, prepared, job.settings, job.config, result, assignment)
+        except WriteError as error:
+            write_error = error
+    return Outcome(result, assignment, prepared.is_unsatisfiable, False, write_error)
+
+
+def _search(job: _Job, prepared: Preparation, saved: Saved | None) -> Outcome:
+    team, instance, settings, config, digest, files, watcher = job
+    search = Search(team, prepared, settings, saved and saved.state)
+    watcher.began(search, settings)
+    if team.member.chains.energy.is_rounded and not search.model.is_real:
+        watcher.notice("the weights sum past 2^52: the objective is exact, but the search sees them rounded")
+    if prepared.kept is not None:
+        left = f"{prepared.searched.size:,} of {instance.problem.size:,}"
+        watcher.notice(
+            f"only {left} vertices can be in a better clique; they are searched, with no statistics"
+        )
+    recorder = write_error = None
+    if files:
+        _prepare_files(files, instance, digest, saved, watcher)
+        recorder = Recorder(files, search, settings, config)
+        if saved is None:
+            recorder.save(None)
+    try:
+        while not search.stopped_by:
+            search.step()
+            watcher.advanced(search)
+            if recorder is None:
+                search.chains.rows.waiting.clear()
+                search.history.trace.clear()
+            elif not search.stopped_by:
+                recorder.keep_up()
+        stopped_by = search.stopped_by
+        if recorder:
+            recorder.save(stopped_by)
+    except WriteError as error:
+        write_error, stopped_by = error, search.stopped_by or "error"
+    result = result_of(search, settings.output, stopped_by)
     return Outcome(
         result, search.assignment, search.rules.is_unsatisfiable, search.rules.has_rounds, write_error
     )

@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from borealis_mpi.chains.best import CHAINS, SPARE_LANES, Best, Find
+from borealis_mpi.chains.best import CHAINS, Best, Find
 from borealis_mpi.model.model import Model
 from borealis_mpi.scouts.base import Effort
+from borealis_mpi.scouts.roster import ROSTER
 from borealis_mpi.search.agreement import Agreement
 from borealis_mpi.search.findings import Findings
+
+_INDEPENDENT = {scout.name for scout in ROSTER}  # their results may be counted as hits in their own right
 
 
 @dataclass
@@ -47,7 +50,7 @@ class History:
             for row, name in enumerate(columns["name"]):
                 self.accounts[name] = Account(**{key: columns[key][row].item() for key in asdict(Account())})
         self._standing = incumbent.standing
-        self._traced_cost = incumbent.cost if self.progress.sweep else None
+        self._traced_cost = incumbent.cost if self.progress.seconds else None
         self.elapsed = 0.0  # in this invocation, as its time limit counts it
         self._clock = time.perf_counter()
 
@@ -55,16 +58,16 @@ class History:
     def hits(self) -> int:
         return self.agreement.hits(self._incumbent.cost)
 
-    def start_clock(self) -> None:
-        self._clock = time.perf_counter()
+    def start_clock(self, seconds_ago: float) -> None:
+        self._clock = time.perf_counter() - seconds_ago
 
     def leave_out(self, seconds: float, from_limit: bool) -> None:
         """Take the loading of kernels off the search's time."""
         self._clock += seconds
         self.elapsed += 0 if from_limit else seconds
 
-    def absorb(self, reports: list[Findings], finds: list[Find], sweep: int) -> bool:
-        """Book a turn that ended at `sweep`. True if it improved the incumbent."""
+    def absorb(self, reports: list[Findings], finds: list[Find], sweep: int) -> None:
+        """Book a turn that ended at `sweep`."""
         progress, now = self.progress, time.perf_counter()
         spent, self._clock = now - self._clock, now
 
@@ -84,13 +87,12 @@ class History:
                 self.accounts[name].add(effort)
             self.agreement.note(findings.outcomes, sum(effort.work for effort in findings.efforts.values()))
         has_improved, self._standing = self._incumbent.standing < self._standing, self._incumbent.standing
-        if has_improved or not progress.sweep:
+        if has_improved or not progress.seconds:
             progress.sweeps_to_best, progress.seconds_to_best = best_sweep, seconds_at(best_sweep)
             self.agreement.work_since_gain = 0.0
         progress.sweep, progress.seconds = sweep, progress.seconds + spent
         self.accounts[CHAINS].sweeps = sweep
         self.elapsed += spent
-        return has_improved
 
     def value_of(self, cost: int) -> float:
         value = float(self._model.base + self._model.unit * cost)
@@ -108,4 +110,4 @@ class History:
         if self._traced_cost is not None:
             account.gain += float(self._model.unit * (self._traced_cost - int(find.cost)))
         self._traced_cost = int(find.cost)
-        self.agreement.chains_unaided &= find.found_by in (CHAINS, SPARE_LANES, "breakout")
+        self.agreement.chains_unaided &= find.found_by not in _INDEPENDENT

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -25,6 +26,14 @@ from borealis_mpi.search.staffing import Staffing
 from borealis_mpi.tuning.penalty import Scales
 
 
+class Reduced(NamedTuple):
+    """A smaller model for the scouts."""
+
+    model: Model
+    scales: Scales
+    offset: int  # the whole model's cost less this one's
+
+
 class Brief(NamedTuple):
     """What every rank is told at the start."""
 
@@ -34,6 +43,7 @@ class Brief(NamedTuple):
     staffing: Staffing
     parameters: Parameters
     sweep: int
+    reduced: Reduced | None
 
 
 class Batch(NamedTuple):
@@ -48,22 +58,27 @@ class Batch(NamedTuple):
 class Member:
     def __init__(self, world: World, brief: Brief, is_signalled: Callable[[], bool]) -> None:
         """Every rank makes its member together with the others."""
-        model, scales, settings, self.staffing, parameters, sweep = brief
-        self.world, self.is_signalled = world, is_signalled
-        self.workspace = workspace = Workspace(model)
-        for penalty in dict.fromkeys([scales.first_penalty, parameters.penalty]):
-            load_sweep(world, workspace, workspace.weighing(penalty).lane_type)
-        self.incumbent = Best(workspace, settings.recombine)
+        model, scales, settings, self.staffing, parameters, sweep, reduced = brief
+        self.world, self.is_signalled, self.is_reduced = world, is_signalled, reduced is not None
+        model, scales, self.offset = reduced or (model, scales, 0)
+        scouting = Workspace(model)
+        for penalty in dict.fromkeys([scales.first_penalty, *[parameters.penalty] * (not reduced)]):
+            load_sweep(world, scouting, scouting.weighing(penalty).lane_type)
+        self.scouted = Best(scouting, settings.recombine)  # the scouts' incumbent, in their model
+        if world.rank < self.staffing.crew:
+            self.workspace = Workspace(brief.model) if reduced else scouting
+            self.incumbent = Best(self.workspace, settings.recombine) if reduced else self.scouted
         self.deadline = math.inf  # on the monotonic clock
         key = [parameters.seed, world.rank, sweep]
-        self.ground = Ground(workspace, self.incumbent, scales, settings, key, world.rank, self._seconds_left)
+        self.ground = Ground(scouting, self.scouted, scales, settings, key, world.rank, self._seconds_left)
         self.scouts = {
             kind.name: kind(self.ground)
             for kind in ROSTER
             if kind.name in self.staffing.scouts and kind.applies(self.ground)
         }
         self.open_row: np.ndarray | None = None  # rank 0's: what the next batch goes on from
-        self._findings, self._shared_standing = Findings(), self.incumbent.standing
+        self._findings = Findings()
+        self._known: dict[Best, float] = defaultdict(lambda: math.inf)  # the standing that rank 0 has
 
     def start_chains(self, packed: np.ndarray | None, parameters: Parameters, sweep: int) -> None:
         """With this rank's share of a population, or else with random copies."""
@@ -74,16 +89,16 @@ class Member:
         self.chains = Chains(crew, self.workspace, self.incumbent, parameters, packed)
         if self.staffing.fills_spare_lanes:
             lanes.fill_spare_lanes(self.chains, size, crew.rank, sweep)
-        self.ground.tuned = parameters
+        self.ground.tuned = self.ground.tuned if self.is_reduced else parameters
 
     def retune(self, parameters: Parameters) -> None:
         self.chains.retune(parameters)
         lanes.follow_ladder(self.chains, self.world.rank)
-        self.ground.tuned = parameters
+        self.ground.tuned = self.ground.tuned if self.is_reduced else parameters
 
     def sweep(self, first: int, last: int, row_bounds: np.ndarray, offer: Offer | None) -> Batch:
         """`offer` is the run's incumbent, if it has changed."""
-        self.take_shared(offer)
+        self._take_shared(offer, self.incumbent)
         began, chains = time.perf_counter(), self.chains
         last, tally, lowest = chains.run(first, last, row_bounds, self.open_row)
         self._findings.finds += self.incumbent.take_finds(CHAINS)
@@ -93,12 +108,12 @@ class Member:
         if len(chains.copies.spare_at):
             self._findings.efforts[SPARE_LANES].sweeps += count
         entries = Entries.of(tally, chains.rungs.start) if self.world.rank else tally
-        return Batch(last, entries, lowest, self.take_findings())
+        return Batch(last, entries, lowest, self._reply(self.incumbent))
 
     def scout(self, name: str, amount: float, offer: Offer | None) -> Findings:
-        self.take_shared(offer)
+        self._take_shared(offer, self.scouted)
         self.send_scout(name, amount)
-        return self.take_findings()
+        return self._reply(self.scouted)
 
     def send_scout(self, name: str, amount: float) -> float:
         """Returns the work that it did."""
@@ -106,7 +121,7 @@ class Member:
         effort = self.scouts[name].work(amount)
         effort.seconds = time.perf_counter() - began - (self.ground.loading_seconds - loading)
         self._findings.efforts[name].add(effort)
-        self._findings.finds += self.incumbent.take_finds(name)
+        self._findings.finds += self.scouted.take_finds(name)
         return effort.work
 
     def export(self) -> tuple[np.ndarray, np.ndarray]:
@@ -116,18 +131,23 @@ class Member:
         rungs, packed = self.chains.export()
         return rungs, to_saved(packed, self.workspace.model)
 
-    def take_shared(self, offer: Offer | None) -> None:
+    def take_findings(self) -> Findings:
+        findings, self._findings = self._findings, Findings()
+        findings.outcomes = [cost if cost is None else cost + self.offset for cost in self.ground.outcomes]
+        self.ground.outcomes.clear()
+        return findings
+
+    def _take_shared(self, offer: Offer | None, best: Best) -> None:
         """Take in what rank 0 knows."""
         if offer and self.world.rank:
-            offer.make_to(self.incumbent)
-            self._shared_standing = min(self._shared_standing, offer.standing)
+            offer.make_to(best)
+            self._known[best] = min(self._known[best], offer.standing)
 
-    def take_findings(self) -> Findings:
-        """With this rank's incumbent, if rank 0 knows none as good."""
-        findings, self._findings = self._findings, Findings()
-        findings.outcomes, self.ground.outcomes = findings.outcomes + self.ground.outcomes, []
-        if self.world.rank and self.incumbent.standing < self._shared_standing:
-            findings.offer, self._shared_standing = Offer.of(self.incumbent), self.incumbent.standing
+    def _reply(self, best: Best) -> Findings:
+        """With this rank's best assignment, if rank 0 knows none as good."""
+        findings = self.take_findings()
+        if self.world.rank and best.standing < self._known[best]:
+            findings.offer, self._known[best] = Offer.of(best), best.standing
         return findings
 
     def _seconds_left(self) -> float:

@@ -10,7 +10,12 @@ from borealis_mpi.model.model import build_model
 from borealis_mpi.model.plan import LANE_TYPES
 from borealis_mpi.problems.build import from_terms
 from borealis_mpi.ranks.world import World
+from borealis_mpi.reductions.clique import load_clique_kernels
+from borealis_mpi.reductions.formula import load_formula_kernels
+from borealis_mpi.reductions.graph import load_graph_kernels
+from borealis_mpi.reductions.polynomial import load_polynomial_kernels
 from borealis_mpi.scouts.breakout import load_breakout
+from borealis_mpi.search.preparation import timed
 
 _WEIGHTS = "small weights", "medium weights", "large or real weights"  # by lane type
 _PAIR, _SHORT_TERM, _LONG_TERM = (0, 1), (0, 1, 2), (0, 1, 2, 3, 4)
@@ -32,4 +37,8 @@ def compile_steps() -> Iterator[tuple[str, Callable[[], object]]]:
             yield f"{shape}, {weights}", partial(load_sweep, World(), workspace, lane_type)
     for swap in ("pair", "copy"):
         yield f"{swap} swaps between ranks", partial(load_swaps, World(), workspace, swap)
+    yield "the reduction of formulas", partial(timed, load_formula_kernels)
+    yield "the reduction of graphs", partial(timed, load_graph_kernels)
+    yield "the reduction of polynomials", partial(timed, load_polynomial_kernels)
+    yield "cliques in sparse graphs", partial(timed, load_clique_kernels)
     yield "the search for a feasible solution", partial(load_breakout, workspace)

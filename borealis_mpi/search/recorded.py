@@ -18,7 +18,11 @@ State = dict[str, dict[str, Any]]  # groups of numbers, strings and arrays
 
 
 class RecordedChains:
-    def __init__(self, team: Team, tuner: Tuner, every: int | None, saved: State | None) -> None:
+    def __init__(
+        self, team: Team, tuner: Tuner, every: int | None, saved: State | None, keeps_rows: bool
+    ) -> None:
+        """Rows describe the problem as given, so chains on any other keep none."""
+        self._keeps_rows = keeps_rows
         self._team, self.tuner, self._every = team, tuner, every
         self._model = team.member.workspace.model
         if saved is None:
@@ -75,7 +79,11 @@ class RecordedChains:
         if with_open_row and self.tuner.is_frozen and self.rows.start < self.sweep:
             parts.append(self._tallies(np.array([self.rows.start, self.sweep]), self.rows.open_row[None]))
         base = float(self._model.base * self.tuner.energy_scale)
-        return statistics(parts, self.tuner.parameters.ladders, self._model.size, base) if parts else None
+        return (
+            statistics(parts, self.tuner.parameters.ladders, self._model.size, base)
+            if parts and self._keeps_rows
+            else None
+        )
 
     def state(self) -> State:
         """Take the finished rows first."""

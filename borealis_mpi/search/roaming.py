@@ -29,7 +29,7 @@ class Neighbours:
     """One rank's place in the tree."""
 
     def __init__(self, world: MpiWorld, member: Member) -> None:
-        self._mail, self._incumbent, crew = world.mail, member.incumbent, member.staffing.crew
+        self._mail, self._incumbent, crew = world.mail, member.scouted, member.staffing.crew
         place = max(world.rank - crew + 1, 0)  # the crew counts as one
         above = (place - 1) // _FAN_OUT
         self.parent = above and above + crew - 1
@@ -81,7 +81,7 @@ def roam(member: Member, seconds_left: float) -> None:
     member.deadline, world = time.monotonic() + seconds_left, member.world
     if world.rank < member.staffing.crew or not isinstance(world, MpiWorld):
         return
-    neighbours, incumbent = Neighbours(world, member), member.incumbent
+    neighbours, incumbent = Neighbours(world, member), member.scouted
     schedule = Schedule({name: scout.promise for name, scout in member.scouts.items()})
     unsent, is_signalled, is_over, report_due = Findings(), False, False, 0.0
 
@@ -100,7 +100,9 @@ def roam(member: Member, seconds_left: float) -> None:
 
     while not is_over:
         name, before = schedule.next_search(), incumbent.standing
-        work = member.send_scout(name, turn_work(member.workspace, schedule.total_work, has_neighbours=True))
+        work = member.send_scout(
+            name, turn_work(member.ground.workspace, schedule.total_work, has_neighbours=True)
+        )
         schedule.charge(name, work, before - incumbent.standing)
         for rank, news in neighbours.listen():
             take_in(news)

@@ -24,7 +24,10 @@ class Staffing:
         return [*self.scouts, *[SPARE_LANES] * self.fills_spare_lanes]
 
     @classmethod
-    def of(cls, settings: Settings, model: Model, ranks: int, ladders: int) -> "Staffing":
+    def of(
+        cls, settings: Settings, model: Model, ranks: int, ladders: int, is_reduced: bool = False
+    ) -> "Staffing":
+        """`is_reduced` says that scouts would have a smaller model than the chains."""
         names = [scout.name for scout in ROSTER]
         if isinstance(settings.scouts, list):
             wanted = settings.scouts
@@ -36,5 +39,5 @@ class Staffing:
         if settings.asks_for_chains or not scouts:
             return cls(ranks, ranks, scouts, SPARE_LANES in wanted)
         split = _NARROW_SPLIT if ranks >= 2 * _NARROW_SPLIT * ladders else _WIDE_SPLIT
-        ranks_a_ladder = split if model.size >= _SPLIT_SIZE else 1
+        ranks_a_ladder = split if model.size >= _SPLIT_SIZE and not is_reduced else 1
         return cls(min(ranks, ladders * ranks_a_ladder), 1, scouts, SPARE_LANES in wanted)

@@ -8,10 +8,10 @@ import numpy as np
 
 from borealis_mpi.config import DEFAULT_PATIENCE, DEFAULT_SECONDS, Settings
 from borealis_mpi.errors import InputError
-from borealis_mpi.model.model import Model
 from borealis_mpi.model.work import SECOND
 from borealis_mpi.problems.base import Number, Problem
 from borealis_mpi.search.history import History, Progress
+from borealis_mpi.search.preparation import Preparation
 
 _SUM_TOLERANCE = Fraction(1, 10**12)  # relative; decimals are not exact as floats
 _MODEL_TOLERANCE = Fraction(1, 10**9)
@@ -21,9 +21,10 @@ _LONGEST_WAIT_FOR_FEASIBILITY = DEFAULT_PATIENCE
 
 
 class StopRules:
-    def __init__(self, settings: Settings, problem: Problem, model: Model, has_rounds: bool) -> None:
+    def __init__(self, settings: Settings, prepared: Preparation, has_rounds: bool) -> None:
         """`has_rounds` says whether independent rounds run, whose agreement is then the default rule."""
-        self._settings, self._problem, self._model = settings, problem, model
+        problem = prepared.searched
+        self._settings, self._problem, self._model = settings, problem, prepared.model
         if settings.hits and not has_rounds:
             raise InputError(
                 "stop.hits needs independent rounds, so search.scouts must be true or list rounds"
@@ -34,17 +35,27 @@ class StopRules:
         self.seconds = DEFAULT_SECONDS if self.awaits_rounds else settings.seconds or math.inf
         is_sampling = settings.has_full_ladder and settings.sweeps is not None
         stops_at_bound = not is_sampling if settings.optimal is None else settings.optimal
-        self.is_unsatisfiable = problem.is_unsatisfiable()
-        self._is_hopeless = stops_at_bound and self.is_unsatisfiable
-        goals = {"target": settings.target, "optimal": problem.bound() if stops_at_bound else None}
+        is_plainly_unsatisfiable = problem.is_unsatisfiable()
+        self.is_unsatisfiable = is_plainly_unsatisfiable or prepared.is_unsatisfiable
+        self._is_hopeless = (stops_at_bound and is_plainly_unsatisfiable) or (
+            settings.stops_at_proofs and self.is_unsatisfiable
+        )
+        bound = prepared.bound if settings.stops_at_proofs else problem.bound()
+        goals = {"target": settings.target, "optimal": bound if stops_at_bound else None}
         self._goals = {name: self._goal(value) for name, value in goals.items() if value is not None}
+        self._proved_cost: float = -math.inf
+
+    def stop_at_proof(self, lowest_cost: int | None) -> None:
+        """No feasible assignment costs less than this, in the model's units."""
+        if lowest_cost is not None and self._settings.stops_at_proofs:
+            self._proved_cost = lowest_cost
 
     def worth_a_look(self, cost: int | None) -> float:
         """The cost, in the model's units, at which the compiled loop should return at once.
 
         It stays below `cost`, the present one, which is known not to end the run.
         """
-        highest = max((near for _, near in self._goals.values()), default=-math.inf)
+        highest = max([self._proved_cost, *(near for _, near in self._goals.values())])
         below = math.inf if cost is None else math.nextafter(cost, -math.inf)
         return min(float(max(min(highest, 2**1000), -(2**1000))), below)
 
@@ -60,7 +71,7 @@ class StopRules:
         for name, (value, near) in self._goals.items():
             if cost is not None and cost <= near and sign * Fraction(objective()) <= value:
                 return name
-        return "optimal" if self._is_hopeless else None
+        return "optimal" if self._is_hopeless or (cost is not None and cost <= self._proved_cost) else None
 
     @property
     def counts_sweeps(self) -> bool:
@@ -112,3 +123,10 @@ class StopRules:
             value += max(_SUM_TOLERANCE * abs(value), model.unit / 1000)
             slack = _MODEL_TOLERANCE * (abs(value) + abs(model.base))
         return value, math.floor((value + slack - model.base) / model.unit)
+
+
+def meets_target(problem: Problem, objective: Number, target: Number | None) -> bool:
+    if target is None:
+        return False
+    slack = _SUM_TOLERANCE * abs(Fraction(target)) if isinstance(objective, float) else 0
+    return (Fraction(objective) - Fraction(target)) * (-1 if problem.maximize else 1) <= slack

@@ -103,7 +103,9 @@ def as_json(value: Any) -> str:
 
 
 def _create_growing(group: Any, name: str, row_shape: tuple[int, ...], dtype: type) -> Any:
-    rows = max(min(_CHUNK_BYTES // (8 * int(np.prod(row_shape))), 256), 1)
+    rows = max(min(_CHUNK_BYTES // (8 * max(int(np.prod(row_shape)), 1)), 256), 1)
+    if 0 in row_shape:  # a run with no ladder; HDF5 has no empty chunks
+        return group.create_dataset(name, (0, *row_shape), dtype)
     return group.create_dataset(
         name, (0, *row_shape), dtype, maxshape=(None, *row_shape), chunks=(rows, *row_shape)
     )

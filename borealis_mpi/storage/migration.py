@@ -1,9 +1,12 @@
 """What files of earlier format versions lack, filled in as they are read. The files are not changed."""
 
+import json
 from typing import Any
 
 import numpy as np
 
+from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.restore import problem_from_arrays
 from borealis_mpi.storage.layout import read_values
 
 _ROWS_PER_DOUBLING_IN_1 = 1000
@@ -27,7 +30,21 @@ def read_summary(file: Any) -> dict[str, dict[str, Any]]:
     searches = {"name": np.array(["chains"], object)} | {
         key: np.array([value]) for key, value in chains.items()
     }
-    return {"run": run, "best": best | {"hits": best["feasible"], "found_by": "chains"}, "searches": searches}
+    bound = read_problem(file).bound()
+    is_optimal = bool(best["feasible"]) and json.loads(best["objective_exact"]) == bound
+    added = {
+        "hits": best["feasible"],
+        "found_by": "chains",
+        "bound_exact": json.dumps(bound),
+        "optimal": is_optimal,
+    }
+    return {"run": run, "best": best | added, "searches": searches}
+
+
+def read_problem(file: Any) -> Problem:
+    group = file["problem"]
+    arrays = {name: value for name, value in read_values(group).items() if name in group}
+    return problem_from_arrays(group.attrs["kind"], bool(group.attrs["maximize"]), arrays)
 
 
 def read_state(file: Any) -> dict[str, dict[str, Any]]:

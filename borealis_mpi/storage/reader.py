@@ -12,10 +12,9 @@ import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
-from borealis_mpi.problems.restore import problem_from_arrays
 from borealis_mpi.result import Result
-from borealis_mpi.storage.layout import FORMAT_VERSION, read_values
-from borealis_mpi.storage.migration import read_summary
+from borealis_mpi.storage.layout import FORMAT_VERSION
+from borealis_mpi.storage.migration import read_problem, read_summary
 
 
 @dataclass(frozen=True)
@@ -38,10 +37,7 @@ class Run(Result):
     def instance(self) -> Problem:
         """The problem itself, read from the file."""
         with opened(Path(str(self.output))) as file:
-            arrays = {
-                name: value for name, value in read_values(file["problem"]).items() if name in file["problem"]
-            }
-        return problem_from_arrays(self.problem, self.maximize, arrays)
+            return read_problem(file)
 
 
 @contextmanager
@@ -85,6 +81,8 @@ def load(path: str | Path, statistics: bool = True) -> Run:
             seconds_to_best=best["seconds"] if feasible else None,
             sweeps_to_best=best["sweep"] if feasible else None,
             stopped_by=run.get("stopped_by"),
+            bound=json.loads(best["bound_exact"]),
+            optimal=bool(best["optimal"]),
             hits=best["hits"],
             found_by=best["found_by"] if feasible else None,
             searches=summary["searches"],

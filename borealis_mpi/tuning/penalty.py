@@ -12,6 +12,7 @@ from borealis_mpi.kernels import state as column
 from borealis_mpi.model.model import Model
 from borealis_mpi.model.units import magnitude
 from borealis_mpi.problems.base import Number, Problem
+from borealis_mpi.reductions.step import Step
 from borealis_mpi.tuning.cluster_choice import median_degree, percolates
 
 _PAPER_RATIO = Fraction(13, 10)  # A / B
@@ -37,6 +38,15 @@ class Scales:
         bound = Fraction(-problem.bound() if problem.maximize else problem.bound())
         energy, penalty = _energy_scale(problem, settings), _first_penalty(problem, model, settings)
         return cls(energy, penalty, rises, on_edges, (bound - model.base) / model.unit)
+
+    def for_reduced(self, whole: Model, step: Step) -> "Scales":
+        small, penalty = step.model, self.first_penalty
+        if step.has_edge_penalty:
+            ratio = penalty * whole.unit / whole.hard_unit if self.has_edge_penalty else _PAPER_RATIO
+            penalty = (ratio * small.hard_unit / small.unit).limit_denominator(10**6)
+        rises = self.penalty_rises and small.has_constraints and not step.has_edge_penalty
+        penalty = penalty if small.has_constraints else Fraction(1)
+        return Scales(self.energy, penalty, rises, step.has_edge_penalty, self.lowest_cost - step.offset)
 
 
 def _energy_scale(problem: Problem, settings: Settings) -> Fraction:

@@ -20,6 +20,7 @@ from borealis_mpi.config import make_settings
 from borealis_mpi.problems.generators import generate
 from borealis_mpi.ranks.world import MpiWorld
 from borealis_mpi.search import roaming, team
+from borealis_mpi.search.preparation import prepare
 from borealis_mpi.search.search import Search
 
 roaming._FAN_OUT = 2  # so that five ranks make a tree of two levels
@@ -28,7 +29,8 @@ team.Member = lambda *details: members.append(begin(*details)) or members[-1]
 
 def direct(crew):
     problem = generate(None, {"family": "ksat", "size": 120, "ratio": 8})
-    search = Search(crew, problem, make_settings({"search.seed": 1, "stop.hits": 150}))
+    settings = make_settings({"search.seed": 1, "stop.hits": 150})
+    search = Search(crew, prepare(problem, settings), settings)
     while not search.stopped_by:
         search.step()
     return search.incumbent.cost, search.history.accounts["rounds"].rounds
@@ -36,7 +38,7 @@ def direct(crew):
 world = MpiWorld(MPI.COMM_WORLD)
 best, rounds = team.lead(world, direct, lambda: False)
 (member,) = members
-seen = world.gather((member.incumbent.cost, hasattr(member, "chains"), member.ground.tuned.seed))
+seen = world.gather((member.scouted.cost, hasattr(member, "chains"), member.ground.tuned.seed))
 if seen:
     print(json.dumps([best, rounds, *zip(*seen)]))
 """

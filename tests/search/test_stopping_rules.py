@@ -10,7 +10,7 @@ COVER = generate(None, {"family": "graph", "size": 300})
 
 
 def solved(problem, **stop):
-    return borealis_mpi.solve(problem, seed=1, options={"stop": stop})
+    return borealis_mpi.solve(problem, seed=1, options={"stop": stop, "search.reduce": False})
 
 
 def test_patience_counts_from_the_last_improvement():
@@ -44,7 +44,7 @@ def test_with_no_rule_a_run_has_a_cap():
 
 def test_with_no_rule_a_small_formula_with_nothing_feasible_ends_by_itself():
     knot = borealis_mpi.from_clauses([[3]], hard=[[1, 2], [1, -2], [-1, 2], [-1, -2]])
-    result = borealis_mpi.solve(knot, seed=1)
+    result = solved(knot)
     assert (result.stopped_by, result.feasible, result.hits, result.found_by) == ("patience", False, 0, None)
 
 
@@ -56,7 +56,7 @@ def test_a_count_of_hits_ends_a_run_that_has_rounds():
 
 
 def test_with_no_rule_and_no_rounds_the_default_patience_applies():
-    result = borealis_mpi.solve(COVER, seed=1, options={"search.scouts": False})
+    result = borealis_mpi.solve(COVER, seed=1, options={"search.scouts": False, "search.reduce": False})
     assert (result.stopped_by, result.sweeps) == ("patience", result.sweeps_to_best + DEFAULT_PATIENCE)
 
 

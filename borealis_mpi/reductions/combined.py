@@ -1,0 +1,45 @@
+"""All the rules together, until none changes anything; and the best of the bounds."""
+
+from collections.abc import Callable
+
+from borealis_mpi.model.model import Model
+from borealis_mpi.reductions.formula import reduce_formula
+from borealis_mpi.reductions.graph import graph_bound, reduce_graph
+from borealis_mpi.reductions.polynomial import reduce_polynomial
+from borealis_mpi.reductions.polynomial_bound import polynomial_bound
+from borealis_mpi.reductions.step import Step
+
+Family = Callable[[Model], Step | None]
+_FAMILIES: list[Family] = [reduce_formula, reduce_graph, reduce_polynomial]
+_MOST_STEPS = 8  # each family of rules runs to its own end, so few steps are ever taken
+
+
+def reduce_model(model: Model, has_edge_penalty: bool) -> Step | None:
+    """None if no rule applies. May raise `Unsatisfiable`."""
+    families: list[Family] = [reduce_graph] if has_edge_penalty else _FAMILIES
+    whole: Step | None = None
+    pending = list(families)
+    for _ in range(_MOST_STEPS):
+        step = None
+        while pending and model.size and not step:
+            family = pending.pop(0)
+            step = family(model)
+        if step is None:
+            break
+        whole, model = step if whole is None else _joined(whole, step), step.model
+        # The other rules would lose a graph's hard weights, and add nothing to its own rules.
+        pending = [] if step.has_edge_penalty else [other for other in families if other is not family]
+    return whole
+
+
+def lowest_cost(model: Model) -> int:
+    """A cost that no feasible assignment beats."""
+    if not model.size:
+        return 0
+    of_graph = graph_bound(model)
+    return polynomial_bound(model) if of_graph is None else of_graph
+
+
+def _joined(first: Step, second: Step) -> Step:
+    offset = first.offset + second.offset
+    return Step(second.model, offset, lambda values: first.lift(second.lift(values)), second.has_edge_penalty)

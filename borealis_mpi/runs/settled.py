@@ -1,0 +1,70 @@
+"""A run that the reductions end before its first sweep. It has no ladder and no rows."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from borealis_mpi.config import Settings
+from borealis_mpi.result import Result
+from borealis_mpi.runs.summary import summary_groups, with_answer
+from borealis_mpi.search.history import Account
+from borealis_mpi.search.preparation import REDUCTIONS, Preparation
+from borealis_mpi.search.stopping import meets_target
+from borealis_mpi.storage.run_files import Ladder, RunFiles
+
+
+def is_settled(prepared: Preparation, settings: Settings) -> bool:
+    return settings.stops_at_proofs and (prepared.is_solved or prepared.is_unsatisfiable)
+
+
+def settled_result(prepared: Preparation, settings: Settings, ranks: int) -> tuple[Result, np.ndarray]:
+    problem, seconds = prepared.problem, prepared.seconds
+    assignment = np.zeros(problem.size, bool) if prepared.start is None else prepared.as_given(prepared.start)
+    is_met = prepared.is_solved and meets_target(problem, problem.objective(assignment), settings.target)
+    result = Result(
+        problem=problem.kind,
+        objective=None,
+        feasible=False,
+        solution=None,
+        sweeps=0,
+        seed=settings.seed or 0,
+        ranks=ranks,
+        output=settings.output,
+        seconds=seconds,
+        seconds_to_best=seconds,
+        sweeps_to_best=0,
+        stopped_by="target" if is_met else "optimal",
+        bound=prepared.bound,
+        optimal=True,
+        hits=1,
+        found_by=REDUCTIONS,
+    )
+    return with_answer(result, problem, assignment), assignment
+
+
+def record_settled(
+    files: RunFiles,
+    prepared: Preparation,
+    settings: Settings,
+    config: str,
+    result: Result,
+    assignment: np.ndarray,
+) -> None:
+    """Its checkpoint holds no chains, so `--resume` works the answer out again."""
+    ladder, account = (
+        Ladder(np.zeros(0), 0),
+        Account(seconds=result.seconds, improvements=int(result.feasible)),
+    )
+    resolved = settings.by_key() | {
+        "problem.kind": result.problem,
+        "search.scouts": [],
+        "output.file": str(files.path),
+    }
+    groups = summary_groups(result, prepared.problem, assignment, config, resolved, 0)
+    columns = {key: np.array([value]) for key, value in asdict(account).items()}
+    groups["searches"] = {"name": np.array([REDUCTIONS], object)} | columns
+    if result.objective is not None:
+        entry = {"sweep": 0, "seconds": result.seconds, "objective": float(result.objective)}
+        files.append(ladder, None, {key: np.array([value]) for key, value in entry.items()})
+    files.save_checkpoint(ladder, groups, {})
+    files.publish(ladder, groups)

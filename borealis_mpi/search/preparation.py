@@ -1,0 +1,98 @@
+"""What is done with a problem before any search: its model, and the exact reductions."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from borealis_mpi.config import Settings
+from borealis_mpi.kernels.compile import LOADING
+from borealis_mpi.model.model import Model, build_model
+from borealis_mpi.problems.base import Number, Problem
+from borealis_mpi.problems.graph import Graph
+from borealis_mpi.ranks.compiling import compile_once_a_node
+from borealis_mpi.ranks.world import World
+from borealis_mpi.reductions.step import Step, Unsatisfiable
+
+REDUCTIONS = "reductions"
+_MOST_MISSING_EDGES = 2_000_000  # of a clique problem; with more, the search is given only the pruned graph
+Answer = TypeVar("Answer")
+
+
+@dataclass
+class Preparation:
+    problem: Problem  # as given
+    searched: Problem  # the same, unless a clique's complement would be too large to search
+    bound: Number  # an objective that no solution beats
+    kept: np.ndarray | None = None  # then, which variables `searched` has
+    step: Step | None = None  # from the model of `searched`
+    start: np.ndarray | None = None  # a feasible assignment of `searched`
+    is_solved: bool = False  # `start` is optimal
+    is_unsatisfiable: bool = False
+    seconds: float = 0.0
+    _model: Model | None = None
+
+    @property
+    def model(self) -> Model:
+        """Of `searched`. It is built only if something needs it."""
+        self._model = self._model or build_model(self.searched)
+        return self._model
+
+    def as_given(self, assignment: np.ndarray) -> np.ndarray:
+        if self.kept is None:
+            return assignment
+        whole = np.zeros(self.problem.size, bool)
+        whole[self.kept] = assignment
+        return whole
+
+
+def prepare(problem: Problem, settings: Settings, saved_size: int | None = None) -> Preparation:
+    """`saved_size` is the number of variables in a checkpoint's chains, which must stay as they are."""
+    prepared = Preparation(problem, problem, problem.bound())
+    was_pruned = saved_size not in (None, problem.size)
+    if (settings.reduces or was_pruned) and isinstance(problem, Graph) and problem.is_sparse_clique:
+        is_too_large = problem.missing_edges > _MOST_MISSING_EDGES and not settings.asks_for_chains
+        _prune_clique(prepared, problem, was_pruned if saved_size is not None else is_too_large)
+    if settings.reduces and not prepared.is_solved:
+        _reduce(prepared)
+    return prepared
+
+
+def timed(task: Callable[[], Answer]) -> tuple[Answer, float]:
+    """Its answer, and its seconds less those for the kernels that it loads. A compile is announced."""
+    answers: list[Answer] = []
+    began, loading = time.perf_counter(), LOADING.seconds
+    compile_once_a_node(World(), REDUCTIONS, lambda: answers.append(task()))
+    return answers[0], time.perf_counter() - began - (LOADING.seconds - loading)
+
+
+def _prune_clique(prepared: Preparation, graph: Graph, drops_pruned: bool) -> None:
+    from borealis_mpi.reductions.clique import sparse_clique
+
+    (prepared.start, prepared.bound, kept), prepared.seconds = timed(lambda: sparse_clique(graph))
+    prepared.is_solved = not kept.any()
+    if drops_pruned:
+        prepared.kept = kept | prepared.start
+        prepared.searched, prepared.start = graph.induced(prepared.kept), prepared.start[prepared.kept]
+
+
+def _reduce(prepared: Preparation) -> None:
+    from borealis_mpi.reductions.combined import reduce_model
+
+    model = prepared.model
+
+    def reduce() -> None:
+        try:
+            step = prepared.step = reduce_model(model, prepared.searched.has_edge_penalty)
+        except Unsatisfiable:
+            prepared.is_unsatisfiable = True
+            return
+        if step and not step.model.size:
+            prepared.is_unsatisfiable = step.model.base_violation > 0
+            prepared.is_solved = not prepared.is_unsatisfiable
+            if prepared.is_solved:
+                prepared.start = model.in_problem_order(step.lift(np.zeros(0, bool)))
+
+    prepared.seconds += timed(reduce)[1]

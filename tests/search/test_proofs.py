@@ -1,0 +1,167 @@
+"""Reductions and bounds through the whole solver, against brute force and published optima."""
+
+import itertools
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracles import finished, random_edges
+from run_checks import call, keys, solved
+from strategies import cases
+
+import borealis_mpi
+from borealis_mpi.model.model import build_model
+from borealis_mpi.problems.generators import generate
+from borealis_mpi.reductions.combined import lowest_cost
+from borealis_mpi.search import preparation
+
+WEIGHTS = {
+    "ties": st.integers(1, 2),
+    "small": st.integers(1, 40),
+    "huge": st.integers(1, 3) | st.integers(2**50, 2**50 + 3) | st.integers(2**62, 2**62 + 3),
+    "decimal": st.integers(1, 400).map(lambda number: number / 100),
+    "real": st.floats(1e-3, 1e3),
+}
+SPARSE_CUT = borealis_mpi.from_edges(random_edges(400, 700, 1), kind="maxcut")
+SPARSE_COVER = generate("mvc", {"size": 300, "ratio": 2.2, "seed": 1})
+
+
+@pytest.mark.filterwarnings("ignore:the weights sum past")
+@pytest.mark.parametrize("weights", WEIGHTS)
+@settings(max_examples=120)
+@given(data=st.data())
+def test_a_bound_holds_and_a_proof_is_true(weights, data):
+    case = data.draw(cases(WEIGHTS[weights]))
+    result = borealis_mpi.solve(case.problem, seed=1, options={"stop.patience": 1})
+    optimum, sign = case.optimum(), -1 if case.problem.maximize else 1
+    if optimum is None:
+        assert not result.feasible and not result.optimal
+        return
+    slack = 1e-9 * max(abs(optimum), 1) if weights in ("decimal", "real") else 0
+    assert sign * result.bound <= sign * optimum + slack
+    assert result.stopped_by != "optimal" or result.optimal
+    if result.optimal:
+        assert result.objective == result.bound
+        assert abs(result.objective - optimum) <= slack
+    model = build_model(case.problem)
+    assert model.base + model.unit * lowest_cost(model) <= sign * optimum + slack
+
+
+@pytest.mark.parametrize("problem", [SPARSE_CUT, SPARSE_COVER], ids=["cut", "cover"])
+def test_scouts_search_the_reduced_problem_and_the_chains_the_given_one(problem):
+    reduced = finished(problem, {"search.reduce": "auto", "stop.patience": 3000})
+    plain = finished(problem, {"stop.sweeps": reduced.progress.sweep})
+    assert 0 < reduced.team.member.ground.workspace.model.size < 0.8 * problem.size
+    assert reduced.history.accounts["rounds"].improvements > 0
+    assert reduced.best_value == problem.objective(reduced.assignment) == finished(problem, {}).best_value
+    assert not problem.violations(reduced.assignment)
+    np.testing.assert_equal(reduced.chains.take_rows(), plain.chains.take_rows())
+
+
+def test_a_run_that_asks_for_the_chains_is_not_reduced_unless_it_says_so():
+    path = borealis_mpi.from_edges([(vertex, vertex + 1) for vertex in range(8)])
+    plain, reduced, stopping = (
+        borealis_mpi.solve(path, sweeps=50, options=options)
+        for options in ({}, {"search.reduce": True}, {"search.reduce": True, "stop.optimal": True})
+    )
+    assert (plain.sweeps, plain.bound, plain.optimal) == (50, 0, False)
+    assert (reduced.sweeps, reduced.bound, reduced.optimal, reduced.found_by) == (50, 4, True, "reductions")
+    assert (stopping.sweeps, stopping.stopped_by) == (0, "optimal")
+
+
+def test_a_search_stops_when_it_meets_the_bound():
+    ferromagnet = dict.fromkeys(itertools.combinations(range(40), 2), -1)
+    result = borealis_mpi.solve(
+        borealis_mpi.from_terms(ferromagnet | {(0,): 1, (1,): -1}, kind="ising"), seed=1
+    )
+    assert (result.objective, result.bound, result.optimal, result.stopped_by) == (
+        -780,
+        -780,
+        True,
+        "optimal",
+    )
+    assert result.sweeps > 0
+
+
+def test_an_unproved_answer_has_a_gap(capsys, tmp_path):
+    run = solved(
+        tmp_path / "run.h5",
+        *keys(problem__generate="{family='spinglass', size=216, dimension=3}", stop__patience=50),
+    )
+    assert run.bound < run.objective and not run.optimal
+    assert f"a gap of {run.objective - run.bound}" in capsys.readouterr().out
+
+
+def test_a_run_proved_before_its_first_sweep_opens_reports_and_resumes(tmp_path, capsys):
+    (instance := tmp_path / "path.txt").write_text("a b\nb c\nc d\nd e\n")
+    run = solved(output := tmp_path / "run.h5", instance, "--solution", tmp_path / "answer.txt")
+    assert (run.solution, run.bound, run.optimal, run.sweeps, run.found_by) == (
+        ["b", "d"],
+        2,
+        True,
+        0,
+        "reductions",
+    )
+    assert (len(run.statistics["sweep"]), run.trace["objective"].tolist()) == (0, [2])
+    assert "proved" in capsys.readouterr().out
+    assert call("verify", instance, tmp_path / "answer.txt") == call("verify", instance, output) == 0
+    assert call("report", output, "--html", tmp_path / "page.html", "--csv", tmp_path / "table.csv") == 0
+    assert call("report", tmp_path, "--html", tmp_path / "page.html") == 0
+    capsys.readouterr()
+    call("report", output, "--json")
+    assert json.loads(capsys.readouterr().out)["diagnoses"]["trust"]["status"] == "ok"
+    assert solved(output, "--resume").solution == run.solution
+    assert solved(output, "--resume", "--sweeps", 700).statistics["sweep"].tolist() == [612, 700]
+
+
+def test_the_evaluation_claims_what_the_reductions_prove(tmp_path, capsys):
+    (tmp_path / "knot.wcnf").write_text("h 1 2 0\nh 1 -2 0\nh -1 2 0\nh -1 -2 0\n1 3 0\n")
+    (tmp_path / "choice.wcnf").write_text("h 1 2 0\n3 -1 0\n5 -2 0\n")
+    assert [call("--maxsat-evaluation", tmp_path / name) for name in ("knot.wcnf", "choice.wcnf")] == [20, 30]
+    assert capsys.readouterr().out == "s UNSATISFIABLE\no 3\ns OPTIMUM FOUND\nv 10\n"
+
+
+def test_a_clique_in_a_large_graph_is_searched_in_its_dense_core(tmp_path):
+    core = random_edges(150, 9500, 1)
+    expected = borealis_mpi.solve(borealis_mpi.from_edges(core, kind="clique"), seed=1).objective
+    problem = borealis_mpi.from_edges(
+        core + [(vertex, vertex + 1) for vertex in range(149, 30_000)], kind="clique"
+    )
+    assert problem.missing_edges > preparation._MOST_MISSING_EDGES
+    for patience in (700, 2000):
+        with pytest.warns(UserWarning, match="150 of 30,001 vertices"):
+            options = {"stop.patience": patience}
+            result = borealis_mpi.solve(
+                problem, seed=1, output=tmp_path / "run.h5", resume=True, options=options
+            )
+    assert result.objective == expected <= result.bound
+    assert all(pair in set(core) for pair in itertools.combinations(result.solution, 2))
+    run = borealis_mpi.load(tmp_path / "run.h5")
+    assert (run.variables, run.solution, len(run.statistics["sweep"])) == (30_001, result.solution, 0)
+    with pytest.raises(borealis_mpi.InputError, match="without an edge"):
+        borealis_mpi.solve(problem, sweeps=1)
+
+
+@pytest.mark.mpi
+@pytest.mark.parametrize("ladders", [1, 2])
+def test_ranks_share_a_reduced_problem(tmp_path, ladders):
+    graph = keys(problem__generate="{family='graph', size=300, ratio=2.2, seed=1}", search__ladders=ladders)
+    run = solved(tmp_path / "run.h5", *graph, "--seed", 1, *keys(stop__hits=30), ranks=3)
+    assert (run.objective, run.hits >= 30) == (finished(SPARSE_COVER, {}).best_value, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "optimum"),
+    [
+        ("hard/large/Douban.dimacs.xz", "mvc", 8685),
+        ("hard/large/email-Enron.dimacs.xz", "mvc", 14437),
+        ("hard/large/email-Enron.dimacs.xz", "clique", 20),
+        ("instances/bhoslib/frb30-15-1.mis", "mvc", 420),
+        ("instances/gset/G48.txt", "maxcut", 6000),
+    ],
+)
+def test_published_optima_are_proved(shared, name, kind, optimum):
+    result = borealis_mpi.solve(shared / name, kind=kind, seed=1, time_limit=200)
+    assert (result.objective, result.bound, result.optimal) == (optimum, optimum, True)

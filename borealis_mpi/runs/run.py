@@ -14,7 +14,7 @@ from borealis_mpi.runs.identity import fingerprint, resumed_settings
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.outputs import IfExists, write_solution
 from borealis_mpi.runs.recorder import Recorder
-from borealis_mpi.runs.settled import is_settled, record_settled, settled_result
+from borealis_mpi.runs.settled import check_settings, is_settled, record_settled, settled_result
 from borealis_mpi.runs.summary import result_of
 from borealis_mpi.search.preparation import Preparation, prepare
 from borealis_mpi.search.search import Search
@@ -97,6 +97,7 @@ def run(
 
 
 def _settle(job: _Job, prepared: Preparation) -> Outcome:
+    check_settings(prepared, job.settings)
     result, assignment = settled_result(prepared, job.settings, job.team.world.size)
     write_error = None
     if job.files:

@@ -11,10 +11,19 @@ from borealis_mpi.search.history import Account
 from borealis_mpi.search.preparation import REDUCTIONS, Preparation
 from borealis_mpi.search.stopping import meets_target
 from borealis_mpi.storage.run_files import Ladder, RunFiles
+from borealis_mpi.tuning.ladder import Wish
+from borealis_mpi.tuning.penalty import energy_scale
 
 
 def is_settled(prepared: Preparation, settings: Settings) -> bool:
     return settings.stops_at_proofs and (prepared.is_solved or prepared.is_unsatisfiable)
+
+
+def check_settings(prepared: Preparation, settings: Settings) -> None:
+    """What a search would refuse is refused here too, so that an easy instance hides no slip."""
+    scale = energy_scale(prepared.problem, settings)
+    if prepared.step:
+        Wish.of(settings, float(prepared.model.unit * scale))
 
 
 def settled_result(prepared: Preparation, settings: Settings, ranks: int) -> tuple[Result, np.ndarray]:

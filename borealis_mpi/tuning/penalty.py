@@ -36,7 +36,7 @@ class Scales:
         on_edges = problem.has_edge_penalty
         rises = model.has_constraints and not on_edges and settings.hard_weight is None
         bound = Fraction(-problem.bound() if problem.maximize else problem.bound())
-        energy, penalty = _energy_scale(problem, settings), _first_penalty(problem, model, settings)
+        energy, penalty = energy_scale(problem, settings), _first_penalty(problem, model, settings)
         return cls(energy, penalty, rises, on_edges, (bound - model.base) / model.unit)
 
     def for_reduced(self, whole: Model, step: Step) -> "Scales":
@@ -49,7 +49,7 @@ class Scales:
         return Scales(self.energy, penalty, rises, step.has_edge_penalty, self.lowest_cost - step.offset)
 
 
-def _energy_scale(problem: Problem, settings: Settings) -> Fraction:
+def energy_scale(problem: Problem, settings: Settings) -> Fraction:
     is_graph = problem.has_edge_penalty
     if not is_graph and (settings.penalty is not None or settings.vertex_cost != 1):
         raise InputError(f"problem.penalty and problem.vertex_cost do not apply to {problem.kind}")

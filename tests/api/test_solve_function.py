@@ -139,7 +139,7 @@ def test_ctrl_c_saves_then_raises_and_the_run_can_go_on(tmp_path):
     threading.Thread(target=press_once_searching).start()
     try:
         with pytest.raises(KeyboardInterrupt):
-            solve(problem, time_limit=100, output=output)
+            solve(problem, time_limit=100, output=output, options={"stop.optimal": False})
     finally:
         over.set()
     run = borealis_mpi.load(output)
@@ -188,7 +188,7 @@ seen["first"] = borealis_mpi.solve(problem, sweeps=600, communicator=world).as_d
 try:
     if world.rank == 2:
         threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
-    borealis_mpi.solve(problem, time_limit=100, communicator=world)
+    borealis_mpi.solve(problem, time_limit=100, communicator=world, options={"stop.optimal": False})
 except KeyboardInterrupt:
     seen["after"] = borealis_mpi.solve(problem, sweeps=50, communicator=world).sweeps
 if everyone := world.gather(seen):

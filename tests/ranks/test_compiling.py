@@ -92,7 +92,7 @@ def test_the_evaluation_answers_a_signal_without_waiting_for_the_compiler(tmp_pa
     environment = cache_without(tmp_path, "satisfy")
     with open(tmp_path / "cache/borealis-mpi" / cache_folder().name / "lock", "a") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        process = started("--maxsat-evaluation", "knot.wcnf", cwd=tmp_path, env=environment)
+        process = started("--maxsat-evaluation", "knot.wcnf", "--sweeps", 200, cwd=tmp_path, env=environment)
         assert "compiling" in process.stderr.readline()
         process.terminate()
         done = finish(process, timeout=30)

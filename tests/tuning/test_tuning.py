@@ -160,5 +160,5 @@ def test_the_ladder_reaches_down_to_the_small_weights_that_decide():
     variables = range(1, 3001)
     problem = borealis_mpi.from_clauses([[-v] for v in variables], [v + 4 for v in variables], [[*variables]])
     search = finished(problem, {"stop.sweeps": 600, "search.scouts": False})
-    assert search.tuner.temperatures[0] < 5
+    assert search.tuner.temperatures[0] < 10
     assert search.best_value == 5

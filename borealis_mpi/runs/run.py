@@ -82,7 +82,10 @@ def run(
             settings = replace(settings, seed=secrets.randbits(32))
         if saved and "copies" not in saved.state:  # the reductions had settled it
             saved = None
-        prepared = prepare(instance.problem, settings, saved and len(saved.state["best"]["assignment"]))
+        may_put_off = team.world.size == 1 and saved is None and not settings.asks_for_chains
+        prepared = prepare(
+            instance.problem, settings, saved and len(saved.state["best"]["assignment"]), may_put_off
+        )
         job = _Job(team, instance, settings, config, digest, files, watcher)
         outcome = (
             _settle(job, prepared)

@@ -58,27 +58,33 @@ class Batch(NamedTuple):
 class Member:
     def __init__(self, world: World, brief: Brief, is_signalled: Callable[[], bool]) -> None:
         """Every rank makes its member together with the others."""
-        model, scales, settings, self.staffing, parameters, sweep, reduced = brief
-        self.world, self.is_signalled, self.is_reduced = world, is_signalled, reduced is not None
-        model, scales, self.offset = reduced or (model, scales, 0)
-        scouting = Workspace(model)
-        for penalty in dict.fromkeys([scales.first_penalty, *[parameters.penalty] * (not reduced)]):
-            load_sweep(world, scouting, scouting.weighing(penalty).lane_type)
-        self.scouted = Best(scouting, settings.recombine)  # the scouts' incumbent, in their model
-        if world.rank < self.staffing.crew:
-            self.workspace = Workspace(brief.model) if reduced else scouting
-            self.incumbent = Best(self.workspace, settings.recombine) if reduced else self.scouted
+        self.world, self.is_signalled, self.staffing, self._brief = world, is_signalled, brief.staffing, brief
         self.deadline = math.inf  # on the monotonic clock
-        key = [parameters.seed, world.rank, sweep]
-        self.ground = Ground(scouting, self.scouted, scales, settings, key, world.rank, self._seconds_left)
-        self.scouts = {
-            kind.name: kind(self.ground)
-            for kind in ROSTER
-            if kind.name in self.staffing.scouts and kind.applies(self.ground)
-        }
+        if world.rank < self.staffing.crew or not brief.reduced:
+            self.workspace = Workspace(brief.model)
+            self.incumbent = Best(self.workspace, brief.settings.recombine)
+        self.set_up_scouts(brief.reduced)
         self.open_row: np.ndarray | None = None  # rank 0's: what the next batch goes on from
         self._findings = Findings()
         self._known: dict[Best, float] = defaultdict(lambda: math.inf)  # the standing that rank 0 has
+
+    def set_up_scouts(self, reduced: Reduced | None) -> None:
+        """On a reduced model, or else on the chains' own and with their incumbent."""
+        _, scales, settings, staffing, parameters, sweep, _ = self._brief
+        self.is_reduced, penalties = reduced is not None, [scales.first_penalty, parameters.penalty]
+        if reduced:
+            scouting, scales, self.offset = Workspace(reduced.model), reduced.scales, reduced.offset
+            self.scouted, penalties = Best(scouting, settings.recombine), [scales.first_penalty]
+        else:
+            scouting, self.scouted, self.offset = self.workspace, self.incumbent, 0
+        for penalty in penalties:
+            load_sweep(self.world, scouting, scouting.weighing(penalty).lane_type)
+        key = [parameters.seed, self.world.rank, sweep]
+        self.ground = Ground(
+            scouting, self.scouted, scales, settings, key, self.world.rank, self._seconds_left
+        )
+        wanted = (kind for kind in ROSTER if kind.name in staffing.scouts)
+        self.scouts = {kind.name: kind(self.ground) for kind in wanted if kind.applies(self.ground)}
 
     def start_chains(self, packed: np.ndarray | None, parameters: Parameters, sweep: int) -> None:
         """With this rank's share of a population, or else with random copies."""

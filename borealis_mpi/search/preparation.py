@@ -18,6 +18,8 @@ from borealis_mpi.reductions.step import Step, Unsatisfiable
 
 REDUCTIONS = "reductions"
 _MOST_MISSING_EDGES = 2_000_000  # of a clique problem; with more, the search is given only the pruned graph
+_TINY_SIZE, _LARGE_SIZE = 40, 3000  # variables
+_FEW_NEIGHBOURS, _PROMISING_SHARE = 3, 0.25
 Answer = TypeVar("Answer")
 
 
@@ -31,6 +33,7 @@ class Preparation:
     start: np.ndarray | None = None  # a feasible assignment of `searched`
     is_solved: bool = False  # `start` is optimal
     is_unsatisfiable: bool = False
+    is_put_off: bool = False  # the reductions are still to come
     seconds: float = 0.0
     _model: Model | None = None
 
@@ -48,15 +51,23 @@ class Preparation:
         return whole
 
 
-def prepare(problem: Problem, settings: Settings, saved_size: int | None = None) -> Preparation:
-    """`saved_size` is the number of variables in a checkpoint's chains, which must stay as they are."""
+def prepare(
+    problem: Problem, settings: Settings, saved_size: int | None = None, may_put_off: bool = False
+) -> Preparation:
+    """`saved_size` is the number of variables in a checkpoint's chains, which must stay as they are.
+
+    With `may_put_off`, reductions that look unpromising are left for the search to call, since an easy
+    instance is solved in the milliseconds that they would take.
+    """
     prepared = Preparation(problem, problem, problem.bound())
     was_pruned = saved_size not in (None, problem.size)
     if (settings.reduces or was_pruned) and isinstance(problem, Graph) and problem.is_sparse_clique:
         is_too_large = problem.missing_edges > _MOST_MISSING_EDGES and not settings.asks_for_chains
         _prune_clique(prepared, problem, was_pruned if saved_size is not None else is_too_large)
     if settings.reduces and not prepared.is_solved:
-        _reduce(prepared)
+        prepared.is_put_off = may_put_off and not _looks_reducible(prepared.model)
+        if not prepared.is_put_off:
+            prepared.seconds += reduce(prepared)
     return prepared
 
 
@@ -78,12 +89,20 @@ def _prune_clique(prepared: Preparation, graph: Graph, drops_pruned: bool) -> No
         prepared.searched, prepared.start = graph.induced(prepared.kept), prepared.start[prepared.kept]
 
 
-def _reduce(prepared: Preparation) -> None:
+def _looks_reducible(model: Model) -> bool:
+    if not _TINY_SIZE < model.size < _LARGE_SIZE:
+        return True
+    degrees = np.diff(model.structure.neighbour_start) + 2 * np.diff(model.structure.use_start)
+    return bool((degrees <= _FEW_NEIGHBOURS).mean() >= _PROMISING_SHARE)
+
+
+def reduce(prepared: Preparation) -> float:
+    """Returns its seconds."""
     from borealis_mpi.reductions.combined import reduce_model
 
     model = prepared.model
 
-    def reduce() -> None:
+    def apply_rules() -> None:
         try:
             step = prepared.step = reduce_model(model, prepared.searched.has_edge_penalty)
         except Unsatisfiable:
@@ -95,4 +114,4 @@ def _reduce(prepared: Preparation) -> None:
             if prepared.is_solved:
                 prepared.start = model.in_problem_order(step.lift(np.zeros(0, bool)))
 
-    prepared.seconds += timed(reduce)[1]
+    return timed(apply_rules)[1]

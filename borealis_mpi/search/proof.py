@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
 
 from borealis_mpi.kernels.giving_way import GaveWay, giving_way
 from borealis_mpi.problems.base import Number
-from borealis_mpi.search.preparation import Preparation, timed
+from borealis_mpi.search.preparation import Preparation, reduce, timed
 
 _ROUNDING = Fraction(1, 2**39)  # of a real weight in the model, at most, as a share of the largest
 _FLOAT_ERROR = Fraction(1, 10**14)
@@ -18,31 +19,28 @@ class Proof:
     def __init__(self, prepared: Preparation, is_wanted: bool) -> None:
         """Unless `is_wanted`, it keeps to the bound that the problem gives with no work."""
         self._prepared, self._model = prepared, prepared.model
-        self.is_pending = is_wanted and not prepared.is_unsatisfiable
+        self.is_pending = is_wanted
         self.lowest_cost: int | None = None  # in the model's units
         self._real_error: Fraction | None = None
 
-    def work_out(self, must_give_way: Callable[[], bool]) -> float:
-        """Returns the seconds that it took, without any for loading kernels."""
+    def work_out(self, reduces_first: bool, must_give_way: Callable[[], bool]) -> None:
         from borealis_mpi.reductions.combined import lowest_cost
 
-        step, self.is_pending = self._prepared.step, False
+        prepared, self.is_pending = self._prepared, False
 
         def bounds() -> list[int]:
-            if step is None:
+            if (step := prepared.step) is None:
                 return [lowest_cost(self._model)]
             is_needed = (
                 step.model.size and not step.has_edge_penalty
             )  # a graph's rules only tighten its bound
             return [lowest_cost(step.model) + step.offset, *([lowest_cost(self._model)] if is_needed else [])]
 
-        try:
-            with giving_way(must_give_way):
-                found, seconds = timed(bounds)
-        except GaveWay:
-            return 0.0
-        self.lowest_cost = max(found)
-        return seconds
+        with suppress(GaveWay), giving_way(must_give_way):
+            if reduces_first:
+                reduce(prepared)
+            if not prepared.is_unsatisfiable:
+                self.lowest_cost = max(timed(bounds)[0])
 
     def proves(self, cost: int | None, objective: Callable[[], Number]) -> bool:
         if cost is None:

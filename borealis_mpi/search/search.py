@@ -1,5 +1,6 @@
 """The run loop as rank 0 sees it: a turn for the recorded chains or for a scout, and then the bookkeeping."""
 
+import time
 from dataclasses import asdict
 
 import numpy as np
@@ -7,27 +8,25 @@ import numpy as np
 from borealis_mpi.chains.best import CHAINS, Find
 from borealis_mpi.config import Settings
 from borealis_mpi.kernels.compile import LOADING
-from borealis_mpi.model.work import SECOND, work_of
+from borealis_mpi.model.work import SECOND
 from borealis_mpi.problems.base import Number
 from borealis_mpi.scouts import breakout
 from borealis_mpi.scouts.base import Effort
 from borealis_mpi.scouts.rounds.fresh import FreshRounds
+from borealis_mpi.search.briefing import brief_for, reduced_for_scouts
 from borealis_mpi.search.findings import Findings
 from borealis_mpi.search.history import History, Progress
-from borealis_mpi.search.member import Brief, Member, Reduced
+from borealis_mpi.search.member import Member
 from borealis_mpi.search.merging import Merger
 from borealis_mpi.search.preparation import REDUCTIONS, Preparation
 from borealis_mpi.search.proof import Proof
 from borealis_mpi.search.recorded import RecordedChains, State
-from borealis_mpi.search.staffing import Staffing
 from borealis_mpi.search.stopping import StopRules
 from borealis_mpi.search.team import Team
 from borealis_mpi.search.turns import Turns
-from borealis_mpi.tuning.penalty import Scales
 from borealis_mpi.tuning.tuner import Tuner
 
-_WORTH_SCOUTING = 0.9  # a reduced model is searched if its sweep is at most this much of the whole one's
-_WORK_BEFORE_BOUND = 0.05 * SECOND  # so that an easy instance does not wait for it
+_WORK_BEFORE_BOUND = 0.1 * SECOND  # so that an easy instance does not wait for it
 
 
 class Search:
@@ -36,13 +35,12 @@ class Search:
     ) -> None:
         """`settings.seed` must be set. `saved` is the `state()` of the run to continue, with its searches."""
         self.team, self.prepared, self.problem, self.model = team, prepared, prepared.problem, prepared.model
-        brief, tuner = _brief(prepared, settings, team.world.size, saved)
+        brief, tuner = brief_for(prepared, settings, team.world.size, saved)
         self.rules = StopRules(settings, prepared, FreshRounds.name in brief.staffing.scouts)
         team.begin(brief)
         self.chains = RecordedChains(team, tuner, settings.every, saved, keeps_rows=prepared.kept is None)
         self.incumbent, self.proof = team.member.incumbent, Proof(prepared, settings.reduces)
-        self._merger = Merger(team.member, prepared.step.lift if prepared.step and brief.reduced else None)
-        self._turns = Turns(team.member, self.rules.counts_sweeps)
+        self._plan_turns()
         self._goal: tuple[int | None, str | None] = None, None  # a standing, and the goal that it meets
         self._has_begun, self._recalled_by = False, ""
 
@@ -53,8 +51,8 @@ class Search:
             self.incumbent.offer(searched.repair(np.zeros(searched.size, bool))[order], whole=True)
         self.incumbent.take_finds(CHAINS)
         self.history = History(self.model, self.problem.maximize, self.incumbent, saved)
-        if saved and self.proof.is_pending:
-            self._work_out_bound()
+        if self.proof.is_pending and (saved or prepared.is_unsatisfiable):
+            self._work_out_bound(reduces_first=False)
 
     @property
     def tuner(self) -> Tuner:
@@ -108,9 +106,8 @@ class Search:
         self._book(reports + news, finds + self._merger.from_scouts(news, self.chains.sweep))
         self.chains.review_if_due()
 
-        is_due = self._turns.schedule.total_work >= _WORK_BEFORE_BOUND
-        if self.proof.is_pending and (is_due or self.stopped_by):
-            self._book([_of_reductions(self._work_out_bound())], [])
+        if self.proof.is_pending:
+            self._prove_if_due()
         if self.team.is_roaming and (reason := self.stopped_by):
             self._recalled_by, news = reason, self.team.recall()
             self._book(news, self._merger.from_scouts(news, self.chains.sweep))
@@ -138,8 +135,7 @@ class Search:
         self._has_begun, prepared, member = True, self.prepared, self.team.member
         member.workspace.loading_seconds = 0.0
         self.history.start_clock(prepared.seconds)
-        if prepared.start is not None:
-            self.incumbent.offer(prepared.start[self.model.order], self.chains.sweep)
+        self._offer_start()
         if prepared.seconds:
             self._book([_of_reductions(prepared.seconds)], self.incumbent.take_finds(REDUCTIONS))
         self.team.send_out(self.rules.seconds - prepared.seconds)
@@ -162,13 +158,41 @@ class Search:
             finds += self._seek_feasibility()
         return reports, finds
 
-    def _work_out_bound(self) -> float:
-        loading = LOADING.seconds
-        seconds = self.proof.work_out(self.team.member.is_signalled)
-        self.team.member.workspace.loading_seconds += LOADING.seconds - loading
-        self.rules.stop_at_proof(self.proof.lowest_cost)
+    def _prove_if_due(self) -> None:
+        """The bound, and any reductions that were put off, wait until the instance turns out hard."""
+        prepared, member, is_over = self.prepared, self.team.member, self.stopped_by
+        is_about_to_scout = prepared.is_put_off and self._turns.scouts_have_begun(self.chains.sweep)
+        if not (is_over or is_about_to_scout or self._turns.schedule.total_work >= _WORK_BEFORE_BOUND):
+            return
+        began, loading = time.perf_counter(), LOADING.seconds
+        reduces_first = prepared.is_put_off and not is_over
+        self._work_out_bound(reduces_first)
+        if (
+            reduces_first
+            and member.scouts
+            and (reduced := reduced_for_scouts(prepared, member.ground.scales))
+        ):
+            member.set_up_scouts(reduced)
+            self._plan_turns()
+        self._offer_start()
+        member.workspace.loading_seconds += (loaded := LOADING.seconds - loading)
+        self._book(
+            [_of_reductions(time.perf_counter() - began - loaded)], self.incumbent.take_finds(REDUCTIONS)
+        )
+
+    def _work_out_bound(self, reduces_first: bool) -> None:
+        self.proof.work_out(reduces_first, self.team.member.is_signalled)
+        self.rules.stop_at_proof(self.proof.lowest_cost, self.prepared.is_unsatisfiable)
         self._goal = None, None
-        return seconds
+
+    def _plan_turns(self) -> None:
+        member, step = self.team.member, self.prepared.step
+        self._merger = Merger(member, step.lift if step and member.is_reduced else None)
+        self._turns = Turns(member, self.rules.counts_sweeps)
+
+    def _offer_start(self) -> None:
+        if self.prepared.start is not None:
+            self.incumbent.offer(self.prepared.start[self.model.order], self.chains.sweep)
 
     def _seek_feasibility(self) -> list[Find]:
         if self.rules.is_unsatisfiable:
@@ -184,21 +208,6 @@ class Search:
         self.history.leave_out(ground.loading_seconds, from_limit=False)
         workspace.loading_seconds = ground.loading_seconds = 0.0
         self.history.absorb(reports, finds, sweep)
-
-
-def _brief(prepared: Preparation, settings: Settings, ranks: int, saved: State | None) -> tuple[Brief, Tuner]:
-    model, step = prepared.model, prepared.step
-    scales, reduced = Scales.of(prepared.searched, model, settings), None
-    if step and step.model.size and work_of(step.model).block <= _WORTH_SCOUTING * work_of(model).block:
-        reduced = Reduced(step.model, scales.for_reduced(model, step), step.offset)
-    ladders, sweep = (
-        (saved["tuning"]["ladders"], saved["progress"]["sweep"]) if saved else (settings.ladders, 0)
-    )
-    staffing = Staffing.of(settings, model, ranks, ladders, reduced is not None)
-    tuner = Tuner(model, scales, settings, staffing.ranks_to_fill, saved and saved["tuning"])
-    return Brief(
-        model, scales, settings, staffing, tuner.parameters, sweep, reduced if staffing.scouts else None
-    ), tuner
 
 
 def _of_reductions(seconds: float) -> Findings:

@@ -35,18 +35,17 @@ class StopRules:
         self.seconds = DEFAULT_SECONDS if self.awaits_rounds else settings.seconds or math.inf
         is_sampling = settings.has_full_ladder and settings.sweeps is not None
         stops_at_bound = not is_sampling if settings.optimal is None else settings.optimal
-        is_plainly_unsatisfiable = problem.is_unsatisfiable()
-        self.is_unsatisfiable = is_plainly_unsatisfiable or prepared.is_unsatisfiable
-        self._is_hopeless = (stops_at_bound and is_plainly_unsatisfiable) or (
-            settings.stops_at_proofs and self.is_unsatisfiable
-        )
+        self.is_unsatisfiable = problem.is_unsatisfiable()
+        self._is_hopeless = stops_at_bound and self.is_unsatisfiable
         bound = prepared.bound if settings.stops_at_proofs else problem.bound()
         goals = {"target": settings.target, "optimal": bound if stops_at_bound else None}
         self._goals = {name: self._goal(value) for name, value in goals.items() if value is not None}
         self._proved_cost: float = -math.inf
 
-    def stop_at_proof(self, lowest_cost: int | None) -> None:
+    def stop_at_proof(self, lowest_cost: int | None, is_unsatisfiable: bool) -> None:
         """No feasible assignment costs less than this, in the model's units."""
+        self.is_unsatisfiable |= is_unsatisfiable
+        self._is_hopeless |= is_unsatisfiable and self._settings.stops_at_proofs
         if lowest_cost is not None and self._settings.stops_at_proofs:
             self._proved_cost = lowest_cost
 

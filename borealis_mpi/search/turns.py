@@ -25,14 +25,14 @@ class Turns:
         self.schedule = Schedule(scouts | {CHAINS: _PROMISE_OF_CHAINS}, least)
 
     def next_search(self, sweep: int) -> str:
-        if self._scouts_have_begun(sweep):
+        if self.scouts_have_begun(sweep):
             return self.schedule.next_search()
         self.schedule.level_clocks()
         return CHAINS
 
     def work(self, sweep: int, has_neighbours: bool) -> float | None:
         """None if nothing waits for the chains."""
-        if has_neighbours or self._scouts_have_begun(sweep):
+        if has_neighbours or self.scouts_have_begun(sweep):
             return turn_work(self._member.ground.workspace, self.schedule.total_work, has_neighbours)
         return None
 
@@ -40,7 +40,7 @@ class Turns:
         """Of the chains' next turn, at the latest."""
         return _SWEEPS_ALONE if self._member.scouts and sweep < _SWEEPS_ALONE else math.inf
 
-    def _scouts_have_begun(self, sweep: int) -> bool:
+    def scouts_have_begun(self, sweep: int) -> bool:
         if self._member.is_reduced:
             return True
         work = self.schedule.total_work

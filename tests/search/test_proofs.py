@@ -71,6 +71,15 @@ def test_a_run_that_asks_for_the_chains_is_not_reduced_unless_it_says_so():
     assert (stopping.sweeps, stopping.stopped_by) == (0, "optimal")
 
 
+def test_reductions_that_look_unpromising_come_later_and_still_prove():
+    ring = borealis_mpi.from_edges(
+        [(v, (v + step) % 200) for v in range(200) for step in (1, 2, 5)], kind="maxcut"
+    )
+    result = borealis_mpi.solve(ring, seed=1)
+    assert (result.stopped_by, result.optimal, result.sweeps > 0) == ("optimal", True, True)
+    assert result.objective == borealis_mpi.solve(ring, seed=1, sweeps=20_000).objective
+
+
 def test_a_search_stops_when_it_meets_the_bound():
     ferromagnet = dict.fromkeys(itertools.combinations(range(40), 2), -1)
     result = borealis_mpi.solve(

@@ -1,0 +1,34 @@
+"""What the ranks are told at the start of a search."""
+
+from borealis_mpi.config import Settings
+from borealis_mpi.model.work import work_of
+from borealis_mpi.search.member import Brief, Reduced
+from borealis_mpi.search.preparation import Preparation
+from borealis_mpi.search.recorded import State
+from borealis_mpi.search.staffing import Staffing
+from borealis_mpi.tuning.penalty import Scales
+from borealis_mpi.tuning.tuner import Tuner
+
+_WORTH_SCOUTING = 0.9  # a reduced model is searched if its sweep is at most this much of the whole one's
+
+
+def brief_for(
+    prepared: Preparation, settings: Settings, ranks: int, saved: State | None
+) -> tuple[Brief, Tuner]:
+    model, scales = prepared.model, Scales.of(prepared.searched, prepared.model, settings)
+    reduced = reduced_for_scouts(prepared, scales)
+    ladders, sweep = (
+        (saved["tuning"]["ladders"], saved["progress"]["sweep"]) if saved else (settings.ladders, 0)
+    )
+    staffing = Staffing.of(settings, model, ranks, ladders, reduced is not None)
+    tuner = Tuner(model, scales, settings, staffing.ranks_to_fill, saved and saved["tuning"])
+    return Brief(
+        model, scales, settings, staffing, tuner.parameters, sweep, reduced if staffing.scouts else None
+    ), tuner
+
+
+def reduced_for_scouts(prepared: Preparation, scales: Scales) -> Reduced | None:
+    model, step = prepared.model, prepared.step
+    if step and step.model.size and work_of(step.model).block <= _WORTH_SCOUTING * work_of(model).block:
+        return Reduced(step.model, scales.for_reduced(model, step), step.offset)
+    return None

@@ -105,7 +105,7 @@ class Chains:
     def _weigh(self, parameters: Parameters) -> None:
         workspace = self._workspace
         self.energy, needed = workspace.weighing(parameters.penalty)
-        lane_type = workspace.loaded_lane_type(parameters.penalty) or needed
+        lane_type = workspace.loaded_lane_type(self._world, parameters.penalty) or needed
         load_sweep(self._world, workspace, lane_type)
         self._sweepers = workspace.sweepers[lane_type]
         self._plan = workspace.layout.plan(self.energy.coefficients, lane_type, len(self.copies.active))

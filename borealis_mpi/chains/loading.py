@@ -29,7 +29,7 @@ _RECORD = Record(np.zeros((0, 0, 0)), _NO_WORDS, np.zeros((0, 0)))
 
 def load_sweep(world: World, workspace: Workspace, lane_type: str) -> None:
     """The loop, and the sweep for one type of lane. Every rank of `world` must call this together."""
-    if lane_type in workspace.sweepers:
+    if lane_type in workspace.loaded(world):
         return
     kind = workspace.layout.kind(lane_type)
 
@@ -37,6 +37,8 @@ def load_sweep(world: World, workspace: Workspace, lane_type: str) -> None:
         workspace.sweepers[lane_type] = load_sweepers(kind, _loop()[1])
 
     workspace.load(world, "-".join(map(str, kind)), load_kernels)
+    if world.size > 1:
+        workspace.loaded_together.add(lane_type)
 
 
 def load_swaps(world: World, workspace: Workspace, swap: str) -> int:

@@ -1,6 +1,6 @@
 """What all the searches on one rank share: the model, its plans and scratch space, and the loaded kernels."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -30,6 +30,7 @@ class Workspace:
         self.model, self.work, self.ranking = model, work_of(model), ranking(model)
         self.layout = SweepLayout(model)
         self.sweepers: dict[str, np.ndarray] = {}  # by lane type, once loaded
+        self.loaded_together: set[str] = set()  # scouts load others, each on its own rank
         self.loading_seconds = 0.0  # no part of the search's time
         padded = -(-model.size // 32) * 32
         self.columns = padded * (2 if len(model.structure.uses) else 1)
@@ -49,10 +50,14 @@ class Workspace:
         """Every rank of `world` must call this together."""
         self.loading_seconds += compile_once_a_node(world, name, load_kernels)
 
-    def loaded_lane_type(self, penalty: Fraction) -> str | None:
+    def loaded(self, world: World) -> Collection[str]:
+        """The lane types that every rank of `world` is known to have, which all of them must agree on."""
+        return self.loaded_together if world.size > 1 else self.sweepers
+
+    def loaded_lane_type(self, world: World, penalty: Fraction) -> str | None:
         """The narrowest lanes that hold this energy and need no compiling."""
         wide_enough = LANE_TYPES[LANE_TYPES.index(self.weighing(penalty).lane_type) :]
-        return next((lane_type for lane_type in wide_enough if lane_type in self.sweepers), None)
+        return next((lane_type for lane_type in wide_enough if lane_type in self.loaded(world)), None)
 
 
 def _weigher(model: Model, layout: SweepLayout) -> Callable[[Fraction], Weighing]:

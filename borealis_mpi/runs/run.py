@@ -14,7 +14,7 @@ from borealis_mpi.runs.identity import fingerprint, resumed_settings
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.outputs import IfExists, write_solution
 from borealis_mpi.runs.recorder import Recorder
-from borealis_mpi.runs.settled import check_settings, is_settled, record_settled, settled_result
+from borealis_mpi.runs.settled import check_settings, is_settled, keep_answer, record_settled, settled_result
 from borealis_mpi.runs.summary import result_of
 from borealis_mpi.search.preparation import Preparation, prepare
 from borealis_mpi.search.search import Search
@@ -80,12 +80,16 @@ def run(
             settings = resumed_settings(settings, instance, digest, saved, files.path)
         if settings.seed is None:
             settings = replace(settings, seed=secrets.randbits(32))
+        answer = None
         if saved and "copies" not in saved.state:  # the reductions had settled it
+            answer = saved.state["best"]["assignment"]
             saved = None
         may_put_off = team.world.size == 1 and saved is None and not settings.asks_for_chains
         prepared = prepare(
             instance.problem, settings, saved and len(saved.state["best"]["assignment"]), may_put_off
         )
+        if answer is not None:
+            keep_answer(prepared, answer)
         job = _Job(team, instance, settings, config, digest, files, watcher)
         outcome = (
             _settle(job, prepared)

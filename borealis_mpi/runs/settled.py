@@ -19,6 +19,12 @@ def is_settled(prepared: Preparation, settings: Settings) -> bool:
     return settings.stops_at_proofs and (prepared.is_solved or prepared.is_unsatisfiable)
 
 
+def keep_answer(prepared: Preparation, assignment: np.ndarray) -> None:
+    """A settled run that is resumed to sweep starts from the optimum that it had."""
+    if prepared.start is None and not prepared.problem.violations(assignment):
+        prepared.start, prepared.bound = assignment, prepared.problem.objective(assignment)
+
+
 def check_settings(prepared: Preparation, settings: Settings) -> None:
     """What a search would refuse is refused here too, so that an easy instance hides no slip."""
     scale = energy_scale(prepared.problem, settings)
@@ -59,7 +65,7 @@ def record_settled(
     result: Result,
     assignment: np.ndarray,
 ) -> None:
-    """Its checkpoint holds no chains, so `--resume` works the answer out again."""
+    """Its checkpoint holds no chains, only the answer."""
     ladder, account = (
         Ladder(np.zeros(0), 0),
         Account(seconds=result.seconds, improvements=int(result.feasible)),
@@ -75,5 +81,5 @@ def record_settled(
     if result.objective is not None:
         entry = {"sweep": 0, "seconds": result.seconds, "objective": float(result.objective)}
         files.append(ladder, None, {key: np.array([value]) for key, value in entry.items()})
-    files.save_checkpoint(ladder, groups, {})
+    files.save_checkpoint(ladder, groups, {"best": {"assignment": assignment}})
     files.publish(ladder, groups)

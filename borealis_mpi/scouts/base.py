@@ -55,6 +55,7 @@ class Ground:
 class Scout(Protocol):
     name: ClassVar[str]
     promise: ClassVar[float]  # its claim on the work before it has gained anything, relative to the others
+    least_share: ClassVar[float]  # of the work, whatever it gains
 
     @classmethod
     def applies(cls, ground: Ground) -> bool: ...

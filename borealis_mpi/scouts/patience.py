@@ -34,7 +34,7 @@ def loads_in_time(ground: Ground, workspace: Workspace, load: Callable[[], objec
 
 def can_sweep(ground: Ground, workspace: Workspace, penalty: Fraction) -> bool:
     """Whether chains with this penalty can now be made with no further loading."""
-    if workspace.loaded_lane_type(penalty):
+    if workspace.loaded_lane_type(World(), penalty):
         return True
     lane_type = workspace.weighing(penalty).lane_type
     return loads_in_time(ground, workspace, lambda: load_sweep(World(), workspace, lane_type))

@@ -22,6 +22,7 @@ from borealis_mpi.scouts import lanes
 from borealis_mpi.scouts.base import Effort, Ground
 from borealis_mpi.scouts.roster import ROSTER
 from borealis_mpi.search.findings import Findings, Offer
+from borealis_mpi.search.preparation import REDUCTIONS
 from borealis_mpi.search.staffing import Staffing
 from borealis_mpi.tuning.penalty import Scales
 
@@ -75,6 +76,7 @@ class Member:
         if reduced:
             scouting, scales, self.offset = Workspace(reduced.model), reduced.scales, reduced.offset
             self.scouted, penalties = Best(scouting, settings.recombine), [scales.first_penalty]
+            self.scouted.found_by = REDUCTIONS
         else:
             scouting, self.scouted, self.offset = self.workspace, self.incumbent, 0
         for penalty in penalties:
@@ -123,11 +125,13 @@ class Member:
 
     def send_scout(self, name: str, amount: float) -> float:
         """Returns the work that it did."""
-        began, loading = time.perf_counter(), self.ground.loading_seconds
+        began, loading, before = time.perf_counter(), self.ground.loading_seconds, self.scouted.standing
         effort = self.scouts[name].work(amount)
         effort.seconds = time.perf_counter() - began - (self.ground.loading_seconds - loading)
         self._findings.efforts[name].add(effort)
         self._findings.finds += self.scouted.take_finds(name)
+        if self.scouted.standing < before:  # perhaps in its broken constraints alone
+            self.scouted.found_by = name
         return effort.work
 
     def export(self) -> tuple[np.ndarray, np.ndarray]:

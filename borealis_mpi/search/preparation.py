@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -10,6 +12,7 @@ import numpy as np
 from borealis_mpi.config import Settings
 from borealis_mpi.kernels.compile import LOADING
 from borealis_mpi.model.model import Model, build_model
+from borealis_mpi.model.units import rounding_error
 from borealis_mpi.problems.base import Number, Problem
 from borealis_mpi.problems.graph import Graph
 from borealis_mpi.ranks.compiling import compile_once_a_node
@@ -20,6 +23,7 @@ REDUCTIONS = "reductions"
 _MOST_MISSING_EDGES = 2_000_000  # of a clique problem; with more, the search is given only the pruned graph
 _TINY_SIZE, _LARGE_SIZE = 40, 3000  # variables
 _FEW_NEIGHBOURS, _PROMISING_SHARE = 3, 0.25
+_TOLERANCE = Fraction(1, 10**10)  # relative; a real objective counts as proved to within it
 Answer = TypeVar("Answer")
 
 
@@ -42,6 +46,22 @@ class Preparation:
         """Of `searched`. It is built only if something needs it."""
         self._model = self._model or build_model(self.searched)
         return self._model
+
+    @cached_property
+    def error(self) -> Fraction:
+        """How far the rounding of real weights can move the difference between two objectives."""
+        if self.problem.has_edge_penalty and isinstance(self.problem, Graph):  # its terms may be too many
+            return 2 * rounding_error([self.problem.weights])
+        soft = [terms for terms in self.problem.terms() if not terms.hard]
+        return (
+            2
+            * max((abs(terms.factor) for terms in soft), default=0)
+            * rounding_error([t.weights for t in soft])
+        )
+
+    def is_exact_at(self, objective: Number | Fraction, is_real: bool) -> bool:
+        """Whether a proof about the rounded weights holds for an objective of this size."""
+        return not is_real or self.error <= _TOLERANCE * abs(Fraction(objective))
 
     def as_given(self, assignment: np.ndarray) -> np.ndarray:
         if self.kept is None:
@@ -83,7 +103,11 @@ def _prune_clique(prepared: Preparation, graph: Graph, drops_pruned: bool) -> No
     from borealis_mpi.reductions.clique import sparse_clique
 
     (prepared.start, prepared.bound, kept), prepared.seconds = timed(lambda: sparse_clique(graph))
-    prepared.is_solved = not kept.any()
+    is_real = isinstance(prepared.bound, float)
+    if prepared.is_exact_at(prepared.bound, is_real):
+        prepared.is_solved = not kept.any()
+    else:
+        prepared.bound = float(Fraction(prepared.bound) + prepared.error)
     if drops_pruned:
         prepared.kept = kept | prepared.start
         prepared.searched, prepared.start = graph.induced(prepared.kept), prepared.start[prepared.kept]
@@ -110,8 +134,8 @@ def reduce(prepared: Preparation) -> float:
             return
         if step and not step.model.size:
             prepared.is_unsatisfiable = step.model.base_violation > 0
-            prepared.is_solved = not prepared.is_unsatisfiable
-            if prepared.is_solved:
+            if not prepared.is_unsatisfiable:
                 prepared.start = model.in_problem_order(step.lift(np.zeros(0, bool)))
+                prepared.is_solved = prepared.is_exact_at(step.model.base, model.is_real)
 
     return timed(apply_rules)[1]

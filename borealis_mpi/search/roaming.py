@@ -82,7 +82,10 @@ def roam(member: Member, seconds_left: float) -> None:
     if world.rank < member.staffing.crew or not isinstance(world, MpiWorld):
         return
     neighbours, incumbent = Neighbours(world, member), member.scouted
-    schedule = Schedule({name: scout.promise for name, scout in member.scouts.items()})
+    scouts = member.scouts.values()
+    schedule = Schedule(
+        {each.name: each.promise for each in scouts}, {each.name: each.least_share for each in scouts}
+    )
     unsent, is_signalled, is_over, report_due = Findings(), False, False, 0.0
 
     def take_in(news: News) -> None:
@@ -98,12 +101,18 @@ def roam(member: Member, seconds_left: float) -> None:
         neighbours.tell(neighbours.parent, News(unsent, is_signalled or member.is_signalled(), is_last))
         unsent, report_due = Findings(), time.monotonic() + _REPORT_SECONDS
 
-    while not is_over:
+    def take_turn() -> None:
         name, before = schedule.next_search(), incumbent.standing
         work = member.send_scout(
             name, turn_work(member.ground.workspace, schedule.total_work, has_neighbours=True)
         )
         schedule.charge(name, work, before - incumbent.standing)
+
+    while not is_over:
+        if member.scouts:
+            take_turn()
+        else:  # none of those that the user chose applies here
+            time.sleep(_REPORT_SECONDS)
         for rank, news in neighbours.listen():
             take_in(news)
             is_over |= news.is_last and rank == neighbours.parent

@@ -1,10 +1,10 @@
 """Sharing a rank's work among its searches, by their recent gains."""
 
 from collections import deque
+from collections.abc import Collection
 from typing import NamedTuple
 
 _RECENT = 1 / 3  # of all the work so far
-_LEAST_SHARES = 0.12  # of the work, divided among the searches by their promise whatever they gain
 _FADING = 3  # a gain's claim falls as this power of the work so far
 _UNTRIED = 1 / 6  # the promises together have the claim of a gain made at this share of the work
 
@@ -19,12 +19,17 @@ class _Turn(NamedTuple):
 class Schedule:
     """Each search has a clock that runs slower the larger its share, and the earliest clock goes next."""
 
-    def __init__(self, promises: dict[str, float], least_shares: dict[str, float] | None = None) -> None:
-        """`promises` are the searches' claims before any has gained."""
+    def __init__(
+        self, promises: dict[str, float], least_shares: dict[str, float], fixed: Collection[str] = ()
+    ) -> None:
+        """`promises` are the searches' claims before any has gained.
+
+        The least shares sum to below 1, and a `fixed` search gets no more than its least.
+        """
+        promises = promises | dict.fromkeys(fixed, 0.0)
         total = sum(promises.values())
         self._promises = {name: promise / total for name, promise in promises.items()}
-        self._least = {name: _LEAST_SHARES * promise for name, promise in self._promises.items()}
-        self._least |= least_shares or {}
+        self._least = least_shares
         self._gains = dict.fromkeys(promises, 0)  # turns that gained
         self.total_work = 0.0
         self._clocks = dict.fromkeys(promises, 0.0)
@@ -40,7 +45,7 @@ class Schedule:
         self._clocks, self._gains = dict.fromkeys(self._clocks, 0.0), dict.fromkeys(self._clocks, 0)
 
     def charge(self, name: str, work: float, gain: int) -> None:
-        self.total_work += work
+        self.total_work, gain = self.total_work + work, gain if self._promises[name] else 0
         self._note(_Turn(self.total_work, name, work, gain), 1)
         self._recent.append(_Turn(self.total_work, name, work, gain))
         while self._recent[0].ended < (1 - _RECENT) * self.total_work:

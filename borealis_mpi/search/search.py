@@ -42,7 +42,7 @@ class Search:
         self.incumbent, self.proof = team.member.incumbent, Proof(prepared, settings.reduces)
         self._plan_turns()
         self._goal: tuple[int | None, str | None] = None, None  # a standing, and the goal that it meets
-        self._has_begun, self._recalled_by = False, ""
+        self._has_begun = False
 
         order, searched = self.model.order, prepared.searched
         if saved:
@@ -51,6 +51,11 @@ class Search:
             self.incumbent.offer(searched.repair(np.zeros(searched.size, bool))[order], whole=True)
         self.incumbent.take_finds(CHAINS)
         self.history = History(self.model, self.problem.maximize, self.incumbent, saved)
+        self._offer_start()
+        if finds := self.incumbent.take_finds(REDUCTIONS):
+            self.history.start_clock(prepared.seconds)
+            self.history.absorb([_of_reductions(prepared.seconds)], finds, self.chains.sweep)
+            prepared.seconds = 0.0
         if self.proof.is_pending and (saved or prepared.is_unsatisfiable):
             self._work_out_bound(reduces_first=False)
 
@@ -72,7 +77,7 @@ class Search:
         parameters = self.tuner.parameters
         step_work = parameters.step_work(self.model, self.team.member.workspace.work, parameters.ladders)
         reason = self._goal[1] or self.rules.limit_met(self.history, self.chains.lowest, cost, step_work)
-        return reason or ("signal" if self.team.signalled else self._recalled_by or None)
+        return reason or ("signal" if self.team.signalled else None)
 
     @property
     def last_sweep(self) -> float:
@@ -108,9 +113,11 @@ class Search:
 
         if self.proof.is_pending:
             self._prove_if_due()
-        if self.team.is_roaming and (reason := self.stopped_by):
-            self._recalled_by, news = reason, self.team.recall()
+        if self.team.is_roaming and self.stopped_by:
+            news = self.team.recall()
             self._book(news, self._merger.from_scouts(news, self.chains.sweep))
+            if not self.stopped_by:  # their last news was an improvement, which starts the count anew
+                self.team.send_out(self.rules.seconds - self.history.elapsed)
         self.team.share_incumbent()
 
     def state(self) -> State:
@@ -131,13 +138,12 @@ class Search:
         return self.problem.objective(self.assignment)
 
     def _begin(self) -> None:
-        """The reductions' time and their solution, if they have one, count as the first turn."""
+        """The reductions' time counts as the first turn."""
         self._has_begun, prepared, member = True, self.prepared, self.team.member
         member.workspace.loading_seconds = 0.0
         self.history.start_clock(prepared.seconds)
-        self._offer_start()
         if prepared.seconds:
-            self._book([_of_reductions(prepared.seconds)], self.incumbent.take_finds(REDUCTIONS))
+            self._book([_of_reductions(prepared.seconds)], [])
         self.team.send_out(self.rules.seconds - prepared.seconds)
 
     def _take_turn(self, name: str) -> tuple[list[Findings], list[Find]]:
@@ -182,7 +188,7 @@ class Search:
 
     def _work_out_bound(self, reduces_first: bool) -> None:
         self.proof.work_out(reduces_first, self.team.member.is_signalled)
-        self.rules.stop_at_proof(self.proof.lowest_cost, self.prepared.is_unsatisfiable)
+        self.rules.stop_at_proof(self.proof.proving_cost, self.prepared.is_unsatisfiable)
         self._goal = None, None
 
     def _plan_turns(self) -> None:

@@ -10,19 +10,23 @@ from borealis_mpi.search.schedule import Schedule
 
 _FEWEST_SWEEPS_ALONE, _SWEEPS_ALONE, _WORK_ALONE = 32, 4096, 0.3 * SECOND  # the last two: whichever is less
 _PROMISE_OF_CHAINS = 0.5
-_SHARE_WHEN_COUNTED = 0.5  # the chains' least, when a stopping rule counts their sweeps
-_SHARE_WHEN_REDUCED = 0.8  # the most promising scout's least, when it has the easier model
+_LEAST_SHARE, _SHARE_WHEN_COUNTED = (
+    0.04,
+    0.5,
+)  # the chains'; the second if a stopping rule counts their sweeps
 
 
 class Turns:
     """The chains start alone, so an easy instance costs no more than without scouts, unless it is reduced."""
 
     def __init__(self, member: Member, counts_sweeps: bool) -> None:
-        self._member, scouts = member, {name: scout.promise for name, scout in member.scouts.items()}
-        least = {CHAINS: _SHARE_WHEN_COUNTED} if counts_sweeps else {}
-        if member.is_reduced and not counts_sweeps:
-            least = {max(scouts, key=scouts.__getitem__): _SHARE_WHEN_REDUCED}
-        self.schedule = Schedule(scouts | {CHAINS: _PROMISE_OF_CHAINS}, least)
+        self._member = member
+        promises = {name: scout.promise for name, scout in member.scouts.items()}
+        least = {name: scout.least_share for name, scout in member.scouts.items()}
+        least[CHAINS] = _SHARE_WHEN_COUNTED if counts_sweeps else _LEAST_SHARE
+        # On a reduced model the same work goes further, whatever the chains gain in their own.
+        fixed = {CHAINS} if member.is_reduced and promises else set()
+        self.schedule = Schedule(promises | {CHAINS: _PROMISE_OF_CHAINS}, least, fixed)
 
     def next_search(self, sweep: int) -> str:
         if self.scouts_have_begun(sweep):
@@ -41,7 +45,7 @@ class Turns:
         return _SWEEPS_ALONE if self._member.scouts and sweep < _SWEEPS_ALONE else math.inf
 
     def scouts_have_begun(self, sweep: int) -> bool:
-        if self._member.is_reduced:
+        if self._member.is_reduced and self._member.scouts:
             return True
         work = self.schedule.total_work
         has_waited = sweep >= _SWEEPS_ALONE or (sweep >= _FEWEST_SWEEPS_ALONE and work >= _WORK_ALONE)

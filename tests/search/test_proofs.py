@@ -39,7 +39,7 @@ def test_a_bound_holds_and_a_proof_is_true(weights, data):
     if optimum is None:
         assert not result.feasible and not result.optimal
         return
-    slack = 1e-9 * max(abs(optimum), 1) if weights in ("decimal", "real") else 0
+    slack = 1e-10 * abs(optimum) + 1e-11 if weights in ("decimal", "real") else 0
     assert sign * result.bound <= sign * optimum + slack
     assert result.stopped_by != "optimal" or result.optimal
     if result.optimal:
@@ -123,6 +123,30 @@ def test_a_run_proved_before_its_first_sweep_opens_reports_and_resumes(tmp_path,
     assert json.loads(capsys.readouterr().out)["diagnoses"]["trust"]["status"] == "ok"
     assert solved(output, "--resume").solution == run.solution
     assert solved(output, "--resume", "--sweeps", 700).statistics["sweep"].tolist() == [612, 700]
+
+
+def test_a_resume_neither_loses_a_proof_nor_claims_one_for_a_worse_answer(tmp_path):
+    problem = generate("mvc", {"size": 2000, "ratio": 1.1})
+    proved = borealis_mpi.solve(problem, output=tmp_path / "proved.h5")
+    rough = borealis_mpi.solve(problem, seed=1, sweeps=2, output=tmp_path / "rough.h5")
+    assert (proved.optimal, rough.optimal, rough.objective > proved.objective) == (True, False, True)
+    swept = borealis_mpi.solve(output=tmp_path / "proved.h5", resume=True, sweeps=2)
+    met = borealis_mpi.solve(problem, output=tmp_path / "rough.h5", resume=True, target=rough.objective)
+    for result in (swept, met):
+        assert (result.objective, result.bound, result.optimal) == (proved.objective, proved.objective, True)
+
+
+@pytest.mark.parametrize("kind", ["mvc", "clique"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_nothing_is_proved_between_real_weights_that_the_model_cannot_tell_apart(kind, order):
+    close = [1.0000001, 1.0000004][::order]
+    weights = dict(enumerate([*close, 1e7 if kind == "mvc" else 1e-9, 1e-9 if kind == "clique" else 1e7]))
+    problem = borealis_mpi.from_edges(
+        [(0, 1)] if kind == "mvc" else [(2, 3)], kind=kind, vertices=range(4), weights=weights
+    )
+    result, optimum = borealis_mpi.solve(problem, seed=1), min(close) if kind == "mvc" else max(close)
+    assert not result.optimal or result.objective == optimum
+    assert result.bound <= optimum if kind == "mvc" else result.bound >= optimum
 
 
 def test_the_evaluation_claims_what_the_reductions_prove(tmp_path, capsys):

@@ -74,6 +74,28 @@ def test_a_large_instance_splits_its_ladder_and_the_other_rank_scouts(tmp_path):
     assert run.instance().objective(np.isin(np.arange(1, 20001), run.solution)) == run.objective
 
 
+LOADED_ON_ONE_RANK = """
+from mpi4py import MPI
+from borealis_mpi import from_edges
+from borealis_mpi.chains.loading import load_sweep
+from borealis_mpi.chains.workspace import Workspace
+from borealis_mpi.model.model import build_model
+from borealis_mpi.ranks.world import MpiWorld, World
+
+world, workspace = MpiWorld(MPI.COMM_WORLD), Workspace(build_model(from_edges([(0, 1)])))
+if world.rank:
+    load_sweep(World(), workspace, "int32")  # as a scout does
+load_sweep(world, workspace, "int32")
+if ranks := world.gather(world.rank):
+    print(ranks)
+"""
+
+
+@pytest.mark.mpi
+def test_ranks_load_a_kernel_together_though_a_scout_has_it_on_one():
+    assert run_python("-c", LOADED_ON_ONE_RANK, ranks=2).stdout == "[0, 1]\n"
+
+
 @pytest.mark.parametrize(
     ("size", "options", "ranks", "crew"),
     [

@@ -16,16 +16,21 @@ def worked(schedule, turns, gains, lengths=None):
 
 
 def test_without_gains_work_follows_the_promises_whatever_a_turn_costs():
-    shares = worked(Schedule({"a": 3, "b": 1}), 4000, {}, {"a": 1, "b": 7})
+    shares = worked(Schedule({"a": 3, "b": 1}, {"a": 0, "b": 0}), 4000, {}, {"a": 1, "b": 7})
     assert shares == pytest.approx({"a": 0.75, "b": 0.25}, abs=0.01)
 
 
 def test_work_goes_where_it_pays_and_every_search_keeps_a_share():
-    schedule = Schedule({"a": 1, "b": 1})
+    schedule = Schedule({"a": 1, "b": 1}, {"a": 0.06, "b": 0.06})
     assert 0.03 < worked(schedule, 1000, {"a": 5})["b"] < 0.1
     worked(schedule, 1000, {"b": 1})
     assert 0.03 < worked(schedule, 1000, {"b": 1})["a"] < 0.1
 
 
 def test_a_least_share_holds_against_any_gain():
-    assert worked(Schedule({"a": 1, "b": 1}, {"a": 0.5}), 1000, {"b": 10**30})["a"] >= 0.49
+    assert worked(Schedule({"a": 1, "b": 1}, {"a": 0.5, "b": 0.01}), 1000, {"b": 10**30})["a"] >= 0.49
+
+
+def test_a_fixed_share_does_not_grow_with_gains():
+    schedule = Schedule({"a": 1, "b": 1}, {"a": 0.05, "b": 0.05}, fixed={"a"})
+    assert worked(schedule, 1000, {"a": 9})["a"] == pytest.approx(0.05, abs=0.01)

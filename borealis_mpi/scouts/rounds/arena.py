@@ -9,6 +9,7 @@ from borealis_mpi.model.model import Model
 from borealis_mpi.model.restriction import Restriction, restricted
 
 _DEAREST_PAID, _REACH = 0.95, 2  # a core holds the prices up to this multiple of this quantile of those paid
+_LEAST_SIZE = 1000  # variables; a smaller model is quick enough as a whole
 _WORTH_SHRINKING = 0.7  # a core is made anew once it could be this much of its size
 _LARGEST_CORE = 0.5  # of the variables; a larger one would not repay its making
 
@@ -55,7 +56,7 @@ class Prices:
     def core(self, assignment: np.ndarray) -> Arena | None:
         """Without the variables that cost far more than a feasible assignment pays."""
         is_paid = self._is_paid(assignment)
-        if not is_paid.any():
+        if not is_paid.any() or self._model.size < _LEAST_SIZE:
             return None
         limit = _REACH * np.quantile(self._price[is_paid], _DEAREST_PAID, method="lower")
         is_fixed = (self._price > limit) & ~is_paid

@@ -45,6 +45,6 @@ class Bursts:
             if current.sweep >= _SWEEPS:
                 self._round, effort.rounds = None, effort.rounds + 1
                 self._lowest = min(self._lowest, math.inf if current.cost is None else current.cost)
-                self._ground.outcomes.append(current.cost)
+                current.report_outcome()
         self._work += effort.work
         return effort

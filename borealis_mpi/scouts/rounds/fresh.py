@@ -41,6 +41,7 @@ class _Attempt:
 class FreshRounds:
     name: ClassVar[str] = "rounds"
     promise: ClassVar[float] = 0.9
+    least_share: ClassVar[float] = 0.07
 
     @classmethod
     def applies(cls, ground: Ground) -> bool:
@@ -80,7 +81,7 @@ class FreshRounds:
         if is_over:
             league.charge(attempt.recipe, current.work)
             self._ground.shared(Bursts).note_long_round(cost)
-            self._ground.outcomes.append(current.cost)
+            current.report_outcome()
         return is_over
 
     def _has_confirmed(self, current: Round) -> bool:

@@ -13,6 +13,7 @@ _PATIENCE = 3  # a round that gains goes on for this multiple of the work to its
 class RefiningRounds:
     name: ClassVar[str] = "refining"
     promise: ClassVar[float] = 0.1
+    least_share: ClassVar[float] = 0.01
 
     @classmethod
     def applies(cls, ground: Ground) -> bool:

@@ -38,7 +38,7 @@ SETS = {
     "qubo": ["qubo/*"],
     "others": [],  # whatever no other set holds
 }
-_GRAPH_SIZE, _GRAPHS = 4000, 5
+_GRAPH_SIZE, _GRAPHS = 4000, 12
 
 
 @dataclass(frozen=True)

@@ -2,15 +2,28 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from borealis_mpi.model.model import Model
 from borealis_mpi.reductions.formula import reduce_formula
 from borealis_mpi.reductions.graph import graph_bound, reduce_graph
-from borealis_mpi.reductions.polynomial import reduce_polynomial
+from borealis_mpi.reductions.polynomial import MOST_PAIR_NEIGHBOURS, reduce_polynomial
 from borealis_mpi.reductions.polynomial_bound import polynomial_bound
 from borealis_mpi.reductions.step import Step
 
+# Summing out a fourth neighbour leaves terms of four spins. That pays on graphs that the cheaper rules shrink
+# a good deal anyway, and not on lattices, where such terms slow the cluster moves.
+_IRREGULAR_SHARE = 0.1  # of the variables, with few neighbours from the start
+
+
+def _reduce_polynomial(model: Model) -> Step | None:
+    is_narrow = np.diff(model.structure.neighbour_start) <= MOST_PAIR_NEIGHBOURS
+    is_irregular = not len(model.structure.uses) and is_narrow.sum() >= _IRREGULAR_SHARE * model.size
+    return reduce_polynomial(model, most_pair_neighbours=MOST_PAIR_NEIGHBOURS + int(is_irregular))
+
+
 Family = Callable[[Model], Step | None]
-_FAMILIES: list[Family] = [reduce_formula, reduce_graph, reduce_polynomial]
+_FAMILIES: list[Family] = [reduce_formula, reduce_graph, _reduce_polynomial]
 _MOST_STEPS = 8  # each family of rules runs to its own end, so few steps are ever taken
 
 

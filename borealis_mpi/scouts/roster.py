@@ -1,8 +1,7 @@
 """The scouts that take turns. To add one, list it here and name it in `config.SCOUTS`."""
 
 from borealis_mpi.scouts.base import Scout
-from borealis_mpi.scouts.rounds.annealing import Annealing
 from borealis_mpi.scouts.rounds.fresh import FreshRounds
 from borealis_mpi.scouts.rounds.refining import RefiningRounds
 
-ROSTER: tuple[type[Scout], ...] = (FreshRounds, RefiningRounds, Annealing)
+ROSTER: tuple[type[Scout], ...] = (FreshRounds, RefiningRounds)

@@ -101,18 +101,12 @@ def roam(member: Member, seconds_left: float) -> None:
         neighbours.tell(neighbours.parent, News(unsent, is_signalled or member.is_signalled(), is_last))
         unsent, report_due = Findings(), time.monotonic() + _REPORT_SECONDS
 
-    def take_turn() -> None:
+    while not is_over:
         name, before = schedule.next_search(), incumbent.standing
         work = member.send_scout(
             name, turn_work(member.ground.workspace, schedule.total_work, has_neighbours=True)
         )
         schedule.charge(name, work, before - incumbent.standing)
-
-    while not is_over:
-        if member.scouts:
-            take_turn()
-        else:  # none of those that the user chose applies here
-            time.sleep(_REPORT_SECONDS)
         for rank, news in neighbours.listen():
             take_in(news)
             is_over |= news.is_last and rank == neighbours.parent

@@ -24,7 +24,7 @@ def test_the_option_names_every_scout():
 
 
 @pytest.mark.filterwarnings("ignore:the weights sum past")
-@pytest.mark.parametrize("scout", ["rounds", "refining"])
+@pytest.mark.parametrize("scout", [scout.name for scout in ROSTER])
 @settings(max_examples=25)
 @given(case=cases(st.integers(1, 9) | st.integers(100, 10**4) | st.integers(2**60 - 3, 2**60)))
 def test_a_scout_with_no_help_from_the_chains_reaches_the_brute_force_optimum(scout, case):
@@ -49,19 +49,6 @@ def test_scouts_change_nothing_in_the_recorded_chains(problem, ladder):
     assert list(without.history.accounts) in (["chains"], ["chains", "breakout"])
     assert copies_of(with_scouts) == copies_of(without)
     np.testing.assert_equal(with_scouts.chains.take_rows(), without.chains.take_rows())
-
-
-def test_annealing_alone_orders_a_large_ferromagnet_and_leaves_small_instances_to_the_others():
-    side = 52
-    lattice = {(v, v // side * side + (v + 1) % side): -1 for v in range(side**2)}
-    lattice |= {(v, (v + side) % side**2): -1 for v in range(side**2)}
-    search = begin(borealis_mpi.from_terms(lattice, kind="ising"), {"search.scouts": ["annealing"]})
-    member = search.team.member
-    member.ground.tuned = None  # as on a rank that holds no chains
-    while len(member.ground.outcomes) < 3:
-        member.send_scout("annealing", 5e7)
-    assert search.model.base + search.model.unit * min(member.ground.outcomes) == -len(lattice)
-    assert "annealing" not in begin(GLASS, {}).team.member.scouts
 
 
 def test_a_run_that_asks_for_the_chains_gives_no_turn_to_a_scout():

@@ -23,11 +23,9 @@ class Recipe(NamedTuple):
     hot: float = 1
     penalty: float = 1
     in_play: bool = False
-    rungs: int = 0  # if not as many as were tuned
 
 
 TUNED = Recipe("tuned")
-ANNEALED = Recipe("annealed", rungs=8)  # half a vector, so that it can cool twice as slowly
 _VARIED = (
     Recipe("colder", 0.7, 0.7),
     Recipe("narrower", 1.4, 0.85),
@@ -56,7 +54,7 @@ def cooked(recipe: Recipe, tuned: Parameters, scale: float, random: np.random.Ge
         temperatures = scale * np.geomspace(cold, hot, _COUNT)
         penalty = Fraction(max(round(scale * recipe.penalty * _PENALTY_PARTS), 1), _PENALTY_PARTS)
     else:
-        count = recipe.rungs or max(len(tuned.temperatures), _COUNT if recipe.hot > 2 * recipe.cold else 2)
+        count = max(len(tuned.temperatures), _COUNT if recipe.hot > 2 * recipe.cold else 2)
         temperatures = np.sort(_stretched(tuned.temperatures, count) * np.geomspace(cold, hot, count))
         penalty = tuned.penalty * Fraction(recipe.penalty).limit_denominator(100)
     return replace(

@@ -1,7 +1,5 @@
 """One round: a ladder of its own, with its own best assignment."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from borealis_mpi.chains.best import MOST_SHARE, Best
@@ -17,7 +15,6 @@ from borealis_mpi.tuning.tuner import Tuner
 
 _SETUP_WORK, _CALL_WORK = 300e3, 50e3  # Python's share of a round, and of each of its turns
 _QUENCHING_SHARE = 0.08  # where clusters percolate, all that recombination does is quench
-_IDLE_SHARE = 0.01
 _RECOMBINING = 1.25  # the usual cost of a sweep with recombination, in sweeps
 
 
@@ -54,18 +51,10 @@ class Round:
         workspace = self._arena.workspace
         return _RECOMBINING * self._chains.parameters.step_work(workspace.model, workspace.work)
 
-    @property
-    def has_met_target(self) -> bool:
-        return self.cost is not None and self.cost <= self._ground.incumbent.arrays.target
-
     def report_outcome(self) -> None:
         """A round on a core took most of its values from the incumbent, so it is no independent witness."""
         if not self._arena.restriction:
             self._ground.outcomes.append(self.cost)
-
-    def move_to(self, temperatures: np.ndarray, recombines: bool) -> None:
-        self._chains.retune(replace(self._chains.parameters, temperatures=temperatures))
-        self.best.arrays = self.best.arrays._replace(most_share=MOST_SHARE if recombines else _IDLE_SHARE)
 
     def build_on(self, assignment: np.ndarray) -> None:
         """Recombine the copies with this assignment from the start, which ends the round's independence."""

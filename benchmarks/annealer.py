@@ -7,14 +7,14 @@ import numpy as np
 from borealis_mpi.config import Settings
 from borealis_mpi.model.model import Model
 from borealis_mpi.problems.base import Problem
-from borealis_mpi.tuning.penalty import first_penalty
+from borealis_mpi.tuning.penalty import Scales
 
 
 def quadratic_model(problem: Problem, model: Model) -> Any:
     """The chains' first energy, in the objective's units, as a dimod model."""
     import dimod
 
-    penalty = float(first_penalty(problem, model, Settings()))
+    penalty = float(Scales.of(problem, model, Settings()).first_penalty)
     weights = (model.soft.astype(float) + penalty * model.hard.astype(float)) * float(model.unit)
     targets = model.structure.neighbours
     sources = np.repeat(np.arange(model.size), np.diff(model.structure.neighbour_start))

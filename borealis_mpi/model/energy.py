@@ -77,7 +77,7 @@ def _combined(model: Model, soft_weight: int, hard_weight: int, total: float) ->
 
 def _terms_at_all_false(model: Model, coefficients: np.ndarray) -> int:
     structure = model.structure
-    weights = coefficients[model.size + len(structure.neighbours) :]
+    _, _, weights = structure.split(coefficients)
     lengths = np.diff(structure.term_start).astype(np.int64)
     terms = TermList(lengths, structure.term_literals, structure.term_is_parity, weights)
     return weights[true_when_all_false(terms)].sum()

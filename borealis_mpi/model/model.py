@@ -36,6 +36,12 @@ class Structure(NamedTuple):
     use_start: np.ndarray
     uses: np.ndarray  # the terms that hold each variable
 
+    def split(self, coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Views of those of the variables, of the entries of `neighbours`, and of the terms."""
+        size = len(self.neighbour_start) - 1
+        terms = size + len(self.neighbours)
+        return coefficients[:size], coefficients[size:terms], coefficients[terms:]
+
 
 class Constraints(NamedTuple):
     """The hard terms, not multiplied out, so that feasibility is a test on bits."""
@@ -76,6 +82,10 @@ class Model:
     def links(self) -> int:
         """The entries that one pass over every variable's interactions reads."""
         return len(self.structure.neighbours) + 2 * len(self.structure.uses)
+
+    def value_of(self, cost: int) -> Fraction:
+        """The objective, negated if it is maximised."""
+        return self.base + self.unit * cost
 
     def in_problem_order(self, values: np.ndarray) -> np.ndarray:
         restored = np.empty_like(values)

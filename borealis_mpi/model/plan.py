@@ -48,7 +48,7 @@ class SweepLayout:
 
     def __init__(self, model: Model) -> None:
         structure, size = model.structure, model.size
-        self._size, self._links = size, len(structure.neighbours)
+        self._structure, self._size, self._links = structure, size, len(structure.neighbours)
         lengths = np.diff(structure.term_start).astype(np.int64)
         groups = np.where(structure.term_is_parity, PARITIES, np.minimum(lengths - 3, LONG))
         terms = np.repeat(np.arange(len(lengths), dtype=np.uint32), lengths)
@@ -75,7 +75,7 @@ class SweepLayout:
     def lane_type(self, coefficients: np.ndarray) -> str:
         """The narrowest that holds every flip energy exactly."""
         # Weights are capped where the widest type is certain, which keeps the running sums exact.
-        reach, couplings, term_weights = self._parts(np.minimum(np.abs(coefficients), 2**31))
+        reach, couplings, term_weights = self._structure.split(np.minimum(np.abs(coefficients), 2**31))
         for starts, weights in zip(self._starts, (couplings, term_weights[self._entry_terms]), strict=True):
             reach += np.diff(offsets_of(weights)[starts])
         return _lane_type(reach.max(initial=0), magnitude(coefficients))
@@ -87,7 +87,7 @@ class SweepLayout:
         )
 
     def plan(self, coefficients: np.ndarray, lane_type: str, blocks: int) -> SweepPlan:
-        linear, couplings, term_weights = self._parts(coefficients.astype(lane_type))
+        linear, couplings, term_weights = self._structure.split(coefficients.astype(lane_type))
         weights, kept = term_weights[self._entry_terms], self._size if self._is_dense else 0
         np.negative(weights, where=self._entry_negated, out=weights)
         return SweepPlan(
@@ -100,10 +100,6 @@ class SweepLayout:
             _aligned_bytes(blocks, 32 * kept * np.dtype(lane_type).itemsize),
             np.zeros((blocks, kept), np.uint32),
         )
-
-    def _parts(self, coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        terms = self._size + self._links
-        return coefficients[: self._size], coefficients[self._size : terms], coefficients[terms:]
 
 
 def _lane_type(largest_flip: float, total: float) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from borealis_mpi.model.model import Model, arranged
-from borealis_mpi.model.normalise import TermList
+from borealis_mpi.model.normalise import TermList, true_when_all_false
 from borealis_mpi.problems.ragged import count_by_row
 
 
@@ -39,7 +39,7 @@ def restricted(model: Model, is_fixed: np.ndarray, assignment: np.ndarray) -> Re
     small = replace(
         model,
         **arranged(int((~is_fixed).sum()), terms, hard, hard.weights[:, 0] ^ is_inverted),
-        base=model.base + model.unit * offset,
+        base=model.value_of(offset),
         base_violation=model.base_violation + violation,
     )
     return Restriction(small, np.flatnonzero(~is_fixed)[small.order], values, offset)
@@ -62,7 +62,7 @@ def terms_of(model: Model) -> TermList:
 
 def polynomials_at(terms: TermList, assignment: np.ndarray) -> tuple[int, int]:
     """The soft and the hard polynomial, counted from the all-false assignment."""
-    change = _are_true(terms, assignment).astype(np.int64) - _are_true(terms, np.zeros_like(assignment))
+    change = _are_true(terms, assignment).astype(np.int64) - true_when_all_false(terms)
     changed = np.flatnonzero(change)
     soft, hard = (terms.weights[changed] * change[changed, None]).sum(axis=0)
     return int(soft), int(hard)

@@ -128,7 +128,7 @@ def _hard_terms(model: Model) -> Rows:
 def _soft_terms(model: Model) -> tuple[Rows, np.ndarray]:
     """Those of two or more literals. Unlike `terms_of`, this copies no term that is only hard."""
     structure = model.structure
-    couplings, weights = np.split(model.soft[model.size :], [len(structure.neighbours)])
+    _, couplings, weights = structure.split(model.soft)
     literals, is_soft = structure.term_literals.view(np.int32), weights != 0
     higher = selected(packed_rows(np.diff(structure.term_start), literals, structure.term_is_parity), is_soft)
     if not couplings.any():

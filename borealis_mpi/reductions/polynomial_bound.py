@@ -21,10 +21,10 @@ _UNCACHED_SIZE, _MISS_FACTOR = 50_000, 3  # past this size a flow waits on memor
 
 def polynomial_bound(model: Model) -> int:
     """In the model's units, and counted from the all-false assignment, like every cost."""
-    size, structure = model.size, model.structure
+    structure = model.structure
     excess_bits = max(int(magnitude(model.soft)).bit_length() - _SAFE_BITS, 0)
     soft = model.soft.astype(object if excess_bits else np.int64, copy=False)
-    linear, couplings, higher = np.split(soft, [size, size + len(structure.neighbours)])
+    linear, couplings, higher = structure.split(soft)
 
     # x y = (x + y - x xor y) / 2, so twice the cost is a signed graph with these fields.
     fields, has_row = 2 * linear, np.diff(structure.neighbour_start) > 0

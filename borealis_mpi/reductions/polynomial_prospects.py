@@ -15,9 +15,7 @@ def count_removable(model: Model, is_locked: np.ndarray, most_pair_neighbours: i
     degree, uses = np.diff(structure.neighbour_start), np.diff(structure.use_start)
     is_narrow = (degree <= np.where(uses, MOST_NEIGHBOURS, most_pair_neighbours)) & (uses <= _FEW_USES)
 
-    linear, couplings, higher = np.split(
-        model.soft.astype(np.int64), [size, size + len(structure.neighbours)]
-    )
+    linear, couplings, higher = structure.split(model.soft.astype(np.int64))
     # Twice the change on turning true lies within `reach` of `middle`.
     middle, reach, rows = 2.0 * linear, np.zeros(size), structure.neighbour_start[:-1][degree > 0]
     middle[degree > 0] += np.add.reduceat(couplings, rows)

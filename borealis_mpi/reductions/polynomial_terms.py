@@ -10,9 +10,7 @@ from borealis_mpi.problems.ragged import offsets_of, take_rows
 
 def soft_terms(model: Model) -> Terms:
     structure, size = model.structure, model.size
-    linear, couplings, higher = np.split(
-        model.soft.astype(np.int64), [size, size + len(structure.neighbours)]
-    )
+    linear, couplings, higher = structure.split(model.soft.astype(np.int64))
     sources = np.repeat(np.arange(size, dtype=np.uint32), np.diff(structure.neighbour_start))
     once = np.flatnonzero((sources < structure.neighbours) & (couplings != 0))
     longer = Terms(structure.term_start, structure.term_literals, structure.term_is_parity, higher)
@@ -24,7 +22,7 @@ def weight_at_all_false(model: Model) -> int:
     """Of the soft terms. Only a conjunction of negations is true there: parities have no negations."""
     structure = model.structure
     is_true = np.bitwise_and.reduceat(structure.term_literals, structure.term_start[:-1]) & 1 == 1
-    return sum(model.soft[model.size + len(structure.neighbours) :][is_true].tolist())
+    return sum(structure.split(model.soft)[2][is_true].tolist())
 
 
 def hard_terms(model: Model) -> Terms:

@@ -40,5 +40,5 @@ def step_to(
     """
     offset = constant + int(terms.weights[true_when_all_false(terms), 0].sum())
     hard_unit = parent.unit if has_edge_penalty else parent.hard_unit
-    model = model_of(size, terms, parent.unit, hard_unit, parent.base + parent.unit * offset, parent.is_real)
+    model = model_of(size, terms, parent.unit, hard_unit, parent.value_of(offset), parent.is_real)
     return Step(model, offset, lambda assignment: lift(model.in_problem_order(assignment)), has_edge_penalty)

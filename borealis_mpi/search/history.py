@@ -95,7 +95,7 @@ class History:
         self.elapsed += spent
 
     def value_of(self, cost: int) -> float:
-        value = float(self._model.base + self._model.unit * cost)
+        value = float(self._model.value_of(cost))
         return 0.0 - value if self._maximize else value
 
     def table(self) -> dict[str, np.ndarray]:

@@ -39,13 +39,11 @@ class Preparation:
     is_unsatisfiable: bool = False
     is_put_off: bool = False  # the reductions are still to come
     seconds: float = 0.0
-    _model: Model | None = None
 
-    @property
+    @cached_property
     def model(self) -> Model:
         """Of `searched`. It is built only if something needs it."""
-        self._model = self._model or build_model(self.searched)
-        return self._model
+        return build_model(self.searched)
 
     @cached_property
     def error(self) -> Fraction:

@@ -43,7 +43,7 @@ class Proof:
         """An incumbent at this cost is optimal. None if unknown, or if real weights are rounded too far."""
         if self.lowest_cost is None:
             return None
-        is_exact = self._prepared.is_exact_at(self._value_of(self.lowest_cost), self._model.is_real)
+        is_exact = self._prepared.is_exact_at(self._model.value_of(self.lowest_cost), self._model.is_real)
         return self.lowest_cost if is_exact else None
 
     def proves(self, cost: int | None, objective: Callable[[], Number]) -> bool:
@@ -51,7 +51,7 @@ class Proof:
             return False
         if (proving := self.proving_cost) is not None and cost <= proving:
             return True
-        is_near = self._value_of(cost) - self._as_minimised(self._prepared.bound) <= self._error(cost)
+        is_near = self._model.value_of(cost) - self._as_minimised(self._prepared.bound) <= self._error(cost)
         return is_near and objective() == self._prepared.bound
 
     def bound(self) -> Number:
@@ -59,7 +59,7 @@ class Proof:
         given, model = self._prepared.bound, self._model
         if self.lowest_cost is None:
             return given
-        lowest = self._value_of(self.lowest_cost) - self._error(self.lowest_cost)
+        lowest = self._model.value_of(self.lowest_cost) - self._error(self.lowest_cost)
         if lowest <= self._as_minimised(given):
             return given
         value = float(lowest) if model.is_real else math.ceil(lowest)
@@ -67,9 +67,6 @@ class Proof:
 
     def _as_minimised(self, objective: Number) -> Fraction:
         return Fraction(-objective if self._prepared.problem.maximize else objective)
-
-    def _value_of(self, cost: int) -> Fraction:
-        return self._model.base + self._model.unit * cost
 
     def _error(self, cost: int) -> Fraction:
         """How far a cost in the model can be from the true one."""

@@ -46,8 +46,8 @@ class Schedule:
 
     def charge(self, name: str, work: float, gain: int) -> None:
         self.total_work, gain = self.total_work + work, gain if self._promises[name] else 0
-        self._note(_Turn(self.total_work, name, work, gain), 1)
         self._recent.append(_Turn(self.total_work, name, work, gain))
+        self._note(self._recent[-1], 1)
         while self._recent[0].ended < (1 - _RECENT) * self.total_work:
             self._note(self._recent.popleft(), -1)
         if gain:

@@ -13,23 +13,10 @@ _ROWS_PER_DOUBLING_IN_1 = 1000
 
 
 def read_summary(file: Any) -> dict[str, dict[str, Any]]:
-    """The groups `run`, `best` and `searches`."""
+    """The groups `run` and `best`."""
     run, best = read_values(file["run"]), read_values(file["best"])
     if file.attrs["format_version"] > 1:
-        return {"run": run, "best": best, "searches": read_values(file["searches"])}
-    # Version 1 had only the recorded chains.
-    objectives = file["trace/objective"][...]
-    chains = {
-        "work": 0.0,
-        "seconds": float(run["seconds"]),
-        "sweeps": run["sweeps"],
-        "rounds": 0,
-        "improvements": len(objectives),
-        "gain": float(np.ptp(objectives)) if len(objectives) else 0.0,
-    }
-    searches = {"name": np.array(["chains"], object)} | {
-        key: np.array([value]) for key, value in chains.items()
-    }
+        return {"run": run, "best": best}
     bound = read_problem(file).bound()
     is_optimal = bool(best["feasible"]) and json.loads(best["objective_exact"]) == bound
     added = {
@@ -38,7 +25,23 @@ def read_summary(file: Any) -> dict[str, dict[str, Any]]:
         "bound_exact": json.dumps(bound),
         "optimal": is_optimal,
     }
-    return {"run": run, "best": best | added, "searches": searches}
+    return {"run": run, "best": best | added}
+
+
+def read_searches(file: Any) -> dict[str, Any]:
+    if file.attrs["format_version"] > 1:
+        return read_values(file["searches"])
+    # Version 1 had only the recorded chains.
+    run, objectives = read_values(file["run"]), file["trace/objective"][...]
+    chains = {
+        "work": 0.0,
+        "seconds": float(run["seconds"]),
+        "sweeps": run["sweeps"],
+        "rounds": 0,
+        "improvements": len(objectives),
+        "gain": float(np.ptp(objectives)) if len(objectives) else 0.0,
+    }
+    return {"name": np.array(["chains"], object)} | {key: np.array([value]) for key, value in chains.items()}
 
 
 def read_problem(file: Any) -> Problem:
@@ -49,7 +52,7 @@ def read_problem(file: Any) -> Problem:
 
 def read_state(file: Any) -> dict[str, dict[str, Any]]:
     """All that a search needs from a checkpoint."""
-    state = read_values(file["checkpoint"]) | {"searches": read_summary(file)["searches"]}
+    state = read_values(file["checkpoint"]) | {"searches": read_searches(file)}
     if file.attrs["format_version"] == 1:
         state["rows"]["per_doubling"] = _ROWS_PER_DOUBLING_IN_1
         state["best"]["found_by"] = "chains"

@@ -14,7 +14,7 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.result import Result
 from borealis_mpi.storage.layout import FORMAT_VERSION
-from borealis_mpi.storage.migration import read_problem, read_summary
+from borealis_mpi.storage.migration import read_problem, read_searches, read_summary
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def load(path: str | Path, statistics: bool = True) -> Run:
             optimal=bool(best["optimal"]),
             hits=best["hits"],
             found_by=best["found_by"] if feasible else None,
-            searches=summary["searches"],
+            searches=read_searches(file),
             variables=len(best["assignment"]),
             maximize=bool(problem["maximize"]),
             source=problem["source"],

@@ -75,7 +75,7 @@ def survey_ladder(model: Model, penalty: Fraction, ceiling: float, wish: Wish) -
 def _flip_energies(model: Model, coefficients: np.ndarray) -> np.ndarray:
     """Roughly each variable's root mean square flip energy in a random assignment."""
     structure, size = model.structure, model.size
-    linear, couplings, weights = np.split(coefficients, [size, size + len(structure.neighbours)])
+    linear, couplings, weights = structure.split(coefficients)
     mean = linear + np.bincount(structure.neighbours, couplings / 2, size)
     lengths = np.diff(structure.term_start).astype(np.int64)
     chance = np.where(structure.term_is_parity, 1.0, 0.5 ** (lengths - 1))  # that a term feels the flip

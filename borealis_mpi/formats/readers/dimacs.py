@@ -3,20 +3,18 @@
 import numpy as np
 
 from borealis_mpi.formats.readers.edges import build_graph, numbered
-from borealis_mpi.formats.readers.p_lines import check_graph_header
+from borealis_mpi.formats.readers.p_lines import split_graph_header
 from borealis_mpi.formats.text.rows import Rows
-from borealis_mpi.formats.text.source import Source, header_sizes, positions
+from borealis_mpi.formats.text.source import Source, positions
 from borealis_mpi.problems.graph import Graph
 from borealis_mpi.problems.inputs.listing import Listing
 
 
 def read_dimacs(source: Source) -> Graph:
     """Vertices without an `n` (or `v`) line weigh 1."""
-    header, rows = source.split_at_p_line()
-    if not len(header):
-        raise source.error("a DIMACS graph needs a line `p edge VERTICES EDGES`")
-    check_graph_header(source, header)
-    size, promised = header_sizes(header, 2, "vertices", "edges")
+    header, rows, size, promised = split_graph_header(
+        source, "a DIMACS graph needs a line `p edge VERTICES EDGES`"
+    )
     tokens = rows.tokens
     is_edge = tokens.are_letter(rows.first, "e")
     is_vertex = tokens.are_letter(rows.first, "nv")

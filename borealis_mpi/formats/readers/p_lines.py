@@ -1,7 +1,7 @@
 """What the word on a DIMACS or PACE `p` line says about the file."""
 
 from borealis_mpi.formats.text.rows import Rows
-from borealis_mpi.formats.text.source import Source
+from borealis_mpi.formats.text.source import Source, header_sizes
 
 _FORMATS = {"cnf": "cnf", "wcnf": "wcnf", "qubo": "qbsolv"}
 _PLAIN_GRAPHS = ("edge", "edges", "col", "clq", "graph", "td", "vc")
@@ -37,7 +37,17 @@ def format_of_p_line(rows: Rows) -> str:
     return "pace" if word == "td" else "dimacs"
 
 
-def check_graph_header(source: Source, header: Rows) -> None:
+def split_graph_header(source: Source, missing: str) -> tuple[Rows, Rows, int, int]:
+    """The p line, the other rows, and its vertex and edge counts. `missing` is the error without one."""
+    header, rows = source.split_at_p_line()
+    if not len(header):
+        raise source.error(missing)
+    _check_graph_header(source, header)
+    size, promised = header_sizes(header, 2, "vertices", "edges")
+    return header, rows, size, promised
+
+
+def _check_graph_header(source: Source, header: Rows) -> None:
     """Say so if the graph was posed for a problem that is not solved here."""
     word = _known_word(header)
     if word in _GRAPHS_FOR_OTHER_PROBLEMS:

@@ -1,19 +1,17 @@
 """PACE graphs: `p td N M`, then one edge `U V` a line."""
 
 from borealis_mpi.formats.readers.edges import build_graph, numbered
-from borealis_mpi.formats.readers.p_lines import check_graph_header
-from borealis_mpi.formats.text.source import Source, header_sizes, positions
+from borealis_mpi.formats.readers.p_lines import split_graph_header
+from borealis_mpi.formats.text.source import Source, positions
 from borealis_mpi.problems.graph import Graph
 from borealis_mpi.problems.inputs.listing import Listing
 
 
 def read_pace(source: Source) -> Graph:
     """Vertices count from 1."""
-    header, rows = source.split_at_p_line()
-    if not len(header):
-        raise source.error("a PACE graph needs a line `p td VERTICES EDGES`")
-    check_graph_header(source, header)
-    size, promised = header_sizes(header, 2, "vertices", "edges")
+    header, rows, size, promised = split_graph_header(
+        source, "a PACE graph needs a line `p td VERTICES EDGES`"
+    )
     rows.require_width((2,), "two vertices")
     edges = positions(rows, rows.columns(0, 1), size, "vertex")
     source.check_count(header, promised, len(edges), "edges")

@@ -36,9 +36,7 @@ class Prices:
 
     def __init__(self, model: Model) -> None:
         structure, size = model.structure, model.size
-        linear, couplings, terms = np.split(
-            model.soft.astype(float), [size, size + len(structure.neighbours)]
-        )
+        linear, couplings, terms = structure.split(model.soft.astype(float))
         shared = np.bincount(structure.neighbours, np.abs(couplings), size)
         shared = shared + np.bincount(
             structure.term_literals >> 1, np.repeat(np.abs(terms), np.diff(structure.term_start)), size

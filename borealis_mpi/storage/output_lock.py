@@ -52,10 +52,11 @@ class OutputLock:
                 seen = self._look()
                 if self._is_alive(seen):
                     raise OutputTaken(f"{self._output}: another run is writing to this output")
+                # The lock goes last: if this run is killed here, nothing else names the dead one's files.
+                if self._look() == seen and seen.holder.token.isalnum():
+                    clear_up_after(seen.holder.token)
                 if self._look() == seen:
                     self._path.unlink()
-                    if seen.holder.token.isalnum():
-                        clear_up_after(seen.holder.token)
         self._is_acquired = True
         threading.Thread(target=self._beat, daemon=True).start()
 

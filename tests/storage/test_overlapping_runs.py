@@ -81,3 +81,16 @@ def test_a_lock_that_names_no_machine_does_not_block(tmp_path, content):
     (tmp_path / ".run.h5.lock").write_text(content)
     solved(tmp_path / "run.h5", *RUN, "--sweeps", 1)
     assert sorted(os.listdir(tmp_path)) == ["run.h5", "run.h5.checkpoint"]
+
+
+def test_scraps_are_removed_after_a_takeover_that_was_cut_short(tmp_path):
+    (tmp_path / ".run.h5.lock").write_text("0123abcd")
+    (tmp_path / ".run.h5.0123abcd.work").touch()
+
+    def cut_short(token):
+        raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        output_lock.OutputLock(tmp_path / "run.h5", print).acquire(cut_short)
+    solved(tmp_path / "run.h5", *RUN, "--sweeps", 1)
+    assert sorted(os.listdir(tmp_path)) == ["run.h5", "run.h5.checkpoint"]

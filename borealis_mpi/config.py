@@ -15,7 +15,7 @@ from borealis_mpi.problems.choices import canonical_choice
 
 MOST_TEMPERATURES = 4096
 DEFAULT_PATIENCE, DEFAULT_SECONDS = 20_000, 30
-SCOUTS = ("rounds", "refining", "lanes")
+SCOUTS = ("rounds", "refining", "weighting", "sat", "cores", "groups", "tabu", "lanes")
 GENERATOR = "problem.generate."  # begins the keys of that table
 
 _UNITS = {"ms": 0.001, "s|secs?|seconds?": 1, "m|mins?|minutes?": 60, "h|hrs?|hours?": 3600, "d|days?": 86400}
@@ -128,6 +128,7 @@ def _option(key: str, rule: Rule, help: str, default: Any = None, flag: str | No
         "search.reduce",
     )
     shapes_run |= key in ("problem.penalty", "problem.vertex_cost", "problem.hard_weight", "output.every")
+    shapes_run |= key in ("output.samples", "output.free_energy")
     return field(default=default, metadata={"option": Option(key, rule, help, flag, shapes_run)})
 
 
@@ -253,6 +254,12 @@ class Settings:
         _whole(1),
         "Sweeps per row of statistics. Default: 100, doubling every 1000 rows (sooner with many ladders)",
     )
+    samples: int | None = _option(
+        "output.samples", _whole(1), "Store so many thermal samples at each temperature, spread over the run"
+    )
+    free_energy: bool = _option(
+        "output.free_energy", _SWITCH, "Also measure ln Z, the free energy and the entropy", False
+    )
     checkpoint_seconds: Number = _option("output.checkpoint_seconds", DURATION, "Between checkpoints", 60)
 
     origins: Mapping[str, Origin] = field(default_factory=dict, compare=False, repr=False)  # by key
@@ -264,7 +271,7 @@ class Settings:
     @property
     def asks_for_chains(self) -> bool:
         """Otherwise the run asks only for the answer, and its work goes wherever that gains most."""
-        return self.has_full_ladder or self.sweeps is not None
+        return self.has_full_ladder or self.sweeps is not None or bool(self.samples) or self.free_energy
 
     @property
     def reduces(self) -> bool:

@@ -1,5 +1,6 @@
 """What a scout is, and what it is given to work with."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Protocol, TypeVar
@@ -43,6 +44,7 @@ class Ground:
     loading_seconds: float = 0.0  # in the time limit, but no part of the search's time
     tuned: Parameters | None = None  # this rank's latest tuned ladder
     outcomes: list[int | None] = field(default_factory=list)  # independent searches' costs, not yet reported
+    bound: float = -math.inf  # a cost that a scout has proved no solution to beat; infinite if there is none
     _shared: dict[type, Any] = field(default_factory=dict)
 
     def shared(self, kind: type[Shared]) -> Shared:

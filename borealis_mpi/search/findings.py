@@ -1,5 +1,6 @@
 """What one rank tells another of its searches."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 
@@ -34,8 +35,10 @@ class Findings:
     efforts: dict[str, Effort] = field(default_factory=lambda: defaultdict(Effort))
     outcomes: list[int | None] = field(default_factory=list)  # the costs at which independent searches ended
     offer: Offer | None = None
+    bound: float = -math.inf  # as `Ground.bound`, in the whole model; a whole number unless it is infinite
 
     def add_efforts_of(self, other: "Findings") -> None:
         for name, effort in other.efforts.items():
             self.efforts[name].add(effort)
         self.outcomes += other.outcomes
+        self.bound = max(self.bound, other.bound)

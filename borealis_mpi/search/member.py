@@ -145,6 +145,7 @@ class Member:
         findings, self._findings = self._findings, Findings()
         findings.outcomes = [cost if cost is None else cost + self.offset for cost in self.ground.outcomes]
         self.ground.outcomes.clear()
+        findings.bound = self.ground.bound + self.offset
         return findings
 
     def _take_shared(self, offer: Offer | None, best: Best) -> None:

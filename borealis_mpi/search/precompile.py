@@ -14,7 +14,7 @@ from borealis_mpi.reductions.clique import load_clique_kernels
 from borealis_mpi.reductions.formula import load_formula_kernels
 from borealis_mpi.reductions.graph import load_graph_kernels
 from borealis_mpi.reductions.polynomial import load_polynomial_kernels
-from borealis_mpi.scouts.breakout import load_breakout
+from borealis_mpi.scouts import feasibility
 from borealis_mpi.search.preparation import timed
 
 _WEIGHTS = "small weights", "medium weights", "large or real weights"  # by lane type
@@ -41,4 +41,4 @@ def compile_steps() -> Iterator[tuple[str, Callable[[], object]]]:
     yield "the reduction of graphs", partial(timed, load_graph_kernels)
     yield "the reduction of polynomials", partial(timed, load_polynomial_kernels)
     yield "cliques in sparse graphs", partial(timed, load_clique_kernels)
-    yield "the search for a feasible solution", partial(load_breakout, workspace)
+    yield "the search for a feasible solution", partial(feasibility.load_kernels, workspace)

@@ -36,7 +36,25 @@ class Proof:
             if reduces_first:
                 reduce(prepared)
             if not prepared.is_unsatisfiable:
-                self.lowest_cost = max(timed(bounds)[0])
+                self.take(max(timed(bounds)[0]))
+
+    def take(self, bound: float) -> bool:
+        """Learn that no solution costs less, or with infinity that there is none. True if that is news."""
+        if bound == math.inf:
+            is_news, self._prepared.is_unsatisfiable = not self._prepared.is_unsatisfiable, True
+            return is_news
+        if bound <= (-math.inf if self.lowest_cost is None else self.lowest_cost):
+            return False
+        self.lowest_cost = int(bound)
+        return True
+
+    def state(self) -> dict[str, str]:
+        """As text, since a cost may pass 64 bits."""
+        known = "-inf" if self.lowest_cost is None else str(self.lowest_cost)
+        return {"bound": "inf" if self._prepared.is_unsatisfiable else known}
+
+    def restore(self, state: dict[str, str]) -> None:
+        self.take(float(state["bound"]) if state["bound"].endswith("inf") else int(state["bound"]))
 
     @property
     def proving_cost(self) -> int | None:

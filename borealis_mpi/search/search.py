@@ -10,7 +10,7 @@ from borealis_mpi.config import Settings
 from borealis_mpi.kernels.compile import LOADING
 from borealis_mpi.model.work import SECOND
 from borealis_mpi.problems.base import Number
-from borealis_mpi.scouts import breakout
+from borealis_mpi.scouts import feasibility
 from borealis_mpi.scouts.base import Effort
 from borealis_mpi.scouts.rounds.fresh import FreshRounds
 from borealis_mpi.search.briefing import brief_for, reduced_for_scouts
@@ -56,6 +56,9 @@ class Search:
             self.history.start_clock(prepared.seconds)
             self.history.absorb([_of_reductions(prepared.seconds)], finds, self.chains.sweep)
             prepared.seconds = 0.0
+        if saved and "proof" in saved:
+            self.proof.restore(saved["proof"])
+            self._follow_proof()
         if self.proof.is_pending and (saved or prepared.is_unsatisfiable):
             self._work_out_bound(reduces_first=False)
 
@@ -131,6 +134,7 @@ class Search:
         return self.chains.state() | {
             "progress": asdict(history.progress),
             "agreement": history.agreement.state(),
+            "proof": self.proof.state(),
             "best": best | {"found_by": history.found_by},
         }
 
@@ -160,7 +164,7 @@ class Search:
             return reports, self._merger.from_scouts(reports, sweep)
         reports = self.chains.advance(min(self.last_sweep, self._turns.last_sweep(sweep)), work, offer)
         finds = self._merger.from_chains(reports, self.chains.sweep)
-        if breakout.is_due(self.incumbent, self.chains.sweep):
+        if feasibility.is_due(self.incumbent, self.chains.sweep):
             finds += self._seek_feasibility()
         return reports, finds
 
@@ -188,6 +192,9 @@ class Search:
 
     def _work_out_bound(self, reduces_first: bool) -> None:
         self.proof.work_out(reduces_first, self.team.member.is_signalled)
+        self._follow_proof()
+
+    def _follow_proof(self) -> None:
         self.rules.stop_at_proof(self.proof.proving_cost, self.prepared.is_unsatisfiable)
         self._goal = None, None
 
@@ -204,9 +211,9 @@ class Search:
         if self.rules.is_unsatisfiable:
             return []
         workspace = self.team.member.workspace
-        breakout.load_breakout(workspace)
-        breakout.seek_feasibility(workspace, self.incumbent, self.tuner.parameters.seed, self.chains.sweep)
-        return self.incumbent.take_finds(breakout.NAME)
+        feasibility.load_kernels(workspace)
+        feasibility.seek_feasibility(workspace, self.incumbent, self.tuner.parameters.seed, self.chains.sweep)
+        return self.incumbent.take_finds(feasibility.NAME)
 
     def _book(self, reports: list[Findings], finds: list[Find]) -> None:
         workspace, ground, sweep = self.team.member.workspace, self.team.member.ground, self.chains.sweep
@@ -214,6 +221,8 @@ class Search:
         self.history.leave_out(ground.loading_seconds, from_limit=False)
         workspace.loading_seconds = ground.loading_seconds = 0.0
         self.history.absorb(reports, finds, sweep)
+        if reports and self.proof.take(max(each.bound for each in reports)):
+            self._follow_proof()
 
 
 def _of_reductions(seconds: float) -> Findings:

@@ -7,7 +7,7 @@ from borealis_mpi.chains.chains import Chains
 from borealis_mpi.chains.parameters import Parameters
 from borealis_mpi.chains.population import copies_of, random_copies, resampled
 from borealis_mpi.ranks.world import World
-from borealis_mpi.scouts import breakout
+from borealis_mpi.scouts import feasibility
 from borealis_mpi.scouts.base import Effort, Ground
 from borealis_mpi.scouts.patience import can_sweep, loads_in_time
 from borealis_mpi.scouts.rounds.arena import Arena
@@ -66,7 +66,7 @@ class Round:
         before, incumbent, step_work = self.sweep, self._ground.incumbent, self.step_work
         work_before, last = self.work, before + max(int(amount / step_work), 1)
         if self.best.cost is None:
-            last = min(last, max(1 << before.bit_length(), breakout.FIRST_SWEEP))
+            last = min(last, max(1 << before.bit_length(), feasibility.FIRST_SWEEP))
         if self._tuner:
             last = min(last, self._tuner.next_review)
         self.best.stop_at(incumbent.arrays.target - self._arena.offset)
@@ -75,7 +75,7 @@ class Round:
         if finds:
             self.work_to_best = self.work + (finds[-1].sweep - before) * step_work
         self.work += _CALL_WORK + (self.sweep - before) * step_work
-        if breakout.is_due(self.best, self.sweep):
+        if feasibility.is_due(self.best, self.sweep):
             self._seek_feasibility()
         if self._tuner:
             self._tune(self._tuner, sweeps.tally)
@@ -87,8 +87,8 @@ class Round:
 
     def _seek_feasibility(self) -> None:
         workspace = self._arena.workspace
-        if loads_in_time(self._ground, workspace, lambda: breakout.load_breakout(workspace)):
-            self.work += breakout.seek_feasibility(
+        if loads_in_time(self._ground, workspace, lambda: feasibility.load_kernels(workspace)):
+            self.work += feasibility.seek_feasibility(
                 workspace, self.best, self._chains.parameters.seed, self.sweep
             )
             if self.best.take_finds(""):

@@ -18,7 +18,7 @@ def is_due(best: Best, sweep: int) -> bool:
     return sweep >= FIRST_SWEEP and sweep.bit_count() == 1 and best.cost is None
 
 
-def load_breakout(workspace: Workspace) -> None:
+def load_kernels(workspace: Workspace) -> None:
     constraints = workspace.model.constraints
     nothing = constraints._replace(
         start=constraints.start[:1], literals=constraints.literals[:0], kind=constraints.kind[:0]

@@ -51,6 +51,13 @@ class Constraints(NamedTuple):
     kind: np.ndarray  # 0 conjunction, 1 parity, 2 inverted parity
 
 
+class SoftPairs(NamedTuple):
+    """The soft conjunctions of two literals that multiplying out would disguise: those with a negation."""
+
+    literals: np.ndarray  # pairs x 2
+    weights: np.ndarray  # above 0
+
+
 @dataclass(frozen=True)
 class Model:
     """Cost = base + unit * (soft polynomial); violation = base_violation + (hard polynomial).
@@ -61,6 +68,7 @@ class Model:
     order: np.ndarray  # the problem's index of each variable
     structure: Structure
     constraints: Constraints
+    soft_pairs: SoftPairs  # already counted in `soft`
     soft: np.ndarray
     hard: np.ndarray
     unit: Fraction
@@ -155,10 +163,17 @@ def arranged(size: int, terms: TermList, hard_terms: TermList, hard_inverted: np
         _indices(renumbered(hard_terms.literals)),
         hard_terms.parity.astype(np.uint8) + hard_inverted,
     )
+    is_pair = (terms.lengths == 2) & ~terms.parity & (terms.weights[:, 0] > 0)
+    pairs, pair_weights = (
+        terms.literals[np.repeat(is_pair, terms.lengths)].reshape(-1, 2),
+        terms.weights[is_pair, 0],
+    )
+    is_disguised = (pairs[:, 0] | pairs[:, 1]) & 1 == 1
     return {
         "order": order,
         "structure": structure,
         "constraints": constraints,
+        "soft_pairs": SoftPairs(_indices(renumbered(pairs[is_disguised])), pair_weights[is_disguised]),
         "soft": np.ascontiguousarray(coefficients[:, 0]),
         "hard": np.ascontiguousarray(coefficients[:, 1]),
         "is_symmetric": _is_symmetric(quadratic, higher),

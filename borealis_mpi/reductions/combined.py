@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from borealis_mpi.model.clauses import has_soft_clauses
 from borealis_mpi.model.model import Model
 from borealis_mpi.reductions.formula import reduce_formula
 from borealis_mpi.reductions.graph import graph_bound, reduce_graph
@@ -19,7 +20,10 @@ _IRREGULAR_SHARE = 0.1  # of the variables, with few neighbours from the start
 def _reduce_polynomial(model: Model) -> Step | None:
     is_narrow = np.diff(model.structure.neighbour_start) <= MOST_PAIR_NEIGHBOURS
     is_irregular = not len(model.structure.uses) and is_narrow.sum() >= _IRREGULAR_SHARE * model.size
-    return reduce_polynomial(model, most_pair_neighbours=MOST_PAIR_NEIGHBOURS + int(is_irregular))
+    step = reduce_polynomial(model, most_pair_neighbours=MOST_PAIR_NEIGHBOURS + int(is_irregular))
+    # Summing out turns clauses into terms of both signs, in which a SAT solver finds no useful cores.
+    keeps_clauses = has_soft_clauses(model) and (model.has_constraints or len(model.structure.uses))
+    return None if step and step.model.size and keeps_clauses else step
 
 
 Family = Callable[[Model], Step | None]

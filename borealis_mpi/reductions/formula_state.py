@@ -5,12 +5,11 @@ import numpy as np
 from borealis_mpi.kernels.clauses.lifting import restore
 from borealis_mpi.kernels.clauses.rows import Rows, packed_rows
 from borealis_mpi.kernels.clauses.substitution import substituted
+from borealis_mpi.model.clauses import fields_and_pairs, hard_clauses_of
 from borealis_mpi.model.model import Model
 from borealis_mpi.model.normalise import TermList
 from borealis_mpi.problems.ragged import offsets_of
 from borealis_mpi.reductions.step import Step, Unsatisfiable, step_to
-
-_INVERTED_PARITY = 2
 
 
 class ShrinkingFormula:
@@ -21,8 +20,8 @@ class ShrinkingFormula:
 
     def __init__(self, model: Model) -> None:
         self.model, self.size, self.false = model, model.size, 2 * model.size
-        self.constant, self.linear = 0, model.soft[: model.size].copy()
-        self.soft, self.weights = _soft_terms(model)
+        self.linear, self.soft, self.weights = _soft_terms(model)
+        self.constant = -_weight_at_all_false(self.soft, self.weights)
         self.is_present = np.ones(model.size, bool)
         self._mendings: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
         self._set_hard(_hard_terms(model))
@@ -86,7 +85,7 @@ class ShrinkingFormula:
             restore(offsets, conditions, mended, values)
             return values[:size]
 
-        return step_to(self.model, len(kept), terms, self.constant + _soft_shift(self.model), lift)
+        return step_to(self.model, len(kept), terms, self.constant, lift)
 
     def _identity(self) -> np.ndarray:
         return np.arange(self.false + 2, dtype=np.int32)
@@ -119,29 +118,23 @@ def joined(*parts: Rows) -> Rows:
 
 
 def _hard_terms(model: Model) -> Rows:
-    start, literals, kind = model.constraints
-    rows = packed_rows(np.diff(start), literals.astype(np.int32), kind > 0)
-    rows.literals[rows.start[kind == _INVERTED_PARITY]] ^= 1
-    return rows
+    hard = hard_clauses_of(model)
+    return packed_rows(np.diff(hard.start), hard.literals, hard.is_parity)
 
 
-def _soft_terms(model: Model) -> tuple[Rows, np.ndarray]:
-    """Those of two or more literals. Unlike `terms_of`, this copies no term that is only hard."""
+def _soft_terms(model: Model) -> tuple[np.ndarray, Rows, np.ndarray]:
+    """The fields, and the terms of two or more literals. Unlike `terms_of`, this copies no hard term."""
     structure = model.structure
-    _, couplings, weights = structure.split(model.soft)
+    _, _, weights = structure.split(model.soft)
     literals, is_soft = structure.term_literals.view(np.int32), weights != 0
     higher = selected(packed_rows(np.diff(structure.term_start), literals, structure.term_is_parity), is_soft)
-    if not couplings.any():
-        return higher, weights[is_soft]
-    sources = np.repeat(np.arange(model.size), np.diff(structure.neighbour_start))
-    once = np.flatnonzero((sources < structure.neighbours) & (couplings != 0))
-    literals = 2 * np.column_stack([sources[once], structure.neighbours[once]]).ravel()
-    pairs = packed_rows(np.full(len(once), 2), literals, np.zeros(len(once), bool))
-    return joined(pairs, higher), np.concatenate([couplings[once], weights[is_soft]])
+    linear, literals, pair_weights = fields_and_pairs(model)
+    if not len(literals):
+        return linear, higher, weights[is_soft]
+    pairs = packed_rows(np.full(len(literals), 2), literals.ravel(), np.zeros(len(literals), bool))
+    return linear, joined(pairs, higher), np.concatenate([pair_weights, weights[is_soft]])
 
 
-def _soft_shift(model: Model) -> int:
-    """What makes the sum of the model's soft terms 0 with all variables false."""
-    rows, weights = _soft_terms(model)
+def _weight_at_all_false(rows: Rows, weights: np.ndarray) -> int:
     negated = np.diff(offsets_of(rows.literals & 1)[offsets_of(rows.length)])
-    return -int(weights[np.where(rows.is_parity, negated & 1 == 1, negated == rows.length)].sum())
+    return int(weights[np.where(rows.is_parity, negated & 1 == 1, negated == rows.length)].sum())

@@ -45,7 +45,13 @@ class Ground:
     tuned: Parameters | None = None  # this rank's latest tuned ladder
     outcomes: list[int | None] = field(default_factory=list)  # independent searches' costs, not yet reported
     bound: float = -math.inf  # a cost that a scout has proved no solution to beat; infinite if there is none
+    bound_gain: int = 0  # rises of the bound that the schedule should reward
     _shared: dict[type, Any] = field(default_factory=dict)
+
+    @property
+    def gap(self) -> int:
+        """It falls with each gain, whether of the incumbent or of the bound."""
+        return self.incumbent.standing - self.bound_gain
 
     def shared(self, kind: type[Shared]) -> Shared:
         """The one object of this kind, made from the ground when a scout first asks for it."""
@@ -56,8 +62,16 @@ class Ground:
 
 class Scout(Protocol):
     name: ClassVar[str]
-    promise: ClassVar[float]  # its claim on the work before it has gained anything, relative to the others
-    least_share: ClassVar[float]  # of the work, whatever it gains
+
+    @property
+    def promise(self) -> float:
+        """Its claim on the work before it has gained anything, relative to the others."""
+        ...
+
+    @property
+    def least_share(self) -> float:
+        """Of the work, whatever it gains."""
+        ...
 
     @classmethod
     def applies(cls, ground: Ground) -> bool: ...

@@ -1,16 +1,16 @@
-"""Finding any feasible assignment, where single thermal flips do not."""
+"""Finding any feasible assignment for a ladder whose thermal flips do not, by the focused search."""
 
-import numpy as np
+import math
 
 from borealis_mpi.chains.best import Best
 from borealis_mpi.chains.workspace import Workspace
-from borealis_mpi.kernels.breakout import prepare_breakout, satisfy
-from borealis_mpi.ranks.world import World
+from borealis_mpi.model.clauses import hard_clauses_of, has_empty_constraint
+from borealis_mpi.scouts.weighting.walker import FOR_FEASIBILITY, NAME, Walker, load_kernels
 
-NAME = "breakout"
-FIRST_SWEEP, _MOST_READS = 32, 10**8
-_SWEEPS_A_PASS = 4  # a pass over the constraints for so many sweeps is about a tenth of their work
-_WORK_A_READ = 3
+__all__ = ["FIRST_SWEEP", "NAME", "is_due", "load_kernels", "seek_feasibility"]
+
+FIRST_SWEEP, _MOST_WORK = 32, 200e6
+_SHARE = 0.5  # of one vector's sweeps so far
 
 
 def is_due(best: Best, sweep: int) -> bool:
@@ -18,21 +18,13 @@ def is_due(best: Best, sweep: int) -> bool:
     return sweep >= FIRST_SWEEP and sweep.bit_count() == 1 and best.cost is None
 
 
-def load_kernels(workspace: Workspace) -> None:
-    constraints = workspace.model.constraints
-    nothing = constraints._replace(
-        start=constraints.start[:1], literals=constraints.literals[:0], kind=constraints.kind[:0]
-    )
-    idle = prepare_breakout(nothing, 0)
-    workspace.load(World(), NAME, lambda: satisfy(nothing, idle, np.zeros(0, np.uint32), 0, 0))
-
-
 def seek_feasibility(workspace: Workspace, best: Best, seed: int, sweep: int) -> float:
-    """Repair the hard constraints of `best` directly, and offer it the result. Returns the most work done."""
-    model, state = workspace.model, best.arrays.state.copy()
-    reads = min(sweep * (model.size + model.links) // _SWEEPS_A_PASS, _MOST_READS)
-    if satisfy(
-        model.constraints, prepare_breakout(model.constraints, model.size), state, seed ^ sweep, reads
-    ):
-        best.offer(state, sweep)
-    return _WORK_A_READ * reads
+    """Repair the hard constraints of `best` directly, and offer it the result. Returns the work done."""
+    if has_empty_constraint(workspace.model):
+        return 0.0
+    walker = Walker(hard_clauses_of(workspace.model))
+    walker.begin(best.assignment, FOR_FEASIBILITY, seed ^ sweep)
+    walker.advance(min(_SHARE * sweep * workspace.work.block, _MOST_WORK), -math.inf)
+    if walker.cost is not None:
+        best.offer(walker.best, sweep)
+    return walker.work

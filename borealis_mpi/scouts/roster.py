@@ -3,5 +3,7 @@
 from borealis_mpi.scouts.base import Scout
 from borealis_mpi.scouts.rounds.fresh import FreshRounds
 from borealis_mpi.scouts.rounds.refining import RefiningRounds
+from borealis_mpi.scouts.sat.scouts import CoreSearch, SatSearch
+from borealis_mpi.scouts.weighting.scout import FocusedSearch
 
-ROSTER: tuple[type[Scout], ...] = (FreshRounds, RefiningRounds)
+ROSTER: tuple[type[Scout], ...] = (FreshRounds, RefiningRounds, FocusedSearch, SatSearch, CoreSearch)

@@ -41,4 +41,4 @@ def compile_steps() -> Iterator[tuple[str, Callable[[], object]]]:
     yield "the reduction of graphs", partial(timed, load_graph_kernels)
     yield "the reduction of polynomials", partial(timed, load_polynomial_kernels)
     yield "cliques in sparse graphs", partial(timed, load_clique_kernels)
-    yield "the search for a feasible solution", partial(feasibility.load_kernels, workspace)
+    yield "the search with clause weights", partial(feasibility.load_kernels, workspace)

@@ -102,11 +102,11 @@ def roam(member: Member, seconds_left: float) -> None:
         unsent, report_due = Findings(), time.monotonic() + _REPORT_SECONDS
 
     while not is_over:
-        name, before = schedule.next_search(), incumbent.standing
+        name, before = schedule.next_search(), member.ground.gap
         work = member.send_scout(
             name, turn_work(member.ground.workspace, schedule.total_work, has_neighbours=True)
         )
-        schedule.charge(name, work, before - incumbent.standing)
+        schedule.charge(name, work, before - member.ground.gap)
         for rank, news in neighbours.listen():
             take_in(news)
             is_over |= news.is_last and rank == neighbours.parent

@@ -105,11 +105,10 @@ class Search:
         """One turn. On one rank nothing in it depends on a clock, so a seed fixes the whole run."""
         if not self._has_begun:
             self._begin()
-        name, member = self._turns.next_search(self.chains.sweep), self.team.member
-        best = self.incumbent if name == CHAINS else member.scouted
-        before = best.standing
+        name = self._turns.next_search(self.chains.sweep)
+        before = self._gap(name)
         reports, finds = self._take_turn(name)
-        self._turns.schedule.charge(name, reports[0].efforts[name].work, before - best.standing)
+        self._turns.schedule.charge(name, reports[0].efforts[name].work, before - self._gap(name))
         news = self.team.hear()
         self._book(reports + news, finds + self._merger.from_scouts(news, self.chains.sweep))
         self.chains.review_if_due()
@@ -137,6 +136,9 @@ class Search:
             "proof": self.proof.state(),
             "best": best | {"found_by": history.found_by},
         }
+
+    def _gap(self, name: str) -> int:
+        return self.incumbent.standing if name == CHAINS else self.team.member.ground.gap
 
     def _objective(self) -> Number:
         return self.problem.objective(self.assignment)

@@ -1,0 +1,1 @@
+"""A focused local search in which broken clauses weigh more and more."""

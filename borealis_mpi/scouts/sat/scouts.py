@@ -1,0 +1,136 @@
+"""The two scouts that drive a SAT solver: one improves solutions, and one raises the bound."""
+
+import math
+import time
+from typing import ClassVar
+
+import numpy as np
+
+from borealis_mpi.model.clauses import has_soft_clauses
+from borealis_mpi.model.work import SECOND
+from borealis_mpi.scouts.base import Effort, Ground
+from borealis_mpi.scouts.clause_form import ClauseForm
+from borealis_mpi.scouts.sat.climbing import Climber
+from borealis_mpi.scouts.sat.oracle import Oracle, Task, as_literals
+from borealis_mpi.scouts.sat.relaxation import Relaxation
+
+_TURN_WORK, _LITERAL_WORK = 200e3, 10
+_HORIZON, _LEAST_HORIZON = 4, SECOND  # a multiple of the scout's work so far, or this much
+_RANKS_A_PROVER = 8  # cores are not shared, so more provers would mostly repeat each other
+
+
+class _SolverScout:
+    """Runs a long task in turns."""
+
+    name: ClassVar[str]
+    _stream: ClassVar[int]
+
+    def __init__(self, ground: Ground) -> None:
+        self._ground, self._random = ground, np.random.default_rng([*ground.key, self._stream])
+        self._task: Task[None] | None = None
+        self._oracle: Oracle
+        self._climber: Climber
+
+    def work(self, amount: float) -> Effort:
+        """In a thread, because on the main one PySAT takes Ctrl-C for itself and jumps out of its call."""
+        from concurrent.futures import ThreadPoolExecutor
+
+        with ThreadPoolExecutor(1) as thread:
+            return thread.submit(self._take_turn, amount).result()
+
+    def _take_turn(self, amount: float) -> Effort:
+        effort = Effort(_TURN_WORK)
+        if self._task is None:
+            began = time.perf_counter()
+            import pysat.card
+            import pysat.solvers  # noqa: F401
+
+            self._ground.loading_seconds += time.perf_counter() - began
+            self._oracle = Oracle(self._ground.shared(ClauseForm).clauses)
+            self._climber, self._task = Climber(self._oracle, self._random, self._offer), self._run()
+            effort.work += self._ground.workspace.work.weighing
+        oracle, incumbent = self._oracle, self._ground.incumbent
+        before, passes = oracle.work, self._climber.passes
+        for _ in self._task:
+            is_met = incumbent.cost is not None and incumbent.cost <= incumbent.arrays.target
+            if oracle.work - before >= amount or is_met or self._ground.seconds_left() <= 0:
+                break
+        else:  # nothing is left to do, so it asks for no turn soon
+            effort.work += amount
+        effort.work, effort.rounds = effort.work + oracle.work - before, self._climber.passes - passes
+        return effort
+
+    def _run(self) -> Task[None]:
+        raise NotImplementedError
+
+    def _offer(self, assignment: np.ndarray) -> int:
+        soft, work = self._ground.shared(ClauseForm).soft, self._ground.workspace.work
+        self._oracle.work += _LITERAL_WORK * len(soft.literals) + work.comparison
+        self._ground.incumbent.offer(assignment)
+        return soft.cost_of(assignment)
+
+    def _incumbent(self) -> tuple[float, np.ndarray]:
+        incumbent = self._ground.incumbent
+        return math.inf if incumbent.cost is None else incumbent.cost, incumbent.assignment
+
+
+class SatSearch(_SolverScout):
+    name, _stream = "sat", 4
+    promise, least_share = 0.8, 0.05
+
+    @classmethod
+    def applies(cls, ground: Ground) -> bool:
+        """On a graph nothing is hard to satisfy, and flips are far cheaper than calls."""
+        return ground.workspace.model.has_constraints and not ground.scales.has_edge_penalty
+
+    def _run(self) -> Task[None]:
+        oracle, climber = self._oracle, self._climber
+        yield from oracle.load()
+        if self._ground.rank:  # so that ranks look for a first solution in different places
+            oracle.prefer(as_literals(self._random.random(oracle.clauses.size) < 0.5))
+        while self._incumbent()[0] == math.inf:
+            answer = yield from oracle.solve([], oracle.conflicts + 1000)
+            if answer is False:
+                self._ground.bound = math.inf
+                return
+            if answer:
+                climber.take_solution()
+        prices = oracle.clauses.prices.astype(float)
+        while (best := self._incumbent())[0] > oracle.clauses.constant:
+            if best[0] < climber.cost:
+                yield from climber.move_to(best[1], oracle.wishes)
+            yield from climber.climb(oracle.wishes, prices)
+            yield
+        self._ground.bound = oracle.clauses.constant
+
+
+class CoreSearch(_SolverScout):
+    name, _stream = "cores", 5
+
+    @classmethod
+    def applies(cls, ground: Ground) -> bool:
+        model = ground.workspace.model
+        return ground.rank % _RANKS_A_PROVER == 0 and (model.has_constraints or has_soft_clauses(model))
+
+    def __init__(self, ground: Ground) -> None:
+        super().__init__(ground)
+        self.promise, self.least_share = (0.05, 0.02) if ground.scales.has_edge_penalty else (0.6, 0.12)
+        self._relaxation: Relaxation | None = None
+
+    def work(self, amount: float) -> Effort:
+        before = self._relaxation.bound if self._relaxation else None
+        effort = super().work(amount)
+        if self._relaxation:
+            bound, cost = self._relaxation.bound, self._ground.incumbent.cost
+            self._ground.bound = max(self._ground.bound, bound)
+            if before is not None and cost is not None:
+                # A rising bound is a gain only at a pace that would soon end in a proof.
+                horizon = max(_HORIZON * self._oracle.work, _LEAST_HORIZON)
+                is_in_reach = (bound - before) * int(horizon / effort.work) >= cost - bound
+                self._ground.bound_gain += int(bound - before) * is_in_reach
+        return effort
+
+    def _run(self) -> Task[None]:
+        yield from self._oracle.load()
+        self._relaxation = Relaxation(self._oracle, self._climber, self._incumbent)
+        yield from self._relaxation.run()

@@ -1,0 +1,1 @@
+"""The focused search with clause weights."""

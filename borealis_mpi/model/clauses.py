@@ -39,6 +39,14 @@ def has_empty_constraint(model: Model) -> bool:
     return not np.diff(model.constraints.start).all()
 
 
+def is_covering(model: Model) -> bool:
+    """Whether each variable has one value that suits every hard clause, as in a set cover or a graph."""
+    _, literals, kind = model.constraints
+    occurs = np.zeros(2 * model.size, bool)
+    occurs[literals] = True
+    return model.has_constraints and not kind.any() and not (occurs[::2] & occurs[1::2]).any()
+
+
 def has_soft_clauses(model: Model) -> bool:
     """Whether the objective came from clauses of several literals, as opposed to a polynomial."""
     _, _, weights = model.structure.split(model.soft)

@@ -70,7 +70,7 @@ class Scout(Protocol):
 
     @property
     def least_share(self) -> float:
-        """Of the work, whatever it gains."""
+        """Of the work, whatever it gains. It is read again after each turn."""
         ...
 
     @classmethod

@@ -5,5 +5,13 @@ from borealis_mpi.scouts.rounds.fresh import FreshRounds
 from borealis_mpi.scouts.rounds.refining import RefiningRounds
 from borealis_mpi.scouts.sat.scouts import CoreSearch, SatSearch
 from borealis_mpi.scouts.weighting.scout import FocusedSearch
+from borealis_mpi.scouts.weighting.tempering import LearntRounds
 
-ROSTER: tuple[type[Scout], ...] = (FreshRounds, RefiningRounds, FocusedSearch, SatSearch, CoreSearch)
+ROSTER: tuple[type[Scout], ...] = (
+    FreshRounds,
+    RefiningRounds,
+    FocusedSearch,
+    LearntRounds,
+    SatSearch,
+    CoreSearch,
+)

@@ -106,6 +106,7 @@ def roam(member: Member, seconds_left: float) -> None:
         work = member.send_scout(
             name, turn_work(member.ground.workspace, schedule.total_work, has_neighbours=True)
         )
+        schedule.set_least_share(name, member.scouts[name].least_share)
         schedule.charge(name, work, before - member.ground.gap)
         for rank, news in neighbours.listen():
             take_in(news)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 _RECENT = 1 / 3  # of all the work so far
 _FADING = 3  # a gain's claim falls as this power of the work so far
+_MOST_RESERVED = 0.95  # by least shares
 _UNTRIED = 1 / 6  # the promises together have the claim of a gain made at this share of the work
 
 
@@ -29,7 +30,7 @@ class Schedule:
         promises = promises | dict.fromkeys(fixed, 0.0)
         total = sum(promises.values())
         self._promises = {name: promise / total for name, promise in promises.items()}
-        self._least = least_shares
+        self._least = dict(least_shares)
         self._gains = dict.fromkeys(promises, 0)  # turns that gained
         self.total_work = 0.0
         self._clocks = dict.fromkeys(promises, 0.0)
@@ -39,6 +40,11 @@ class Schedule:
 
     def next_search(self) -> str:
         return min(self._clocks, key=self._clocks.__getitem__)
+
+    def set_least_share(self, name: str, share: float) -> None:
+        """As far as the others' least shares leave room."""
+        others = sum(self._least.values()) - self._least[name]
+        self._least[name] = min(share, _MOST_RESERVED - others)
 
     def level_clocks(self) -> None:
         """Discount what one search did while the others could not start."""

@@ -108,7 +108,7 @@ class Search:
         name = self._turns.next_search(self.chains.sweep)
         before = self._gap(name)
         reports, finds = self._take_turn(name)
-        self._turns.schedule.charge(name, reports[0].efforts[name].work, before - self._gap(name))
+        self._turns.charge(name, reports[0].efforts[name].work, before - self._gap(name))
         news = self.team.hear()
         self._book(reports + news, finds + self._merger.from_scouts(news, self.chains.sweep))
         self.chains.review_if_due()

@@ -34,6 +34,11 @@ class Turns:
         self.schedule.level_clocks()
         return CHAINS
 
+    def charge(self, name: str, work: float, gain: int) -> None:
+        if scout := self._member.scouts.get(name):
+            self.schedule.set_least_share(name, scout.least_share)
+        self.schedule.charge(name, work, gain)
+
     def work(self, sweep: int, has_neighbours: bool) -> float | None:
         """None if nothing waits for the chains."""
         if has_neighbours or self.scouts_have_begun(sweep):

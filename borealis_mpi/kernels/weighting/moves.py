@@ -59,9 +59,14 @@ def advance(walk: Walk, reads: int, is_new: bool) -> None:
 
 
 @inlined
+def _signed(number: Any) -> int:
+    return int(np.int64(number))
+
+
+@inlined
 def _below(notes: Any, count: int) -> int:
     notes.random = notes.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64((notes.random >> np.uint64(32)) * np.uint64(count) >> np.uint64(32))
+    return _signed((notes.random >> np.uint64(32)) * np.uint64(count) >> np.uint64(32))
 
 
 @inlined
@@ -113,7 +118,7 @@ def _best_listed(walk: Walk, draws: int, spared_after: int) -> int:
     is_whole, is_balancing = notes.listed <= draws, notes.style == BALANCING
     while notes.listed and draw < (notes.listed if is_whole else draws):
         place = draw if is_whole else _below(notes, notes.listed)
-        index = np.int64(walk.listed[place])
+        index = _signed(walk.listed[place])
         variable = walk.variables[index]
         merit = score(notes, variable)
         notes.reads += 2
@@ -144,9 +149,9 @@ def _balancing_flip(walk: Walk) -> int:
     first = 0 if notes.broken_weighted else notes.weighted_count
     term = walk.terms[walk.broken[first + _below(notes, notes.broken_weighted or notes.broken_priced)]]
     if not _below(notes, _FLIPS_A_RANDOM_ONE):
-        return np.int64(walk.literals[term.start + _below(notes, term.end - term.start)] >> 1)
+        return _signed(walk.literals[term.start + _below(notes, term.end - term.start)] >> 1)
     for place in range(term.start, term.end):
-        index = np.int64(walk.literals[place] >> 1)
+        index = _signed(walk.literals[place] >> 1)
         merit = score(notes, walk.variables[index])
         if _beats(walk, index, merit, chosen, top):
             chosen, top = index, merit
@@ -161,7 +166,7 @@ def _saving_flip(walk: Walk, spared_after: int) -> int:
     for draw in range(min(_SAVINGS_SAMPLE, notes.broken_priced)):
         term = _sampled_priced(walk, draw, _SAVINGS_SAMPLE)
         for place in range(term.start, term.end):
-            index = np.int64(walk.literals[place] >> 1)
+            index = _signed(walk.literals[place] >> 1)
             list_if_good(walk, index)
             merit = _saving_merit(walk.variables[index], spared_after)
             if _beats(walk, index, merit, chosen, top):
@@ -180,7 +185,7 @@ def _mending_flip(walk: Walk) -> int:
     notes, chosen, top = walk.notes[0], -1, -np.inf
     term = walk.terms[walk.broken[_below(notes, notes.broken_weighted)]]
     for place in range(term.start, term.end):
-        index = np.int64(walk.literals[place] >> 1)
+        index = _signed(walk.literals[place] >> 1)
         variable = walk.variables[index]
         merit = variable.weighted_gain / max(-variable.priced_gain, notes.unit / 64)
         if not variable.may_flip or variable.flipped_at == notes.flips:

@@ -43,12 +43,14 @@ class Relaxation:
         self._wishes: dict[int, int] = {}
         self._counts: dict[int, _Count] = {}  # by wish, until the next one is made
         self._waiting: list[tuple[list[int], int]] = []  # cores that are charged but not yet relaxed
-        self.cores = 0
+        self.open_calls = 0  # that ran out of conflicts
 
-    def run(self) -> Task[None]:
-        """It ends when the bound meets the incumbent."""
+    def run(self, order: np.ndarray) -> Task[None]:
+        """It assumes the soft clauses in this order, and ends when the bound meets the incumbent."""
         oracle = self._oracle
-        for wish, price in zip(oracle.wishes.tolist(), oracle.clauses.prices.tolist(), strict=True):
+        for wish, price in zip(
+            oracle.wishes[order].tolist(), oracle.clauses.prices[order].tolist(), strict=True
+        ):
             self._wish(wish, price)
         if len(self._wishes) <= _MOST_PROBED:
             yield from self._merge_rivals()
@@ -72,7 +74,7 @@ class Relaxation:
             while self._waiting:
                 yield from self._relax(*self._waiting.pop(0))
             if answer is None:
-                conflicts += conflicts // 2
+                conflicts, self.open_calls = conflicts + conflicts // 2, self.open_calls + 1
                 yield from self._climb(_CLIMBING_SHARE * spent)
 
     def _climb(self, work: float) -> Task[None]:
@@ -103,7 +105,7 @@ class Relaxation:
     def _charge(self, core: list[int]) -> int:
         """One of the core is false, so its lowest price is paid for certain."""
         price = min(self._wishes[wish] for wish in core)
-        self.bound, self.cores = self.bound + price, self.cores + 1
+        self.bound += price
         self._discount(core, price)
         return price
 
@@ -135,8 +137,8 @@ class Relaxation:
         from pysat.card import ITotalizer
 
         oracle = self._oracle
-        for wish in core:
-            if count := self._counts.pop(wish, None):
+        for member in core:
+            if count := self._counts.pop(member, None):
                 self._allow(count._replace(most=count.most + 1))
         if len(core) == 1:
             oracle.add([-core[0]])

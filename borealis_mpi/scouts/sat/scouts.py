@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from borealis_mpi.model.clauses import has_soft_clauses
+from borealis_mpi.model.clauses import has_soft_clauses, is_covering
 from borealis_mpi.model.work import SECOND
 from borealis_mpi.scouts.base import Effort, Ground
 from borealis_mpi.scouts.clause_form import ClauseForm
@@ -16,6 +16,7 @@ from borealis_mpi.scouts.sat.relaxation import Relaxation
 
 _TURN_WORK, _LITERAL_WORK = 200e3, 10
 _HORIZON, _LEAST_HORIZON = 4, SECOND  # a multiple of the scout's work so far, or this much
+_SMALL_SHARE, _USUAL_SHARE, _TRIAL_SHARE, _TRIAL_WORK = 0.02, 0.1, 0.5, 3 * SECOND
 _RANKS_A_PROVER = 8  # cores are not shared, so more provers would mostly repeat each other
 
 
@@ -76,12 +77,12 @@ class _SolverScout:
 
 class SatSearch(_SolverScout):
     name, _stream = "sat", 4
-    promise, least_share = 0.8, 0.05
+    promise, least_share = 0.8, 0.08
 
     @classmethod
     def applies(cls, ground: Ground) -> bool:
-        """On a graph nothing is hard to satisfy, and flips are far cheaper than calls."""
-        return ground.workspace.model.has_constraints and not ground.scales.has_edge_penalty
+        """In a cover nothing is hard to satisfy, and flips are far cheaper than calls."""
+        return ground.workspace.model.has_constraints and not is_covering(ground.workspace.model)
 
     def _run(self) -> Task[None]:
         oracle, climber = self._oracle, self._climber
@@ -110,16 +111,28 @@ class CoreSearch(_SolverScout):
     @classmethod
     def applies(cls, ground: Ground) -> bool:
         model = ground.workspace.model
-        return ground.rank % _RANKS_A_PROVER == 0 and (model.has_constraints or has_soft_clauses(model))
+        return model.has_constraints or has_soft_clauses(model)
 
     def __init__(self, ground: Ground) -> None:
         super().__init__(ground)
-        self.promise, self.least_share = (0.05, 0.02) if ground.scales.has_edge_penalty else (0.6, 0.12)
+        model = ground.workspace.model
+        self._is_sidelined = is_covering(model) or ground.rank % _RANKS_A_PROVER > 0
+        self.promise = 0.6 if model.has_constraints and not self._is_sidelined else 0.05
+        self.least_share = _SMALL_SHARE if self._is_sidelined else _USUAL_SHARE
         self._relaxation: Relaxation | None = None
+
+    def _plan_share(self) -> None:
+        """Where cores succeed they mostly do so early, and give the optimum at one stroke."""
+        is_stuck = self._relaxation is not None and self._relaxation.open_calls > 0
+        if self._is_sidelined or (is_stuck and not self._ground.workspace.model.has_constraints):
+            self.least_share = _SMALL_SHARE
+        else:
+            self.least_share = _USUAL_SHARE if is_stuck or self._oracle.work > _TRIAL_WORK else _TRIAL_SHARE
 
     def work(self, amount: float) -> Effort:
         before = self._relaxation.bound if self._relaxation else None
         effort = super().work(amount)
+        self._plan_share()
         if self._relaxation:
             bound, cost = self._relaxation.bound, self._ground.incumbent.cost
             self._ground.bound = max(self._ground.bound, bound)
@@ -132,5 +145,7 @@ class CoreSearch(_SolverScout):
 
     def _run(self) -> Task[None]:
         yield from self._oracle.load()
+        count = len(self._oracle.wishes)
+        order = self._random.permutation(count) if self._ground.rank else np.arange(count)
         self._relaxation = Relaxation(self._oracle, self._climber, self._incumbent)
-        yield from self._relaxation.run()
+        yield from self._relaxation.run(order)

@@ -12,13 +12,18 @@ from borealis_mpi.scouts.patience import loads_in_time
 from borealis_mpi.scouts.weighting.walker import NAME, Style, Walker, load_kernels
 
 _FOR_HARD_CLAUSES = (Style(EXCHANGING, 1, 500), Style(BALANCING, 28), Style(REPAIRING, 1, 500))
-_FOR_SOFT_CLAUSES = (Style(BALANCING, 16, 1, 4), Style(BALANCING, 16, 10, 1))
+_FOR_SOFT_CLAUSES = (Style(BALANCING, 16, 1, 20), Style(BALANCING, 16, 10, 1))
 _SHORTEST_WALK, _PASSES_A_WALK, _WALKS_SO_FAR = 20e6, 10, 8  # the longest of these three
 _PATIENCE = 3  # a walk that does well goes on for this multiple of the work to its last gain
 _LEAD = 3  # the style that last improved the incumbent gets so many times the work of another
 _FRESH_EVERY = 3  # walks
 _TURN_WORK = 50e3
 _STREAM = 3
+
+
+class LearntWeights:
+    def __init__(self, ground: Ground) -> None:
+        self.prices: np.ndarray | None = None  # by hard clause: the cost that it took to keep it satisfied
 
 
 class FocusedSearch:
@@ -65,6 +70,8 @@ class FocusedSearch:
         self._charged[style] += effort.work / (_LEAD if style == self._leader else 1)
         if walker.work == before or self._is_over(walker):
             self._style, effort.rounds = None, 1
+            if style.moves == BALANCING and (prices := walker.weights_as_prices()) is not None:
+                ground.shared(LearntWeights).prices = prices
         return effort
 
     def _begin(self, walker: Walker) -> Style:

@@ -24,6 +24,7 @@ LAYERS = [
 HOMES = {
     "numba": {"kernels", "runs"},
     "llvmlite": {"kernels"},
+    "pysat": {"scouts"},
     "h5py": {"storage"},
     "mpi4py": {"ranks", "api"},
 }

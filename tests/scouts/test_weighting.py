@@ -7,13 +7,12 @@ import pytest
 from by_enumeration import costs_of, optimum_of
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from oracles import begin
+from oracles import begin, graph, random_edges
 from strategies import cases
 
 from borealis_mpi.kernels.weighting.moves import advance
 from borealis_mpi.model.clauses import clauses_of, has_empty_constraint
 from borealis_mpi.model.model import build_model
-from borealis_mpi.problems.generators import generate
 from borealis_mpi.scouts.weighting.scout import _FOR_HARD_CLAUSES, _FOR_SOFT_CLAUSES, LearntWeights
 from borealis_mpi.scouts.weighting.walker import Walker
 
@@ -49,21 +48,19 @@ def test_it_reaches_the_brute_force_optimum_alone(case):
     search = begin(case.problem, {"search.scouts": ["weighting"]})
     member, optimum = search.team.member, optimum_of(search.model)
     assume(member.scouts)
-    for _ in range(12):
+    for _ in range(40):
         if optimum is not None and search.incumbent.cost == optimum:
             break
-        member.send_scout("weighting", 2e7 if optimum is not None else 1e5)
+        member.send_scout("weighting", 5e6 if optimum is not None else 1e5)
     assert search.incumbent.cost == optimum
 
 
-def test_rounds_with_learnt_weights_improve_the_incumbent_in_its_true_cost():
-    problem = generate("mvc", {"size": 3000, "ratio": 5, "seed": 1})
-    search = begin(problem, {"search.scouts": ["weighting", "learnt"]})
-    search.step()
+def test_rounds_with_learnt_weights_reach_the_optimum_in_its_true_cost():
+    case = graph("mvc", 12, random_edges(12, 30, 1), [*range(1, 13)])
+    search = begin(case.problem, {"search.scouts": ["learnt"]})
     member = search.team.member
-    while member.ground.shared(LearntWeights).prices is None:
-        member.send_scout("weighting", 2e7)
-    before = search.best_value
-    member.send_scout("learnt", 1e8)
-    assert search.best_value == problem.objective(search.assignment) < before
-    assert not problem.violations(search.assignment)
+    member.send_scout("learnt", 1e6)
+    assert search.best_value > case.optimum()
+    member.ground.shared(LearntWeights).prices = np.random.default_rng(1).uniform(0, 30, 30)
+    member.send_scout("learnt", 1e7)
+    assert search.best_value == case.problem.objective(search.assignment) == case.optimum()

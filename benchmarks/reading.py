@@ -1,4 +1,4 @@
-"""Wall time and peak memory from a large file to the end of the first sweep.
+"""Wall time and peak memory from a large file to the first sweep, and the memory of a longer search.
 
 python -m benchmarks.reading [--terms 1000000] [--repeats 3]
 """
@@ -28,9 +28,9 @@ def generate(path: Path, options: str, ratio: int, terms: int) -> None:
     )
 
 
-def first_sweep(path: Path) -> tuple[float, float]:
+def measured(path: Path, *stop: object) -> tuple[float, float]:
     """The seconds and the peak megabytes of one whole process."""
-    result = run(path, "--sweeps", 1, "--seed", 1)
+    result = run(path, *stop, "--seed", 1)
     return result["wall"], result["megabytes"]
 
 
@@ -38,18 +38,25 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--terms", type=int, default=1_000_000, help="clauses or edges in each file")
     parser.add_argument("--repeats", type=int, default=3, help="runs of each case")
+    parser.add_argument("--time-limit", type=float, default=20, help="of the longer search")
     arguments = parser.parse_args()
 
-    print(f"| {arguments.terms:,} clauses or edges | File, MB | Median seconds | Peak memory, MB |")
-    print("|---|---|---|---|")
+    print(
+        f"| {arguments.terms:,} clauses or edges | One sweep, s | With reductions and bound, s | MB | MB in a search |"
+    )
+    print("|---" * 5 + "|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "instance"
         for name, (options, ratio) in CASES.items():
             generate(path, options, ratio, arguments.terms)
-            first_sweep(path)  # compiles the kernels that this instance needs
-            seconds, memory = zip(*(first_sweep(path) for _ in range(arguments.repeats)), strict=True)
-            cells = f"{path.stat().st_size / 1e6:.0f} | {statistics.median(seconds):.1f} | {max(memory):.0f}"
-            print(f"| {name} | {cells} |", flush=True)
+            _, searching = measured(path, "--time-limit", arguments.time_limit)  # this one also compiles
+            pairs = [
+                (measured(path, "--sweeps", 1), measured(path, "--time-limit", "1ms"))
+                for _ in range(arguments.repeats)
+            ]
+            plain, reduced = (statistics.median(pair[side][0] for pair in pairs) for side in (0, 1))
+            memory = max(megabytes for pair in pairs for _, megabytes in pair)
+            print(f"| {name} | {plain:.1f} | {reduced:.1f} | {memory:.0f} | {searching:.0f} |", flush=True)
 
 
 if __name__ == "__main__":

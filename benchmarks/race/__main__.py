@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.race.runners import meets, run_annealer, run_borealis, run_peer
-from benchmarks.race.sets import SETS, Entry, entries
+from benchmarks.race.sets import GENERATED, SETS, Entry, entries
 
 _LISTED_FILES = 16  # a larger set lists only its slowest
 
@@ -23,7 +23,7 @@ Times = dict[str, float | None]
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.race", description=__doc__)
     parser.add_argument("--shared", type=Path, default=Path(os.environ.get("BOREALIS_SHARED", "../shared")))
-    parser.add_argument("--sets", nargs="+", choices=list(SETS), default=list(SETS)[:-1], metavar="SET")
+    parser.add_argument("--sets", nargs="+", choices=list(SETS), metavar="SET")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--pair", action="store_true", help="also run with pair swaps")
@@ -37,12 +37,16 @@ def main() -> None:
         help="a program that prints `o VALUE [SECONDS]`; it may take {file} {seed} {target} {seconds}",
     )
     arguments = parser.parse_args()
-    if not (arguments.shared / "instances" / "index.tsv").exists():
-        sys.exit(f"no public instances in {arguments.shared}; give their folder with --shared")
+    has_public = (arguments.shared / "instances" / "index.tsv").exists()
+    if not has_public:
+        missing = f"no public instances in {arguments.shared}; give their folder with --shared"
+        if set(arguments.sets or ()) - set(GENERATED):
+            sys.exit(missing)
+        print(f"{missing}. Only generated sets are run.", file=sys.stderr)
     if not arguments.no_dwave and importlib.util.find_spec("dwave") is None:
         sys.exit("dwave-samplers is missing: install the `benchmark` extra, or give --no-dwave")
     with tempfile.TemporaryDirectory() as scratch:
-        for name in arguments.sets:
+        for name in arguments.sets or (list(SETS)[:-1] if has_public else GENERATED):
             rows = {
                 entry.name: race(entry, name, arguments)
                 for entry in entries(name, arguments.shared, Path(scratch))
@@ -89,7 +93,9 @@ def median_time(solver: Callable[[int], float | None], seeds: int) -> float | No
 
 
 def tabled_times(shared: Path) -> dict[str, tuple[str, float]]:
-    with open(shared / "instances" / "peer_times.tsv", newline="") as file:
+    if not (table := shared / "instances" / "peer_times.tsv").exists():
+        return {}
+    with open(table, newline="") as file:
         rows = reversed(list(csv.reader(file, delimiter="\t"))[1:])
         return {name: (peer, math.inf if time.startswith(">") else float(time)) for name, peer, time in rows}
 

@@ -22,7 +22,8 @@ SETS = {
     ],
     "partial": ["mse_partial/*"],
     "structured": ["mse_structured/*"],
-    "random-graphs": [],  # generated
+    "random-graphs": [],
+    "random-maxsat": [],
     "networks": ["networks/*", "pace2019/*_007.gr", "pace2019/*_039.gr"],
     "bhoslib": ["bhoslib/frb30*", "bhoslib/frb35*"],
     "gset": ["gset/G1.txt", "gset/G11.txt", "gset/G22.txt", "gset/G32.txt", "gset/G57.txt"],
@@ -38,7 +39,8 @@ SETS = {
     "qubo": ["qubo/*"],
     "others": [],  # whatever no other set holds
 }
-_GRAPH_SIZE, _GRAPHS = 4000, 12
+GENERATED = ("random-graphs", "random-maxsat")  # these need no public files
+_GRAPH_SIZE, _FORMULA_SIZE, _COUNT = 4000, 50, 12
 
 
 @dataclass(frozen=True)
@@ -64,8 +66,9 @@ class Entry:
 
 
 def entries(name: str, shared: Path, scratch: Path) -> list[Entry]:
-    if name == "random-graphs":
-        return [_random_graph(seed, scratch) for seed in range(1, _GRAPHS + 1)]
+    if name in GENERATED:
+        make = _random_graph if name == "random-graphs" else _random_formula
+        return [make(seed, scratch) for seed in range(1, _COUNT + 1)]
     patterns = SETS[name] or list(itertools.chain(*SETS.values()))
     return [
         entry
@@ -86,3 +89,16 @@ def _random_graph(seed: int, scratch: Path) -> Entry:
     path = scratch / f"random-{_GRAPH_SIZE}-{seed}.mis"
     borealis(["generate", "graph", "--size", str(_GRAPH_SIZE), "--seed", str(seed), "--output", str(path)])
     return Entry(path.name, path, [], smallest_cover(read_problem(path).problem))
+
+
+def _random_formula(seed: int, scratch: Path) -> Entry:
+    """Weighted partial 3-SAT, small enough for PySAT's RC2 to prove its optimum."""
+    from pysat.examples.rc2 import RC2Stratified
+    from pysat.formula import WCNF
+
+    path = scratch / f"random-{_FORMULA_SIZE}-{seed}.wcnf"
+    shape = f"--size {_FORMULA_SIZE} --ratio 5.5 --hard-ratio 2 --max-weight 10 --seed {seed}"
+    borealis(["generate", "ksat", *shape.split(), "--output", str(path)])
+    with RC2Stratified(WCNF(from_file=str(path)), exhaust=True, minz=True) as prover:
+        prover.compute()
+        return Entry(path.name, path, [], prover.cost)

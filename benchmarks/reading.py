@@ -41,9 +41,7 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=20, help="of the longer search")
     arguments = parser.parse_args()
 
-    print(
-        f"| {arguments.terms:,} clauses or edges | One sweep, s | With reductions and bound, s | MB | MB in a search |"
-    )
+    print(f"| {arguments.terms:,} clauses or edges | One sweep, s | Reduced too, s | MB | MB in a search |")
     print("|---" * 5 + "|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "instance"

@@ -22,7 +22,7 @@ _FIRST_CONFLICTS = 3000
 _CLIMBING_SHARE = 2  # times the work of a call that stayed open
 _SHRINKING_WORK, _SHRINKING_SHARE = 30e6, 2  # for a core: this, and a multiple of the work that found it
 _MOST_PROBED = 5000  # wishes
-_WISH_WORK = 80
+_WISH_WORK, _NEW_WISH_WORK = 80, 300
 
 
 class _Count(NamedTuple):
@@ -52,6 +52,8 @@ class Relaxation:
             oracle.wishes[order].tolist(), oracle.clauses.prices[order].tolist(), strict=True
         ):
             self._wish(wish, price)
+        oracle.work += _NEW_WISH_WORK * len(order)
+        yield
         if len(self._wishes) <= _MOST_PROBED:
             yield from self._merge_rivals()
         level, conflicts = self._next_level(math.inf), _FIRST_CONFLICTS
@@ -59,6 +61,7 @@ class Relaxation:
             self._harden()
             began, oracle.work = oracle.work, oracle.work + _WISH_WORK * len(self._wishes)
             assumed = [wish for wish, price in self._wishes.items() if price >= level]
+            yield
             answer = yield from oracle.solve(assumed, conflicts)
             spent = oracle.work - began
             if answer is False:

@@ -17,6 +17,7 @@ from borealis_mpi.scouts.sat.relaxation import Relaxation
 _TURN_WORK, _LITERAL_WORK = 200e3, 10
 _HORIZON, _LEAST_HORIZON = 4, SECOND  # a multiple of the scout's work so far, or this much
 _SMALL_SHARE, _USUAL_SHARE, _TRIAL_SHARE, _TRIAL_WORK = 0.02, 0.1, 0.5, 3 * SECOND
+_MOST_IN_TRIAL = 400_000  # soft clauses; with more, a trial would end before its first cores
 _RANKS_A_PROVER = 8  # cores are not shared, so more provers would mostly repeat each other
 
 
@@ -126,8 +127,10 @@ class CoreSearch(_SolverScout):
         is_stuck = self._relaxation is not None and self._relaxation.open_calls > 0
         if self._is_sidelined or (is_stuck and not self._ground.workspace.model.has_constraints):
             self.least_share = _SMALL_SHARE
+        elif is_stuck or self._oracle.work > _TRIAL_WORK or len(self._oracle.clauses.prices) > _MOST_IN_TRIAL:
+            self.least_share = _USUAL_SHARE
         else:
-            self.least_share = _USUAL_SHARE if is_stuck or self._oracle.work > _TRIAL_WORK else _TRIAL_SHARE
+            self.least_share = _TRIAL_SHARE
 
     def work(self, amount: float) -> Effort:
         before = self._relaxation.bound if self._relaxation else None

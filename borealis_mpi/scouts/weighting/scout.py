@@ -54,7 +54,7 @@ class FocusedSearch:
             if not loads_in_time(ground, workspace, lambda: load_kernels(workspace)):
                 return Effort(amount)
             self._walker = Walker(ground.shared(ClauseForm).clauses)
-            effort.work += workspace.work.building
+            return Effort(workspace.work.building)
         walker, incumbent = self._walker, ground.incumbent
         style = self._style = self._style or self._begin(walker)
         before, cost, standing = walker.work, walker.cost, incumbent.standing

@@ -15,7 +15,9 @@ _HOMES = dict.fromkeys(_BUILDERS, "problems.build") | {
     "Problem": "problems.base",
     "Result": "result",
     "Run": "storage.reader",
+    "Samples": "storage.samples",
     "load": "storage.reader",
+    "sample": "runs.sampling",
     "solve": "api",
 }
 
@@ -24,6 +26,7 @@ __all__ = [
     "Problem",
     "Result",
     "Run",
+    "Samples",
     "__version__",
     "from_clauses",
     "from_edges",
@@ -32,6 +35,7 @@ __all__ = [
     "from_pysat",
     "from_terms",
     "load",
+    "sample",
     "solve",
 ]
 
@@ -47,7 +51,9 @@ if TYPE_CHECKING:
         from_terms,
     )
     from borealis_mpi.result import Result
+    from borealis_mpi.runs.sampling import sample
     from borealis_mpi.storage.reader import Run, load
+    from borealis_mpi.storage.samples import Samples
 else:  # hidden from type checkers, which would otherwise accept any name
 
     def __getattr__(name: str) -> object:

@@ -10,7 +10,7 @@ from borealis_mpi.chains.loading import load_swaps, load_sweep, loop
 from borealis_mpi.chains.parameters import Parameters, share_of, splits_ladders
 from borealis_mpi.chains.rows import empty_tally
 from borealis_mpi.chains.workspace import Workspace
-from borealis_mpi.kernels.state import Record, Rules, empty_copies
+from borealis_mpi.kernels.state import NO_PROBE, Record, Rules, empty_copies
 from borealis_mpi.kernels.transfer import export_copies, import_copies, recompute_energies
 from borealis_mpi.ranks.world import MpiWorld, World
 
@@ -46,6 +46,7 @@ class Chains:
             routine = load_swaps(world, workspace, parameters.swap)
             self._exchange, self._wiring = connect(world, parameters, self._words, routine)
         self._spare_seed, self._spare_temperatures = 0, np.zeros(0)
+        self.probe = NO_PROBE  # what `run` measures besides the tally
         self._weigh(parameters)
         self._set_rules(parameters)
 
@@ -81,7 +82,7 @@ class Chains:
             tally[0] = open_row[self.rungs.start : self.rungs.stop]
         record = Record(tally, row_bounds, np.full((2, 2), np.inf))
         fixed = self._sweepers, model.structure, model.constraints, self._plan, self.rules
-        changing = self.copies, self._best.arrays, self._workspace.scratch, record, self._exchange
+        changing = self.copies, self._best.arrays, self._workspace.scratch, record, self.probe, self._exchange
         last = loop()(*fixed, *changing, first, last)
         if self._wiring:
             self._wiring.settle()

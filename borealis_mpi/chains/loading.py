@@ -12,7 +12,7 @@ from borealis_mpi.chains.workspace import Workspace
 from borealis_mpi.kernels import remote_swaps
 from borealis_mpi.kernels.compile import addressable, bound, types_of
 from borealis_mpi.kernels.loop import advance
-from borealis_mpi.kernels.state import Record, Rules, empty_copies
+from borealis_mpi.kernels.state import NO_PROBE, Record, Rules, empty_copies
 from borealis_mpi.kernels.sweep import load_sweepers
 from borealis_mpi.kernels.transfer import export_copies, import_copies, recompute_energies
 from borealis_mpi.model.model import build_model
@@ -69,5 +69,5 @@ def _loop() -> tuple[Callable[..., int], tuple[Any, ...]]:
     recompute_energies(model.structure, model.soft, _COPIES)
     best.offer(best.assignment)
     fixed = np.zeros((2, 2), np.uintp), model.structure, model.constraints, plan, _RULES
-    compiled = bound(advance, *fixed, _COPIES, best.arrays, scratch, _RECORD, NO_EXCHANGE, 1, 0)
+    compiled = bound(advance, *fixed, _COPIES, best.arrays, scratch, _RECORD, NO_PROBE, NO_EXCHANGE, 1, 0)
     return compiled, types_of(model.structure, plan, _COPIES, scratch, 0)

@@ -9,7 +9,7 @@ from borealis_mpi.kernels import state as column
 
 _FIRST_LENGTH = 100
 MOST_ROWS_PER_DOUBLING, _FEWEST_ROWS_PER_DOUBLING = 1000, 8
-_RUNG_ROWS_PER_DOUBLING = 64_000  # about 9 MB of results
+_RUNG_ROWS_PER_DOUBLING = 64_000  # about 12 MB of results
 
 
 def empty_tally(*shape: int) -> np.ndarray:
@@ -103,7 +103,6 @@ def statistics(parts: list[Tallies], ladders: int, size: int, base: float) -> di
         mean = sums[column.ENERGY] / samples
         variance = np.maximum(sums[column.ENERGY_SQUARED] / samples - mean**2, 0) * step**2
         energy = base + step * mean
-        overlaps = sums[column.OVERLAP_SAMPLES] * size
         return {
             "sweep": np.concatenate([part.bounds[1:] for part in parts]),
             "length": lengths,
@@ -118,11 +117,21 @@ def statistics(parts: list[Tallies], ladders: int, size: int, base: float) -> di
             "cluster_moves": sums[column.CLUSTER_MOVES],
             "cluster_size_mean": sums[column.CLUSTER_SIZE] / sums[column.CLUSTER_MOVES],
             "cluster_share": sums[column.CLUSTER_SHARE] / sums[column.CLUSTER_ROUNDS] / column.PARTS,
-            "overlap_mean": sums[column.OVERLAP] / overlaps,
-            "overlap_absolute_mean": sums[column.OVERLAP_ABSOLUTE] / overlaps,
-            "overlap_square_mean": sums[column.OVERLAP_SQUARED] / overlaps / size,
-            "overlap_fourth_mean": sums[column.OVERLAP_FOURTH] / overlaps / float(size) ** 3,
+            **_moments("overlap", sums[column.OVERLAP_SAMPLES :], size),
+            **_moments("magnetisation", sums[column.MAGNET_SAMPLES :], size),
+            "link_overlap_mean": sums[column.LINK_OVERLAP] / sums[column.LINKS_SEEN],
             "flow_up": sums[column.RISING],
             "flow_down": sums[column.FALLING],
             "round_trips": sums[column.ROUND_TRIPS, :, :, 0],
         }
+
+
+def _moments(name: str, sums: np.ndarray, size: int) -> dict[str, np.ndarray]:
+    """`sums` begins with a count, and the sums of a value, its size, its square and its fourth power."""
+    count = sums[0] * size
+    return {
+        f"{name}_mean": sums[1] / count,
+        f"{name}_absolute_mean": sums[2] / count,
+        f"{name}_square_mean": sums[3] / count / size,
+        f"{name}_fourth_mean": sums[4] / count / float(size) ** 3,
+    }

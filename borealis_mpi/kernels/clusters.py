@@ -29,7 +29,7 @@ OPEN = 1 << OPEN_SHIFT
 
 
 @inlined
-def _lane_bits(state: np.ndarray, lane: int, start: int, size: int) -> int:
+def lane_bits(state: np.ndarray, lane: int, start: int, size: int) -> int:
     """One lane's values of the 32 variables from `start`. Rows are padded to whole vectors."""
     return ~((load(state, start, np.uint32(0)) & 1 << lane) == 0) & (1 << min(size - start, 32)) - 1
 
@@ -38,7 +38,7 @@ def _lane_bits(state: np.ndarray, lane: int, start: int, size: int) -> int:
 def distance(x: np.ndarray, x_lane: int, y: np.ndarray, y_lane: int, size: int) -> int:
     count = 0
     for start in range(0, size, 32):
-        count += count_bits(_lane_bits(x, x_lane, start, size) ^ _lane_bits(y, y_lane, start, size))
+        count += count_bits(lane_bits(x, x_lane, start, size) ^ lane_bits(y, y_lane, start, size))
     return count
 
 
@@ -50,7 +50,7 @@ def compare(
     size, count, zero = scratch.size, 0, repeat(np.uint8(0), np.uint32(0))
     mirror = may_mirror and 2 * distance(x, x_lane, y, y_lane, size) > size
     for start in range(0, size, 32):
-        in_x, in_y = _lane_bits(x, x_lane, start, size), _lane_bits(y, y_lane, start, size)
+        in_x, in_y = lane_bits(x, x_lane, start, size), lane_bits(y, y_lane, start, size)
         in_y ^= (mirror << min(size - start, 32)) - mirror
         codes = where(in_x, zero + 1, zero) + where(in_y, zero + (1 + (1 << Y_SHIFT)), zero)
         store(scratch.codes, start, where(in_x ^ in_y, codes | OPEN, codes))

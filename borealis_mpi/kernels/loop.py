@@ -5,8 +5,9 @@ import numpy as np
 from borealis_mpi.kernels.clusters import move_clusters
 from borealis_mpi.kernels.compile import entry_point
 from borealis_mpi.kernels.donors import track_best
-from borealis_mpi.kernels.state import Copies, Exchange, Incumbent, Record, Rules, Scratch
-from borealis_mpi.kernels.statistics import tally_energies, tally_feasibility, tally_flips, tally_overlaps
+from borealis_mpi.kernels.probing import draw_sample, tally_links, tally_stones
+from borealis_mpi.kernels.state import Copies, Exchange, Incumbent, Probe, Record, Rules, Scratch
+from borealis_mpi.kernels.statistics import tally_energies, tally_feasibility, tally_flips, tally_spins
 from borealis_mpi.kernels.swaps import assign_temperatures, swap_spare_lanes, swap_within_rank
 from borealis_mpi.kernels.sweep import sweep
 from borealis_mpi.kernels.vectors import call_address
@@ -27,12 +28,13 @@ def advance(
     best: Incumbent,
     scratch: Scratch,
     record: Record,
+    probe: Probe,
     exchange: Exchange,
     first: int,
     last: int,
 ) -> int:
     """Do sweeps `first` to `last`, or fewer if the target is met or a rank fails. Returns the last done."""
-    count, row = len(rules.temperatures), 0
+    count, row, block, draw = len(rules.temperatures), 0, 0, np.int64(0)
     for number in range(first, last + 1):
         while number > record.row_bounds[row + 1]:
             row += 1
@@ -53,7 +55,16 @@ def advance(
                     move_clusters(structure, rules, copies, scratch, number, rung, tally[rung])
         tally_energies(copies, count, number, tally, record.lowest)
         if (number - 1 - record.row_bounds[row]) % SAMPLE_EVERY == 0:
-            tally_overlaps(copies, scratch.size, tally)
+            while number > probe.block_bounds[block + 1]:
+                block += 1
+            tally_spins(copies, scratch.size, tally, probe.histogram[block])
+        if len(probe.differences) and number % probe.link_every == 0:
+            tally_links(structure, copies, probe, scratch.size, tally)
+        while draw < len(probe.draws) and probe.draws[draw, 0] == number:
+            draw_sample(copies, probe, draw)
+            draw += 1
+        if len(probe.stones):
+            tally_stones(rules, copies, probe.stones)
         if rules.watch_feasibility and number % SAMPLE_EVERY == 0:
             tally_feasibility(constraints, copies, tally)
         track_best(sweepers, structure, constraints, plan, rules, copies, best, scratch, number)

@@ -38,8 +38,16 @@ from borealis_mpi.model.work import Work
     ROUND_TRIPS,
     FEASIBILITY_SAMPLES,
     FEASIBLE,
-) = range(24)
-TALLY_COLUMNS = 24
+    MAGNET_SAMPLES,
+    MAGNET,
+    MAGNET_ABSOLUTE,
+    MAGNET_SQUARED,
+    MAGNET_FOURTH,
+    LINKS_SEEN,
+    LINK_OVERLAP,
+) = range(31)
+TALLY_COLUMNS = 31
+PIVOT, FORWARD, BACKWARD = range(3)  # columns of `Probe.stones`
 # Fractions are tallied in whole parts, so that a sum does not depend on how ranks share it.
 PARTS, COARSE_PARTS = 1024, 16
 
@@ -117,6 +125,35 @@ class Record(NamedTuple):
     tally: np.ndarray  # rows x rungs x columns
     row_bounds: np.ndarray  # row r covers the sweeps after bound r, up to bound r + 1
     lowest: np.ndarray  # by copy: its lowest energy at any rung, and the sweep that reached it
+
+
+class Probe(NamedTuple):
+    """Further measurements of a batch. An empty array switches its part off."""
+
+    histogram: np.ndarray  # blocks x temperatures x bins of the overlap, summed over the ladders
+    block_bounds: np.ndarray  # as `Record.row_bounds`
+    link_every: int  # sweeps between measurements of the link overlap
+    differences: np.ndarray  # scratch for it: a word a variable, padded to whole vectors
+    draws: np.ndarray  # samples to take x (sweep, the coldest rung of its ladder, copy)
+    levels: np.ndarray  # the temperatures at which to take them
+    drawn: np.ndarray  # copies taken x (draw, place in `levels`, energy)
+    drawn_copies: np.ndarray  # those copies, packed
+    drawn_count: np.ndarray  # one number: how many there are
+    stones: np.ndarray  # for each pair of neighbouring temperatures: an energy between theirs, and two sums
+
+
+NO_PROBE = Probe(
+    histogram=np.zeros((1, 0, 0), np.int64),
+    block_bounds=np.array([0, 2**62]),
+    link_every=1,
+    differences=np.zeros(0, np.uint32),
+    draws=np.zeros((0, 3), np.int64),
+    levels=np.zeros(0, np.int64),
+    drawn=np.zeros((0, 3), np.int64),
+    drawn_copies=np.zeros((0, 0), np.uint32),
+    drawn_count=np.zeros(1, np.int64),
+    stones=np.zeros((0, 3)),
+)
 
 
 class Incumbent(NamedTuple):

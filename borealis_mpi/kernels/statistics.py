@@ -3,10 +3,11 @@
 import numpy as np
 
 from borealis_mpi.kernels import state as column
-from borealis_mpi.kernels.clusters import distance
+from borealis_mpi.kernels.clusters import lane_bits
 from borealis_mpi.kernels.compile import inlined, kernel
 from borealis_mpi.kernels.state import FROM_COLD, FROM_HOT, FROM_HOT_AFTER_COLD, UNMARKED, Copies
 from borealis_mpi.kernels.terms import feasible_lanes
+from borealis_mpi.kernels.vectors import count_bits
 from borealis_mpi.model.model import Constraints
 
 
@@ -56,18 +57,33 @@ def _tally_heading(heading: int, level: int, count: int, sums: np.ndarray) -> in
 
 
 @kernel
-def tally_overlaps(copies: Copies, size: int, tally: np.ndarray) -> None:
-    """Moments of N q, the number of variables that agree less the number that differ."""
+def tally_spins(copies: Copies, size: int, tally: np.ndarray, histogram: np.ndarray) -> None:
+    """Moments of N q, the variables that agree less those that differ, and of each copy's sum of spins."""
+    count, bins = histogram.shape
     for rung in range(len(tally)):
         first, second, sums = copies.lane_at[rung, 0], copies.lane_at[rung, 1], tally[rung]
-        if first >= 0:
-            x, y = copies.state[first >> 5], copies.state[second >> 5]
-            overlap = float(size - 2 * distance(x, first & 31, y, second & 31, size))
-            sums[column.OVERLAP_SAMPLES] += 1
-            sums[column.OVERLAP] += overlap
-            sums[column.OVERLAP_ABSOLUTE] += abs(overlap)
-            sums[column.OVERLAP_SQUARED] += overlap**2
-            sums[column.OVERLAP_FOURTH] += overlap**4
+        if first < 0:
+            continue
+        x, y = copies.state[first >> 5], copies.state[second >> 5]
+        agreeing, true_in_x, true_in_y = size, 0, 0
+        for start in range(0, size, 32):
+            in_x, in_y = lane_bits(x, first & 31, start, size), lane_bits(y, second & 31, start, size)
+            agreeing -= count_bits(in_x ^ in_y)
+            true_in_x, true_in_y = true_in_x + count_bits(in_x), true_in_y + count_bits(in_y)
+        _tally_moments(sums, column.OVERLAP_SAMPLES, 2.0 * agreeing - size)
+        _tally_moments(sums, column.MAGNET_SAMPLES, 2.0 * true_in_x - size)
+        _tally_moments(sums, column.MAGNET_SAMPLES, 2.0 * true_in_y - size)
+        if count:
+            histogram[rung % count, (2 * agreeing + 1) * bins // (2 * size + 2)] += 1
+
+
+@inlined
+def _tally_moments(sums: np.ndarray, first_column: int, value: float) -> None:
+    sums[first_column] += 1
+    sums[first_column + 1] += value
+    sums[first_column + 2] += abs(value)
+    sums[first_column + 3] += value**2
+    sums[first_column + 4] += value**4
 
 
 @kernel

@@ -86,4 +86,4 @@ class Recorder:
             "output.file": str(self._files.path),
         }
         groups = summary_groups(result, search.problem, assignment, self._config, resolved, tuner.warm_up)
-        return groups | {"searches": search.history.table()}
+        return groups | {"searches": search.history.table()} | search.chains.measured_groups()

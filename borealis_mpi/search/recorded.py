@@ -9,6 +9,7 @@ from borealis_mpi.chains.parameters import share_of
 from borealis_mpi.chains.population import from_saved, resampled, to_saved
 from borealis_mpi.chains.rows import Entries, Rows, Tallies, empty_tally, rows_per_doubling, statistics
 from borealis_mpi.search.findings import Findings, Offer
+from borealis_mpi.search.measurements import Measurements
 from borealis_mpi.search.member import Batch, Member
 from borealis_mpi.search.pace import batch_length
 from borealis_mpi.search.team import Team
@@ -34,16 +35,31 @@ class RecordedChains:
             self.lowest = saved["best"]["lowest"]
             self._deal(from_saved(saved["copies"], self._model))
             self._restore_spare_lanes(saved.get("spare_lanes"))
+        self._measurements: Measurements | None = None
+        settings = team.member.ground.settings
+        if settings.output and keeps_rows:  # only a results file shows them
+            measurements = Measurements(team, tuner, settings.samples, settings.free_energy)
+            self.measure_with(measurements, saved.get("measurements") if saved else None)
+
+    def measure_with(self, measurements: Measurements, saved: dict[str, Any] | None = None) -> None:
+        self._measurements = measurements
+        if self.tuner.is_frozen:
+            measurements.begin(self.sweep, saved)
 
     def advance(self, limit: float, work: float | None, offer: Offer | None) -> list[Findings]:
         """One batch, to sweep `limit` at most. Its end depends on no clock."""
         before, tuner, member = self.sweep, self.tuner, self._team.member
         row_length = self.rows.length_of(self.rows.finished)
         length = batch_length(member.workspace, tuner.parameters, member.staffing.crew, row_length, work)
+        if self._measurements:
+            limit = min(limit, self._measurements.last_sweep(before))
         last = int(min((before // length + 1) * length, tuner.next_review, max(limit, before + 1)))
         bounds = self.rows.bounds(last) if tuner.is_frozen else np.array([before, last])
         member.open_row = self.rows.open_row
-        batches = self._team.call(Member.sweep, before + 1, last, bounds, offer)
+        if self._measurements:
+            batches = self._measurements.sweep(before + 1, last, bounds, offer)
+        else:
+            batches = self._team.call(Member.sweep, before + 1, last, bounds, offer)
 
         self.sweep, sums = batches[0].last, self._summed(batches)
         tuner.observe(sums, self.rows.open_row)
@@ -72,6 +88,12 @@ class RecordedChains:
         if new.penalty != old.penalty:
             self.lowest = np.full((2, 2), np.inf)
             self.rows.rescale_open_row(float(old_step / self._step))
+        if self._measurements and self.tuner.is_frozen and (not was_frozen or new.penalty != old.penalty):
+            self._measurements.begin(self.sweep)
+
+    def measured_groups(self) -> State:
+        """The parts of the results file that cover the later half of the run, and so are always renewed."""
+        return self._measurements.groups(self.sweep) if self._measurements else {}
 
     def take_rows(self, with_open_row: bool = False) -> dict[str, np.ndarray] | None:
         """Finished rows, each once; or else the open row, cut short, which stays open."""
@@ -98,7 +120,9 @@ class RecordedChains:
             copies[name] = joined.reshape(ladders, len(order) // ladders, *first.shape[1:])
         rows = {name: getattr(self.rows, name) for name in ("per_doubling", "start", "finished", "open_row")}
         spare = to_saved(chains.export_lanes(chains.copies.spare_at), self._model)
-        return {"tuning": self.tuner.state(), "copies": copies, "rows": rows, "spare_lanes": spare}
+        state = {"tuning": self.tuner.state(), "copies": copies, "rows": rows, "spare_lanes": spare}
+        measuring = self._measurements and self._measurements.state()
+        return state | {"measurements": measuring} if measuring else state
 
     @property
     def _step(self) -> Fraction:

@@ -6,6 +6,8 @@ from typing import Any
 import h5py
 import numpy as np
 
+from borealis_mpi.storage.bits import PackedBits
+
 FORMAT_VERSION = 2
 
 BY_ROW, BY_LADDER, BY_RUNG = ("sweep",), ("sweep", "ladder"), ("sweep", "ladder", "temperature")
@@ -27,12 +29,24 @@ STATISTICS: dict[str, tuple[tuple[str, ...], type, str]] = {
     "overlap_absolute_mean": (BY_RUNG, np.float64, "mean of |q|"),
     "overlap_square_mean": (BY_RUNG, np.float64, "mean of q^2"),
     "overlap_fourth_mean": (BY_RUNG, np.float64, "mean of q^4"),
+    "link_overlap_mean": (BY_RUNG, np.float64, "mean overlap of the two copies' links, from -1 to 1"),
+    "magnetisation_mean": (BY_RUNG, np.float64, "mean magnetisation m of one copy, from -1 to 1"),
+    "magnetisation_absolute_mean": (BY_RUNG, np.float64, "mean of |m|"),
+    "magnetisation_square_mean": (BY_RUNG, np.float64, "mean of m^2"),
+    "magnetisation_fourth_mean": (BY_RUNG, np.float64, "mean of m^4"),
     "flow_up": (BY_RUNG, np.int64, "visits by copies that were last at the cold end"),
     "flow_down": (BY_RUNG, np.int64, "visits by copies that were last at the hot end"),
     "round_trips": (BY_LADDER, np.int64, "trips completed from the cold end to the hot end and back"),
 }
+# These lie in /statistics too, but are written afresh with each summary.
+HISTOGRAM: dict[str, tuple[tuple[str, ...], str]] = {
+    "block": ((), "the sweep at which the block ends"),
+    "overlap": ((), "mean of the values of q in the bin"),
+    "overlap_bin_width": (("overlap",), "width of the bin in q"),
+    "overlap_histogram": (("block", "temperature", "overlap"), "how often the overlap q fell into the bin"),
+}
 TRACE = {"sweep": np.int64, "seconds": np.float64, "objective": np.float64}
-_CHUNK_BYTES = 16384
+_CHUNK_BYTES = 4096  # small, since an ensemble has thousands of short runs
 
 
 def write_values(group: Any, values: dict[str, Any]) -> None:
@@ -40,6 +54,8 @@ def write_values(group: Any, values: dict[str, Any]) -> None:
     for name, value in values.items():
         if isinstance(value, dict):
             write_values(group.require_group(name), value)
+        elif isinstance(value, PackedBits):
+            value.write(group, name)
         elif isinstance(value, np.ndarray) and value.dtype.kind in "OU":
             group.create_dataset(
                 name, data=np.array([*map(_storable, value)], object), dtype=h5py.string_dtype()
@@ -57,11 +73,12 @@ def read_values(group: Any) -> dict[str, Any]:
         name: value.item() if isinstance(value, np.generic) else value for name, value in group.attrs.items()
     }
     for name, member in group.items():
-        if isinstance(member, h5py.Group):
-            values[name] = read_values(member)
-        else:
-            values[name] = (member.asstr() if h5py.check_string_dtype(member.dtype) else member)[...]
+        values[name] = read_values(member) if isinstance(member, h5py.Group) else read_dataset(member)
     return values
+
+
+def read_dataset(dataset: Any) -> np.ndarray:
+    return (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[...]
 
 
 def create_trace(file: Any) -> None:
@@ -79,15 +96,43 @@ def create_statistics(file: Any, temperatures: np.ndarray, ladders: int) -> None
     file["temperatures"] = temperatures
     group = file.create_group("statistics")
     group["temperature"], group["ladder"] = temperatures, np.arange(ladders)
+    for axis in BY_RUNG[1:]:
+        group[axis].make_scale(axis)
+    complete_statistics(group)
+
+
+def complete_statistics(group: Any) -> None:
+    """Create the statistics that are missing. Rows that were written without one get NaN for it."""
+    lengths = {axis: len(group.get(axis, ())) for axis in BY_RUNG}
     for name, (axes, dtype, meaning) in STATISTICS.items():
-        dataset = _create_growing(group, name, tuple(len(group[axis]) for axis in axes[1:]), dtype)
-        dataset.attrs["long_name"] = meaning
-        if name == "sweep":
-            for axis in BY_RUNG:
-                group[axis].make_scale(axis)
-            continue
-        for dimension, axis in zip(dataset.dims, axes, strict=True):
-            dimension.attach_scale(group[axis])
+        if name not in group:
+            shape = [lengths[axis] for axis in axes]
+            _describe(
+                _create_growing(group, name, tuple(shape[1:]), dtype), meaning, axes * (name != "sweep")
+            )
+            if shape[0]:
+                append(group, {name: np.full(shape, np.nan)})
+
+
+def write_summary(file: Any, summary: dict[str, Any]) -> None:
+    """All that does not grow row by row. Samples come last, where deleting them shortens the file."""
+    for name, values in summary.get("statistics", {}).items():
+        axes, meaning = HISTOGRAM[name]
+        packing = {"compression": "gzip", "shuffle": True} if values.ndim > 1 and values.size else {}
+        _describe(file["statistics"].create_dataset(name, data=values, **packing), meaning, axes)
+    names = sorted(summary.keys() - {"statistics"}, key=lambda name: (name == "samples", name))
+    write_values(file, {name: summary[name] for name in names})
+
+
+def remove_summary(file: Any) -> None:
+    """What is left are the instance, the trace and the rows."""
+    for name in file.keys() - {"problem", "trace", "temperatures", "statistics"}:
+        del file[name]
+    group = file["statistics"]
+    for name in reversed([name for name in HISTOGRAM if name in group]):
+        for dimension, axis in zip(group[name].dims, HISTOGRAM[name][0], strict=False):
+            dimension.detach_scale(group[axis])
+        del group[name]
 
 
 def append(group: Any, columns: dict[str, np.ndarray]) -> None:
@@ -100,6 +145,15 @@ def append(group: Any, columns: dict[str, np.ndarray]) -> None:
 
 def as_json(value: Any) -> str:
     return json.dumps(value, default=str)
+
+
+def _describe(dataset: Any, meaning: str, axes: tuple[str, ...]) -> None:
+    """A dataset without axes is itself one."""
+    dataset.attrs["long_name"] = meaning
+    if not axes:
+        dataset.make_scale(dataset.name.rpartition("/")[2])
+    for dimension, axis in zip(dataset.dims, axes, strict=False):
+        dimension.attach_scale(dataset.parent[axis])
 
 
 def _create_growing(group: Any, name: str, row_shape: tuple[int, ...], dtype: type) -> Any:

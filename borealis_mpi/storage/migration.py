@@ -7,9 +7,11 @@ import numpy as np
 
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.restore import problem_from_arrays
-from borealis_mpi.storage.layout import read_values
+from borealis_mpi.storage.bits import PackedBits
+from borealis_mpi.storage.layout import STATISTICS, read_values
 
 _ROWS_PER_DOUBLING_IN_1 = 1000
+_TALLY_COLUMNS = 31  # version 1 had the first 24
 
 
 def read_summary(file: Any) -> dict[str, dict[str, Any]]:
@@ -44,6 +46,14 @@ def read_searches(file: Any) -> dict[str, Any]:
     return {"name": np.array(["chains"], object)} | {key: np.array([value]) for key, value in chains.items()}
 
 
+def read_statistics(file: Any) -> dict[str, np.ndarray]:
+    """Version 1 lacks the link overlap and the magnetisation, which are then NaN, and the histogram."""
+    found = {name: dataset[...] for name, dataset in file["statistics"].items()}
+    return found | {
+        name: np.full_like(found["energy_mean"], np.nan) for name in STATISTICS if name not in found
+    }
+
+
 def read_problem(file: Any) -> Problem:
     group = file["problem"]
     arrays = {name: value for name, value in read_values(group).items() if name in group}
@@ -56,4 +66,13 @@ def read_state(file: Any) -> dict[str, dict[str, Any]]:
     if file.attrs["format_version"] == 1:
         state["rows"]["per_doubling"] = _ROWS_PER_DOUBLING_IN_1
         state["best"]["found_by"] = "chains"
+    for group, name in (("rows", "open_row"), ("tuning", "seen")):
+        if group in state:  # each new sum has its own count, so zeros say that nothing was measured
+            tally = state[group][name]
+            state[group][name] = np.pad(tally, ((0, 0), (0, _TALLY_COLUMNS - tally.shape[1])))
+    if "measurements" in state:
+        state["measurements"]["overlap_histogram"] = file["statistics/overlap_histogram"][...]
+        if "samples" in file:
+            packed = PackedBits.read(file["samples/assignments"]).packed
+            state["measurements"]["samples"] = packed, file["samples/energy"][...]
     return state

@@ -13,8 +13,9 @@ import numpy as np
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.result import Result
-from borealis_mpi.storage.layout import FORMAT_VERSION
-from borealis_mpi.storage.migration import read_problem, read_searches, read_summary
+from borealis_mpi.storage.layout import FORMAT_VERSION, read_dataset, read_values
+from borealis_mpi.storage.migration import read_problem, read_searches, read_statistics, read_summary
+from borealis_mpi.storage.samples import Samples
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,30 @@ class Run(Result):
     trace: dict[str, np.ndarray] = field(repr=False)
     statistics: dict[str, np.ndarray] = field(repr=False)
     searches: dict[str, np.ndarray] = field(default_factory=dict, repr=False, kw_only=True)
+    free_energy: dict[str, np.ndarray] = field(default_factory=dict, repr=False, kw_only=True)
+    sample_sweeps: np.ndarray | None = field(default=None, repr=False, kw_only=True)
+    solutions: list[dict[str, Any]] | None = field(default=None, repr=False, kw_only=True)  # of a pool
 
     def instance(self) -> Problem:
         """The problem itself, read from the file."""
         with opened(Path(str(self.output))) as file:
             return read_problem(file)
+
+    def samples(self) -> Samples | None:
+        """The thermal samples, read from the file; None unless the run set `output.samples`."""
+        with opened(Path(str(self.output))) as file:
+            if "samples" not in file:
+                return None
+            drawn, run = read_values(file["samples"]), file["run"].attrs
+            return Samples(
+                assignments=drawn["assignments"],
+                energy=drawn["energy"],
+                temperatures=file["temperatures"][...],
+                labels=read_dataset(file["problem/labels"]),
+                hard_weight=drawn["hard_weight"],
+                seed=int(run["seed"]),
+                sweeps=int(run["sweeps"]),
+            )
 
 
 @contextmanager
@@ -96,5 +116,16 @@ def load(path: str | Path, statistics: bool = True) -> Run:
             versions=json.loads(run["versions"]),
             temperatures=file["temperatures"][...],
             trace={name: dataset[...] for name, dataset in file["trace"].items()},
-            statistics={name: dataset[...] for name, dataset in file["statistics"].items() if statistics},
+            statistics=read_statistics(file) if statistics else {},
+            free_energy=read_values(file["free_energy"]) if statistics and "free_energy" in file else {},
+            sample_sweeps=file["samples/sweep"][...] if statistics and "samples" in file else None,
+            solutions=_read_pool(file) if "pool" in file else None,
         )
+
+
+def _read_pool(file: Any) -> list[dict[str, Any]]:
+    pool, labels = read_values(file["pool"]), read_dataset(file["problem/labels"])
+    return [
+        {"objective": json.loads(objective), "solution": labels[assignment.astype(bool)].tolist()}
+        for objective, assignment in zip(pool["objective_exact"], pool["assignments"], strict=True)
+    ]

@@ -97,11 +97,12 @@ class RunFiles:
         with self._writing():
             shutil.copyfile(self.checkpoint, self._work)
             with editing(self._work, "r+") as file:
-                for name in file.keys() & {"checkpoint", "run", "best", "searches"}:
-                    del file[name]
-                file.attrs["format_version"] = layout.FORMAT_VERSION  # what is left is the same in all
+                layout.remove_summary(file)
+                file.attrs["format_version"] = layout.FORMAT_VERSION
                 if not len(file["statistics/sweep"]):  # the ladder may change yet
                     del file["statistics"], file["temperatures"]
+                else:
+                    layout.complete_statistics(file["statistics"])
             if not self.path.exists() or self._is_same_run(saved):
                 return None
             names = (
@@ -142,7 +143,7 @@ class RunFiles:
         shutil.copyfile(self._work, self._draft)
         with editing(self._draft, "r+") as file:
             _append_rows(file, ladder, last_row or {})
-            layout.write_values(file, summary)
+            layout.write_summary(file, summary)
 
     def _is_same_run(self, saved: Saved) -> bool:
         try:

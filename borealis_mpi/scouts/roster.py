@@ -3,5 +3,7 @@
 from borealis_mpi.scouts.base import Scout
 from borealis_mpi.scouts.rounds.fresh import FreshRounds
 from borealis_mpi.scouts.rounds.refining import RefiningRounds
+from borealis_mpi.scouts.wells.groups import GroupMoves
+from borealis_mpi.scouts.wells.tabu import TabuSearch
 
-ROSTER: tuple[type[Scout], ...] = (FreshRounds, RefiningRounds)
+ROSTER: tuple[type[Scout], ...] = (FreshRounds, RefiningRounds, GroupMoves, TabuSearch)

@@ -1,0 +1,1 @@
+"""Local searches that leave the wells which penalties dig into a QUBO."""

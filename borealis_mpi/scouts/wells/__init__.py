@@ -1,0 +1,1 @@
+"""Scouts for QUBOs and Ising models whose constraints are folded in as penalties."""

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import combinations
 
+from borealis_mpi.chains.annealing import Annealer
 from borealis_mpi.chains.loading import load_swaps, load_sweep
 from borealis_mpi.chains.workspace import Workspace
 from borealis_mpi.model.model import build_model
@@ -15,6 +16,7 @@ from borealis_mpi.reductions.formula import load_formula_kernels
 from borealis_mpi.reductions.graph import load_graph_kernels
 from borealis_mpi.reductions.polynomial import load_polynomial_kernels
 from borealis_mpi.scouts import feasibility
+from borealis_mpi.scouts.wells.loading import load_well_kernels
 from borealis_mpi.search.preparation import timed
 
 _WEIGHTS = "small weights", "medium weights", "large or real weights"  # by lane type
@@ -42,3 +44,5 @@ def compile_steps() -> Iterator[tuple[str, Callable[[], object]]]:
     yield "the reduction of polynomials", partial(timed, load_polynomial_kernels)
     yield "cliques in sparse graphs", partial(timed, load_clique_kernels)
     yield "the search for a feasible solution", partial(feasibility.load_kernels, workspace)
+    yield "the ways out of penalty wells", partial(load_well_kernels, workspace)
+    yield "the annealing of the dimod sampler", partial(Annealer, workspace)

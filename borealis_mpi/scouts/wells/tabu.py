@@ -40,7 +40,7 @@ def draw_style(size: int, random: np.random.Generator) -> Style:
 
 class TabuSearch:
     name: ClassVar[str] = "tabu"
-    promise: ClassVar[float] = 0.15
+    promise: ClassVar[float] = 0.25
     least_share: ClassVar[float] = 0.01
 
     @classmethod

@@ -6,6 +6,8 @@ from borealis_mpi.scouts.rounds.refining import RefiningRounds
 from borealis_mpi.scouts.sat.scouts import CoreSearch, SatSearch
 from borealis_mpi.scouts.weighting.scout import FocusedSearch
 from borealis_mpi.scouts.weighting.tempering import LearntRounds
+from borealis_mpi.scouts.wells.groups import GroupMoves
+from borealis_mpi.scouts.wells.tabu import TabuSearch
 
 ROSTER: tuple[type[Scout], ...] = (
     FreshRounds,
@@ -14,4 +16,6 @@ ROSTER: tuple[type[Scout], ...] = (
     LearntRounds,
     SatSearch,
     CoreSearch,
+    GroupMoves,
+    TabuSearch,
 )

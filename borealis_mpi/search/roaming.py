@@ -102,12 +102,10 @@ def roam(member: Member, seconds_left: float) -> None:
         unsent, report_due = Findings(), time.monotonic() + _REPORT_SECONDS
 
     while not is_over:
-        name, before = schedule.next_search(), member.ground.gap
-        work = member.send_scout(
-            name, turn_work(member.ground.workspace, schedule.total_work, has_neighbours=True)
-        )
-        schedule.set_least_share(name, member.scouts[name].least_share)
-        schedule.charge(name, work, before - member.ground.gap)
+        if scouts:
+            _take_turn(member, schedule)
+        else:  # none of those that were asked for applies, so this rank only passes news on
+            time.sleep(_REPORT_SECONDS / 10)
         for rank, news in neighbours.listen():
             take_in(news)
             is_over |= news.is_last and rank == neighbours.parent
@@ -119,3 +117,11 @@ def roam(member: Member, seconds_left: float) -> None:
         take_in(news)
     report(is_last=True)
     world.mail.finish_sending(Topic.NEWS)
+
+
+def _take_turn(member: Member, schedule: Schedule) -> None:
+    name, ground = schedule.next_search(), member.ground
+    before = ground.gap
+    work = member.send_scout(name, turn_work(ground.workspace, schedule.total_work, has_neighbours=True))
+    schedule.set_least_share(name, member.scouts[name].least_share)
+    schedule.charge(name, work, before - ground.gap)

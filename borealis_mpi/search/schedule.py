@@ -25,12 +25,13 @@ class Schedule:
     ) -> None:
         """`promises` are the searches' claims before any has gained.
 
-        The least shares sum to below 1, and a `fixed` search gets no more than its least.
+        Least shares that leave no room are scaled down. A `fixed` search gets no more than its least.
         """
         promises = promises | dict.fromkeys(fixed, 0.0)
         total = sum(promises.values())
         self._promises = {name: promise / total for name, promise in promises.items()}
-        self._least = dict(least_shares)
+        room = _MOST_RESERVED / max(sum(least_shares.values()), _MOST_RESERVED)
+        self._least = {name: share * room for name, share in least_shares.items()}
         self._gains = dict.fromkeys(promises, 0)  # turns that gained
         self.total_work = 0.0
         self._clocks = dict.fromkeys(promises, 0.0)

@@ -302,8 +302,9 @@ def flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested tables as dotted keys."""
     flat: dict[str, Any] = {}
     for name, value in table.items():
-        is_section = any(key.startswith(f"{prefix}{name}.") for key in OPTIONS)
-        if isinstance(value, Mapping) and (value or is_section):
+        if isinstance(value, Mapping) and (
+            value or any(key.startswith(f"{prefix}{name}.") for key in OPTIONS)
+        ):
             flat |= flatten(value, f"{prefix}{name}.")
         else:
             flat[prefix + name] = value

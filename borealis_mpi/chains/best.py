@@ -29,7 +29,7 @@ class Best:
         self.arrays = Incumbent(
             state=np.zeros(len(self._scratch.codes), np.uint32),
             limbs=order.all_false.copy(),
-            change=np.zeros_like(order.all_false),
+            change=np.zeros(len(order.all_false), np.int64),
             coefficients=order.coefficients,
             feasible_below=order.feasible_below,
             steps_per_unit=0.0,
@@ -48,7 +48,10 @@ class Best:
     @property
     def standing(self) -> int:
         """Exact; lower is better. For a feasible assignment it is the cost in the model's units."""
-        return sum(limb << LIMB_BITS * place for place, limb in enumerate(self.arrays.limbs.tolist()))
+        lowest, *higher = self.arrays.limbs.tolist()
+        for place, limb in enumerate(higher, 1):
+            lowest += limb << LIMB_BITS * place
+        return lowest
 
     @property
     def cost(self) -> int | None:
@@ -74,7 +77,7 @@ class Best:
     def offer(self, assignment: np.ndarray, sweep: int = 0, whole: bool = False) -> None:
         """Recombine with an assignment or, if `whole`, take it as it is unless it is worse."""
         arrays = self.arrays._replace(recombine=False) if whole else self.arrays
-        donor = np.zeros_like(arrays.state)
+        donor = np.zeros(len(arrays.state), np.uint32)
         donor[: self._model.size] = assignment[: self._model.size]
         mirror = self._model.is_symmetric and not whole
         offer_assignment(self._model.structure, arrays, self._scratch, donor, mirror, sweep)

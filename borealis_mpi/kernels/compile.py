@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import IO, Any
 
@@ -164,18 +164,29 @@ def entry_point(function: Callable[..., Any]) -> Any:
 
 def addressable(function: Callable[..., Any], argument_types: tuple[Any, ...]) -> Any:
     """A cached kernel that others call by its `address`, so that they need no recompiling for it."""
-    callback = CFunc(function, (argument_types, numba.none), locals={}, options=dict(_OPTIONS))
+    callback = CFunc(function, (tuple(argument_types), numba.none), locals={}, options=dict(_OPTIONS))
     _with_cache(callback, function).compile()
     return callback
 
 
+class _Types(tuple[Any, ...]):
+    """Hashed once: they key the loaded kernels, and numba's types work out their hashes anew each time."""
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(tuple(self))
+
+
 def types_of(*values: Any) -> tuple[Any, ...]:
-    return tuple(map(numba.typeof, values))
+    return _Types(map(numba.typeof, values))
 
 
 def bound(dispatcher: Any, *sample: Any) -> Callable[..., Any]:
     """An entry point for arguments of exactly the sample's types, without the 40 us of checking them."""
-    return dispatcher.compile(types_of(*sample))
+    return dispatcher.compile(tuple(types_of(*sample)))
 
 
 def kernel(function: Callable[..., Any]) -> Any:

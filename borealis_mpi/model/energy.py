@@ -7,7 +7,7 @@ import numpy as np
 
 from borealis_mpi.model.model import Model
 from borealis_mpi.model.normalise import TermList, true_when_all_false
-from borealis_mpi.model.units import magnitude
+from borealis_mpi.problems.ragged import lengths_of
 
 LIMB_BITS = 30
 _CHAIN_BITS = 52  # float64 lanes hold whole numbers up to here exactly
@@ -51,16 +51,16 @@ def energy_step(model: Model, penalty: Fraction) -> Fraction:
 
 def _extent(model: Model, penalty: Fraction) -> tuple[float, int]:
     """A bound on the energy in exact steps, and the bits by which it is too large for the chains."""
-    hard = magnitude(model.hard) + model.base_violation
-    total = magnitude(model.soft) * penalty.denominator + hard * penalty.numerator
+    hard = model.hard_magnitude + model.base_violation
+    total = model.soft_magnitude * penalty.denominator + hard * penalty.numerator
     return total, max(int(total).bit_length() - _CHAIN_BITS, 0)
 
 
 def ranking(model: Model) -> Ranking:
-    span = 2 * int(magnitude(model.soft)) + 2
-    total = span + 2.0 * span * (magnitude(model.hard) + model.base_violation)
+    span = 2 * int(model.soft_magnitude) + 2
+    total = span + 2.0 * span * (model.hard_magnitude + model.base_violation)
     coefficients = _combined(model, 1, 2 * span, total)
-    values = np.append(coefficients, np.array([2 * span * model.base_violation], coefficients.dtype))
+    values = np.concatenate([coefficients, np.array([2 * span * model.base_violation], coefficients.dtype)])
     count = 1 if total < 2.0**60 else int(total).bit_length() // LIMB_BITS + 1
     limbs = np.empty((count, len(values)), np.int64)
     for limb in limbs[:-1]:
@@ -78,6 +78,8 @@ def _combined(model: Model, soft_weight: int, hard_weight: int, total: float) ->
 def _terms_at_all_false(model: Model, coefficients: np.ndarray) -> int:
     structure = model.structure
     _, _, weights = structure.split(coefficients)
-    lengths = np.diff(structure.term_start).astype(np.int64)
+    if not len(weights):
+        return 0
+    lengths = lengths_of(structure.term_start).astype(np.int64)
     terms = TermList(lengths, structure.term_literals, structure.term_is_parity, weights)
     return weights[true_when_all_false(terms)].sum()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,9 +16,9 @@ from borealis_mpi.model.normalise import (
     sort_within_terms,
     true_when_all_false,
 )
-from borealis_mpi.model.units import whole_multiples
+from borealis_mpi.model.units import magnitude, whole_multiples
 from borealis_mpi.problems.base import Problem, Terms
-from borealis_mpi.problems.ragged import offsets_of
+from borealis_mpi.problems.ragged import lengths_of, offsets_of
 
 _ORDER_WINDOW = 256
 
@@ -83,6 +84,14 @@ class Model:
         """The entries that one pass over every variable's interactions reads."""
         return len(self.structure.neighbours) + 2 * len(self.structure.uses)
 
+    @cached_property
+    def soft_magnitude(self) -> float:
+        return magnitude(self.soft)
+
+    @cached_property
+    def hard_magnitude(self) -> float:
+        return magnitude(self.hard)
+
     def value_of(self, cost: int) -> Fraction:
         """The objective, negated if it is maximised."""
         return self.base + self.unit * cost
@@ -107,9 +116,14 @@ def model_of(
     terms, inverted = simplify(raw)
     is_hard = terms.weights[:, 1] != 0
     hard_terms, hard_inverted = terms.select(is_hard), inverted[is_hard]
-    terms = replace(terms, weights=np.where(inverted[:, None], -terms.weights, terms.weights))
-    base_violation = int(raw.weights[true_when_all_false(raw), 1].sum())
-    if base_violation > hard_terms.weights[true_when_all_false(hard_terms) ^ hard_inverted, 1].sum():
+    if np.count_nonzero(inverted):
+        terms = replace(terms, weights=np.where(inverted[:, None], -terms.weights, terms.weights))
+    has_hard_weights = np.count_nonzero(raw.weights[:, 1])
+    base_violation = int(raw.weights[true_when_all_false(raw), 1].sum()) if has_hard_weights else 0
+    if (
+        base_violation
+        and base_violation > hard_terms.weights[true_when_all_false(hard_terms) ^ hard_inverted, 1].sum()
+    ):
         # A hard term that is always true was dropped as a constant. An empty conjunction stands for it.
         lengths, parity = np.append(hard_terms.lengths, 0), np.append(hard_terms.parity, False)
         hard_terms = replace(hard_terms, lengths=lengths, parity=parity)
@@ -133,12 +147,13 @@ def arranged(size: int, terms: TermList, hard_terms: TermList, hard_inverted: np
     position[order] = np.arange(size)
 
     def renumbered(literals: np.ndarray) -> np.ndarray:
-        return 2 * position[literals >> 1] + (literals & 1)
+        return 2 * position[literals >> 1] + (literals & 1) if len(literals) else literals
 
-    higher = replace(higher, literals=sort_within_terms(higher, renumbered(higher.literals)))
+    if len(higher.lengths):
+        higher = replace(higher, literals=sort_within_terms(higher, renumbered(higher.literals)))
     sources = position[np.concatenate([quadratic.first, quadratic.second])]
     targets = position[np.concatenate([quadratic.second, quadratic.first])]
-    by_source = np.argsort(sources << 32 | targets)
+    by_source = (sources << 32 | targets).argsort()
     structure = Structure(
         _indices(offsets_of(np.bincount(sources, minlength=size))),
         _indices(targets[by_source]),
@@ -184,7 +199,7 @@ def _integer_terms(families: list[Terms]) -> tuple[TermList, Fraction, Fraction]
         return np.concatenate([np.zeros(0, dtype)] + [part.astype(dtype) for part in parts])
 
     terms = TermList(
-        joined([np.diff(family.offsets) for family in soft + hard], np.int64),
+        joined([lengths_of(family.offsets) for family in soft + hard], np.int64),
         joined([family.literals for family in soft + hard], np.int64),
         joined([np.full(len(family.weights), family.parity) for family in soft + hard], bool),
         np.concatenate(weights),
@@ -205,7 +220,9 @@ def _sweep_order(quadratic: Quadratic, higher: TermList, size: int) -> np.ndarra
 
 
 def _is_symmetric(quadratic: Quadratic, higher: TermList) -> bool:
+    if len(higher.lengths) and not (higher.parity & (higher.lengths & 1 == 0)).all():
+        return False
     spin_fields = 2 * quadratic.linear
     add_rows(spin_fields, quadratic.first, quadratic.weights)
     add_rows(spin_fields, quadratic.second, quadratic.weights)
-    return bool(np.all(spin_fields == 0) and np.all(higher.parity & (higher.lengths & 1 == 0)))
+    return not np.count_nonzero(spin_fields)

@@ -24,12 +24,15 @@ class TermList:
     @cached_property
     def owners(self) -> np.ndarray:
         """The term of each literal."""
-        return np.repeat(np.arange(len(self.lengths)), self.lengths)
+        return np.arange(len(self.lengths)).repeat(self.lengths)
 
     def select(self, keep: np.ndarray) -> "TermList":
-        if keep.all():
+        kept = np.count_nonzero(keep)
+        if kept == len(keep):
             return self
-        literals = self.literals[np.repeat(keep, self.lengths)]
+        if not kept:
+            return TermList(self.lengths[:0], self.literals[:0], self.parity[:0], self.weights[:0])
+        literals = self.literals[keep.repeat(self.lengths)]
         return TermList(self.lengths[keep], literals, self.parity[keep], self.weights.compress(keep, axis=0))
 
 
@@ -46,9 +49,10 @@ class Quadratic:
 def add_rows(sums: np.ndarray, rows: np.ndarray, amounts: np.ndarray) -> None:
     """sums[rows] += amounts, with repeats; a column at a time, which NumPy does many times faster."""
     for column in range(sums.shape[1]):
-        total = np.zeros(len(sums), sums.dtype)
-        np.add.at(total, rows, np.ascontiguousarray(amounts[:, column]))
-        sums[:, column] += total
+        if np.count_nonzero(added := np.ascontiguousarray(amounts[:, column])):
+            total = np.zeros(len(sums), sums.dtype)
+            np.add.at(total, rows, added)
+            sums[:, column] += total
 
 
 def is_weighted(weights: np.ndarray) -> np.ndarray:
@@ -72,9 +76,10 @@ def simplify(terms: TermList) -> tuple[TermList, np.ndarray]:
     same_term = owners[1:] == owners[:-1]
     opens_run = np.ones(len(literals), bool)
     opens_run[1:] = ~same_term | (literals[1:] != literals[:-1])
-    firsts = np.flatnonzero(opens_run)
-    repeats = np.diff(firsts, append=len(literals))
-    kept = firsts[~in_parity[firsts] | (repeats & 1 == 1)]  # x xor x cancels; x and x is x
+    kept = opens_run.nonzero()[0]
+    if len(kept) < len(literals):
+        repeats = np.diff(kept, append=len(literals))
+        kept = kept[~in_parity[kept] | (repeats & 1 == 1)]  # x xor x cancels; x and x is x
 
     alive = is_weighted(terms.weights)
     alive[owners[1:][same_term & (literals[1:] ^ literals[:-1] == 1)]] = False  # x and not x
@@ -85,6 +90,8 @@ def simplify(terms: TermList) -> tuple[TermList, np.ndarray]:
 
 
 def true_when_all_false(terms: TermList) -> np.ndarray:
+    if not len(terms.lengths):
+        return np.zeros(0, bool)
     negated = np.bincount(terms.owners[terms.literals & 1 == 1], minlength=len(terms.lengths))
     return np.where(terms.parity, negated & 1 == 1, negated == terms.lengths)
 
@@ -93,10 +100,13 @@ def expand_short_terms(terms: TermList, size: int) -> Quadratic:
     """Multiply out the terms of one or two literals, up to a constant."""
     linear = np.zeros((size, 2), terms.weights.dtype)
     single = terms.select(terms.lengths == 1)
-    add_rows(linear, single.literals >> 1, single.weights * (1 - 2 * (single.literals & 1))[:, None])
+    if len(single.lengths):
+        add_rows(linear, single.literals >> 1, single.weights * (1 - 2 * (single.literals & 1))[:, None])
 
     # A literal is n + s x, with n = 1 and s = -1 if negated; x xor y is x + y - 2 x y.
     double = terms.select(terms.lengths == 2)
+    if not len(double.lengths):
+        return Quadratic(linear, double.literals, double.literals, double.weights)
     literals = double.literals.reshape(-1, 2)
     negated, variables = literals & 1, literals >> 1
     signs = 1 - 2 * negated
@@ -105,9 +115,11 @@ def expand_short_terms(terms: TermList, size: int) -> Quadratic:
         add_rows(linear, variables[:, own], double.weights * factor[:, None])
     products = double.weights * np.where(double.parity, -2, signs[:, 0] * signs[:, 1])[:, None]
 
-    pairs, pair_of_term = np.unique(variables[:, 0] << 32 | variables[:, 1], return_inverse=True)
-    weights = np.zeros((len(pairs), 2), terms.weights.dtype)
-    add_rows(weights, pair_of_term, products)
+    pairs, weights = variables[:, 0] << 32 | variables[:, 1], products
+    if np.count_nonzero(pairs[1:] <= pairs[:-1]):  # many problems list each pair once, and in order
+        pairs, pair_of_term = np.unique(pairs, return_inverse=True)
+        weights = np.zeros((len(pairs), 2), terms.weights.dtype)
+        add_rows(weights, pair_of_term, products)
     coupled = is_weighted(weights)
     return Quadratic(
         linear, pairs[coupled] >> 32, pairs[coupled] & 0xFFFFFFFF, weights.compress(coupled, axis=0)

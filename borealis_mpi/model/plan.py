@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from borealis_mpi.model.model import Model
+from borealis_mpi.model.model import Model, Structure
 from borealis_mpi.model.units import magnitude
-from borealis_mpi.problems.ragged import offsets_of
+from borealis_mpi.problems.ragged import lengths_of, offsets_of
 
 TRIPLES, QUADS, LONG, PARITIES = range(4)
 GROUPS = 4
@@ -43,60 +43,85 @@ class SweepKind(NamedTuple):
     is_dense: bool
 
 
+class _Entries(NamedTuple):
+    """The uses of higher terms, by variable and then group. See `SweepPlan`."""
+
+    terms: np.ndarray
+    is_negated: np.ndarray
+    end: np.ndarray
+    operands: np.ndarray
+    third_operands: np.ndarray
+    running_terms: np.ndarray
+
+
+_NO_ENTRIES = _Entries(
+    *(np.zeros(0, bool if name == "is_negated" else np.uint32) for name in _Entries._fields)
+)
+
+
+def _entries_of(structure: Structure, size: int) -> _Entries:
+    lengths = lengths_of(structure.term_start).astype(np.int64)
+    groups = np.where(structure.term_is_parity, PARITIES, np.minimum(lengths - 3, LONG))
+    terms = np.arange(len(lengths), dtype=np.uint32).repeat(lengths)
+    variables, negated = structure.term_literals >> 1, structure.term_literals & 1
+
+    places, entry_groups = np.arange(len(terms), dtype=np.uint32), groups[terms]
+    operands = np.column_stack([terms, places, -negated])
+    columns = variables + negated * np.uint32(size)
+    for group, length in ((TRIPLES, 3), (QUADS, 4)):
+        members = places[entry_groups == group].reshape(-1, length)
+        for step in range(1, length if len(members) else 0):
+            operands[members, step - 1] = columns[members].take(np.arange(length) - step, axis=1)
+    keys = variables.astype(np.int64) * GROUPS + entry_groups
+    by_variable = np.sort(keys << 32 | places) & 0xFFFFFFFF
+    return _Entries(
+        terms[by_variable],
+        negated[by_variable].astype(bool),
+        np.bincount(keys, minlength=size * GROUPS).cumsum().astype(np.uint32),
+        operands[:, :2].take(by_variable, axis=0).ravel(),
+        operands[:, 2].take(by_variable),
+        np.flatnonzero(groups >= LONG).astype(np.uint32),
+    )
+
+
 class SweepLayout:
     """The part of a plan that no weight changes, so that a new weight for hard clauses costs little."""
 
     def __init__(self, model: Model) -> None:
         structure, size = model.structure, model.size
         self._structure, self._size, self._links = structure, size, len(structure.neighbours)
-        lengths = np.diff(structure.term_start).astype(np.int64)
-        groups = np.where(structure.term_is_parity, PARITIES, np.minimum(lengths - 3, LONG))
-        terms = np.repeat(np.arange(len(lengths), dtype=np.uint32), lengths)
-        variables, negated = structure.term_literals >> 1, structure.term_literals & 1
-
-        places = np.arange(len(terms), dtype=np.uint32)
-        operands = np.stack([terms, places, -negated], axis=1)
-        columns = variables + negated * np.uint32(size)
-        for group, length in ((TRIPLES, 3), (QUADS, 4)):
-            members = places[groups[terms] == group].reshape(-1, length)
-            for step in range(1, length):
-                operands[members, step - 1] = np.roll(columns[members], step, axis=1)
-        keys = variables.astype(np.int64) * GROUPS + groups[terms]
-        by_variable = np.sort(keys << 32 | places) & 0xFFFFFFFF
-
-        self._entry_terms, self._entry_negated = terms[by_variable], negated[by_variable].astype(bool)
         self._starts = structure.neighbour_start, structure.use_start
-        self._entry_end = offsets_of(np.bincount(keys, minlength=size * GROUPS if len(keys) else 0))[1:]
-        self._entry_end = self._entry_end.astype(np.uint32)
-        self._operands = operands[:, :2].take(by_variable, axis=0).ravel(), operands[:, 2].take(by_variable)
-        self._running_terms = np.flatnonzero(groups >= LONG).astype(np.uint32)
-        self._is_dense = self._links > _DENSE_DEGREE * size and not len(terms)
+        self._entries = _entries_of(structure, size) if len(structure.uses) else _NO_ENTRIES
+        self._is_dense = self._links > _DENSE_DEGREE * size and not len(structure.uses)
 
     def lane_type(self, coefficients: np.ndarray) -> str:
         """The narrowest that holds every flip energy exactly."""
+        if (total := magnitude(coefficients)) < 2**15:  # no flip can change more
+            return LANE_TYPES[0]
         # Weights are capped where the widest type is certain, which keeps the running sums exact.
         reach, couplings, term_weights = self._structure.split(np.minimum(np.abs(coefficients), 2**31))
-        for starts, weights in zip(self._starts, (couplings, term_weights[self._entry_terms]), strict=True):
-            reach += np.diff(offsets_of(weights)[starts])
-        return _lane_type(reach.max(initial=0), magnitude(coefficients))
+        for starts, weights in zip(self._starts, (couplings, term_weights[self._entries.terms]), strict=True):
+            reach += lengths_of(offsets_of(weights)[starts])
+        return _lane_type(reach.max(initial=0), total)
 
     def kind(self, lane_type: str) -> SweepKind:
-        has_terms, has_running_terms = len(self._entry_terms) > 0, len(self._running_terms) > 0
+        has_terms, has_running_terms = len(self._entries.terms) > 0, len(self._entries.running_terms) > 0
         return SweepKind(
             lane_type, self._links > 0 or not has_terms, has_terms, has_running_terms, self._is_dense
         )
 
     def plan(self, coefficients: np.ndarray, lane_type: str, blocks: int) -> SweepPlan:
         linear, couplings, term_weights = self._structure.split(coefficients.astype(lane_type))
-        weights, kept = term_weights[self._entry_terms], self._size if self._is_dense else 0
-        np.negative(weights, where=self._entry_negated, out=weights)
+        weights, kept = term_weights[self._entries.terms], self._size if self._is_dense else 0
+        np.negative(weights, where=self._entries.is_negated, out=weights)
         return SweepPlan(
             linear.view(np.uint8),
             couplings.view(np.uint8),
-            self._entry_end,
-            *self._operands,
+            self._entries.end,
+            self._entries.operands,
+            self._entries.third_operands,
             weights.view(np.uint8),
-            self._running_terms,
+            self._entries.running_terms,
             _aligned_bytes(blocks, 32 * kept * np.dtype(lane_type).itemsize),
             np.zeros((blocks, kept), np.uint32),
         )
@@ -110,6 +135,8 @@ def _lane_type(largest_flip: float, total: float) -> str:
 
 def _aligned_bytes(rows: int, columns: int) -> np.ndarray:
     """Zeros that start on a cache line, so that no vector straddles two."""
+    if not columns:
+        return np.zeros((rows, 0), np.uint8)
     memory = np.zeros(rows * columns + 64, np.uint8)
     skip = -memory.ctypes.data % 64
     return memory[skip : skip + rows * columns].reshape(rows, columns)

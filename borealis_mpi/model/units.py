@@ -2,11 +2,12 @@
 
 import math
 from fractions import Fraction
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 _LARGEST_DECIMAL = 1e12  # past this, any real looks like a decimal within its rounding error
-_FLOAT_ERROR = 2e-15  # relative
+_FLOAT_ERROR, _DECIMAL_ERROR = 2e-15, 1e-15  # relative
 _REAL_BITS = 40
 _MOST_REAL_BITS = 120
 _SAFE_TOTAL = 2.0**56  # leaves int64 room for the factors that normalising applies
@@ -14,20 +15,22 @@ _SAFE_TOTAL = 2.0**56  # leaves int64 room for the factors that normalising appl
 
 def whole_multiples(families: list[np.ndarray]) -> tuple[list[np.ndarray], Fraction]:
     """Integer weights with no common factor, and their unit. Python integers where int64 could overflow."""
-    sizes = [len(weights) for weights in families]
+    if not families:
+        return [], Fraction(1)
+    ends = list(accumulate(map(len, families), initial=0))
     if any(weights.dtype.kind == "f" for weights in families):
         whole, unit = _from_reals(np.concatenate([weights.astype(np.float64) for weights in families]))
     else:
         total = sum(magnitude(weights) for weights in families)
         dtype = np.int64 if total < _SAFE_TOTAL else object
-        whole = np.concatenate([np.zeros(0, dtype)] + [weights.astype(dtype) for weights in families])
+        whole = np.concatenate([weights.astype(dtype) for weights in families])
         unit = Fraction(1)
     divisor = abs(int(np.gcd.reduce(whole))) if len(whole) else 0
     if divisor > 1:
         whole, unit = whole // divisor, unit * divisor
-    if magnitude(whole) < _SAFE_TOTAL:
+    if whole.dtype == object and magnitude(whole) < _SAFE_TOTAL:
         whole = whole.astype(np.int64)
-    return np.split(whole, np.cumsum(sizes))[:-1], unit
+    return [whole[start:end] for start, end in pairwise(ends)], unit
 
 
 def rounding_error(families: list[np.ndarray]) -> Fraction:
@@ -42,7 +45,7 @@ def rounding_error(families: list[np.ndarray]) -> Fraction:
 
 def magnitude(weights: np.ndarray) -> float:
     """The sum of absolute values, which cannot overflow."""
-    return float(np.abs(weights.astype(np.float64)).sum())
+    return float(np.add.reduce(np.abs(weights.astype(np.float64)), axis=None))
 
 
 def _from_reals(reals: np.ndarray) -> tuple[np.ndarray, Fraction]:
@@ -51,10 +54,12 @@ def _from_reals(reals: np.ndarray) -> tuple[np.ndarray, Fraction]:
         return np.zeros(len(reals), np.int64), Fraction(1)
     largest, smallest = float(sizes.max()), float(sizes.min())
     for places in range(max(-math.floor(math.log10(smallest)) - 1, -300), 300):
-        if largest * 10.0**places > _LARGEST_DECIMAL:
+        if (top := largest * 10.0**places) > _LARGEST_DECIMAL:
             break
+        if abs(top - round(top)) > _DECIMAL_ERROR * top:  # one weight rules out most places
+            continue
         scaled = reals * 10.0**places
-        if np.all(np.abs(scaled - np.rint(scaled)) <= 1e-15 * np.abs(scaled)):
+        if np.all(np.abs(scaled - np.rint(scaled)) <= _DECIMAL_ERROR * np.abs(scaled)):
             return _rounded(scaled), Fraction(10) ** -places
     # Not decimals: a fixed point that is fine enough to resolve the smallest weight too.
     spread = math.ceil(math.log2(largest) - math.log2(smallest))

@@ -5,9 +5,8 @@ Its unit is about a nanosecond on one core of the machine in docs/benchmarks.md.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from borealis_mpi.model.model import Model
+from borealis_mpi.problems.ragged import lengths_of
 
 SECOND = 10**9
 CACHED_SIZE = 30_000  # variables; past it a cluster search waits on memory, up to four times as long
@@ -35,8 +34,8 @@ def work_of(model: Model) -> Work:
     misses = min(size / CACHED_SIZE, _MOST_MISSES)
     site = (_SITE + _NEIGHBOUR_OF_SITE * len(structure.neighbours) / max(size, 1)) * (1 + misses)
     site += _TERM_OF_SITE * len(structure.uses) / max(size, 1) * (1 + _TERM_MISSES * misses)
-    lengths = np.diff(structure.term_start)
-    running = int(lengths[(lengths > 4) | structure.term_is_parity].sum())
+    lengths = lengths_of(structure.term_start)
+    running = int(lengths[(lengths > 4) | structure.term_is_parity].sum()) if len(lengths) else 0
     block = _BLOCK + _VARIABLE_IN_SWEEP * size + model.links // _LINKS_PER_UNIT + _RUNNING_LITERAL * running
     entries = float(size + model.links)
     comparison = _COMPARISON + size / _VARIABLES_PER_UNIT

@@ -4,7 +4,7 @@ import numpy as np
 
 from borealis_mpi.problems.base import Number, Problem, Terms
 from borealis_mpi.problems.propagation import finds_conflict
-from borealis_mpi.problems.ragged import count_by_row, even_offsets, take_rows
+from borealis_mpi.problems.ragged import count_by_row, even_offsets, lengths_of, take_rows
 from borealis_mpi.problems.stored import storable
 from borealis_mpi.problems.weights import as_weights, smallest_positive, total, totals_by_group
 
@@ -52,7 +52,7 @@ class Formula(Problem):
         true_counts = count_by_row(self.offsets, np.column_stack([values, ~values]).ravel()[self.literals])
         broken = true_counts == 0
         if self.kind == "naesat":
-            broken |= true_counts == np.diff(self.offsets)
+            broken |= true_counts == lengths_of(self.offsets)
         return np.where(self.xor, true_counts & 1 == 0, broken)
 
     def objective(self, assignment: np.ndarray) -> Number:
@@ -62,11 +62,13 @@ class Formula(Problem):
         return int((self.violated(assignment) & self.hard).sum()) if self.hard.any() else 0
 
     def terms(self) -> list[Terms]:
-        families = self._terms_of(~self.hard, hard=False) + self._terms_of(self.hard, hard=True)
+        families = self._terms_of(~self.hard, hard=False)
+        if self.hard.any():
+            families += self._terms_of(self.hard, hard=True)
         return [family for family in families if len(family.weights)]
 
     def _terms_of(self, clauses: np.ndarray, hard: bool) -> list[Terms]:
-        lengths = np.diff(self.offsets)
+        lengths = lengths_of(self.offsets)
         parities = clauses & self.xor & (lengths > 0)
         offsets, literals = take_rows(self.offsets, self.literals, parities)
         literals[offsets[:-1]] ^= 1  # one negation turns "an even number are true" into a parity
@@ -94,13 +96,15 @@ class Formula(Problem):
         ]
 
     def bound(self) -> Number:
-        lengths = np.diff(self.offsets)
+        lengths = lengths_of(self.offsets)
         hopeless = lengths == 0
         if self.kind == "naesat":
             hopeless |= (lengths == 1) & ~self.xor
         return total(self.weights[hopeless & ~self.hard])
 
     def is_unsatisfiable(self) -> bool:
+        if not self.hard.any():
+            return False
         # Every kind of clause needs a true literal; a not-all-equal clause also needs a false one.
         offsets, literals = take_rows(self.offsets, self.literals, self.hard)
         if self.kind == "naesat":
@@ -112,7 +116,7 @@ class Formula(Problem):
     def hard_weight(self) -> Number:
         offsets, literals = take_rows(self.offsets, self.literals, ~self.hard)
         soft = self.weights[~self.hard]
-        loads = totals_by_group(np.repeat(soft, np.diff(offsets)), literals, 2 * self.size)
+        loads = totals_by_group(np.repeat(soft, lengths_of(offsets)), literals, 2 * self.size)
         return max(loads.max(initial=0, keepdims=True).tolist()[0], smallest_positive(soft))
 
     def describe(self) -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from borealis_mpi.problems.base import Number, Problem, Terms
-from borealis_mpi.problems.ragged import count_by_row, offsets_of
+from borealis_mpi.problems.ragged import count_by_row, lengths_of, offsets_of
 from borealis_mpi.problems.stored import storable
 from borealis_mpi.problems.weights import as_weights, total
 
@@ -29,7 +29,7 @@ class Polynomial(Problem):
         self.kind = kind
         self.maximize = maximize
         self.labels = labels
-        degrees = np.diff(offsets)
+        degrees = lengths_of(offsets)
         pairs = np.flatnonzero(degrees == 2)
         fields = pairs[variables[offsets[pairs]] == variables[offsets[pairs] + 1]]
         degrees[fields] = 1
@@ -53,10 +53,10 @@ class Polynomial(Problem):
     def bound(self) -> Number:
         other_values = -self.coefficients if self.kind == "ising" else np.zeros_like(self.coefficients)
         best = (np.maximum if self.maximize else np.minimum)(self.coefficients, other_values)
-        return total(np.where(np.diff(self.offsets) == 0, self.coefficients, best))
+        return total(np.where(lengths_of(self.offsets) == 0, self.coefficients, best))
 
     def describe(self) -> str:
-        degree = np.diff(self.offsets).max(initial=0)
+        degree = lengths_of(self.offsets).max(initial=0)
         variables = f"{self.size:,} {'spins' if self.kind == 'ising' else 'variables'}"
         return (
             f"{POLYNOMIAL_KINDS[self.kind]} of degree {degree}, {variables}, {len(self.coefficients):,} terms"

@@ -6,8 +6,13 @@ import numpy as np
 def offsets_of(lengths: np.ndarray) -> np.ndarray:
     """The offsets of rows with these lengths."""
     offsets = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, out=offsets[1:])
+    np.add.accumulate(lengths, dtype=np.int64, out=offsets[1:])
     return offsets
+
+
+def lengths_of(offsets: np.ndarray) -> np.ndarray:
+    """np.diff without its checks, which on a small problem cost more than the subtraction."""
+    return offsets[1:] - offsets[:-1]
 
 
 def even_offsets(rows: int, length: int) -> np.ndarray:
@@ -25,13 +30,13 @@ def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 
 def take_rows(offsets: np.ndarray, values: np.ndarray, keep: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The offsets and a copy of the values of the rows where `keep` is true."""
-    lengths = np.diff(offsets)
+    lengths = lengths_of(offsets)
     return offsets_of(lengths[keep]), values[np.repeat(keep, lengths)]
 
 
 def count_by_row(offsets: np.ndarray, flags: np.ndarray) -> np.ndarray:
     """The number of true flags in each row."""
-    return np.diff(offsets_of(flags)[offsets])
+    return lengths_of(offsets_of(flags)[offsets])
 
 
 def sorted_unique(values: np.ndarray) -> np.ndarray:

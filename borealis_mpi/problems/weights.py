@@ -8,6 +8,8 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Number
 from borealis_mpi.problems.limits import MAX_WEIGHT
 
+_FEW = 200  # Python sums so many sooner than NumPy gets started
+
 
 def as_weights(values: np.ndarray) -> np.ndarray:
     """int64 if all are whole and fit, Python integers if some are larger, and float64 otherwise."""
@@ -38,7 +40,7 @@ def total(weights: np.ndarray) -> Number:
     """The sum, without overflow or accumulated rounding."""
     if weights.dtype.kind == "f":
         return math.fsum(weights.tolist())
-    if weights.dtype == object:
+    if weights.dtype == object or len(weights) <= _FEW:
         return sum(weights.tolist())
     # Each half sums safely in int64 for up to 2^31 weights.
     return (int((weights >> 32).sum()) << 32) + int((weights & 0xFFFFFFFF).sum())

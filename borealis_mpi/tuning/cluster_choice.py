@@ -7,6 +7,7 @@ import numpy as np
 from borealis_mpi.kernels import state as column
 from borealis_mpi.model.model import Model
 from borealis_mpi.model.work import CACHED_SIZE
+from borealis_mpi.problems.ragged import lengths_of
 
 _MOST_BRANCHING = 12  # the percolation threshold is about 1 / branching
 # Shares of the differing variables that lie in the cluster of a random one.
@@ -59,9 +60,12 @@ def percolates(model: Model) -> bool:
 def median_degree(model: Model) -> float:
     """The median, because a few hubs would skew a mean."""
     structure = model.structure
-    lengths = np.diff(structure.term_start).astype(np.int64)
-    # A conjunction joins its variables only while none of them makes it false in both copies.
-    joining = np.where(structure.term_is_parity, 1.0, 0.75 ** (lengths - 2)) * (lengths - 1)
-    through_terms = np.bincount(structure.term_literals >> 1, np.repeat(joining, lengths), model.size)
-    degrees = np.diff(structure.neighbour_start) + through_terms
-    return float(np.median(degrees[degrees > 0])) if degrees.any() else 0.0
+    degrees = lengths_of(structure.neighbour_start).astype(float)
+    if len(structure.uses):
+        lengths = lengths_of(structure.term_start).astype(np.int64)
+        # A conjunction joins its variables only while none of them makes it false in both copies.
+        joining = np.where(structure.term_is_parity, 1.0, 0.75 ** (lengths - 2)) * (lengths - 1)
+        degrees += np.bincount(structure.term_literals >> 1, joining.repeat(lengths), model.size)
+    ordered = np.sort(degrees[degrees > 0])  # np.median takes longer than a small problem's sweeps
+    middle = len(ordered) // 2
+    return float(ordered[middle] + ordered[~middle]) / 2 if len(ordered) else 0.0

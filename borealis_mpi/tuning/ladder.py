@@ -8,8 +8,10 @@ import numpy as np
 from borealis_mpi.config import Settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.model.model import Model
+from borealis_mpi.problems.ragged import lengths_of
 
 _FARTHEST = 1e100  # a temperature over the unit of the weights
+_SMALL_SHARE = 0.05  # of the weights, which the survey's cold end need not freeze
 FIRST_COUNT = 16  # one vector of 32 lanes
 _LARGE_SIZE = 5000  # starts with two vectors, because copies added later are only duplicates
 
@@ -50,8 +52,13 @@ def given_ladder(settings: Settings) -> np.ndarray:
 
 
 def spaced(coldest: float, hottest: float, count: int, spacing: str) -> np.ndarray:
-    space = np.geomspace if spacing == "geometric" else np.linspace
-    return space(float(coldest), float(hottest), count)
+    if spacing != "geometric":
+        return np.linspace(float(coldest), float(hottest), count)
+    # As np.geomspace gives them, in a quarter of its time.
+    low, high = np.log10(float(coldest)), np.log10(float(hottest))
+    values = np.power(10.0, np.arange(count) * ((high - low) / max(count - 1, 1)) + low)
+    values[-1], values[0] = hottest, coldest
+    return values
 
 
 def coarsened(temperatures: np.ndarray) -> np.ndarray:
@@ -64,7 +71,8 @@ def survey_ladder(model: Model, penalty: Fraction, ceiling: float, wish: Wish) -
     """From where the small weights are frozen to where the largest flip energies no longer matter."""
     soft = model.soft.astype(float)
     weights = np.abs(soft[soft != 0])
-    smallest = float(np.quantile(weights, 0.05, method="lower")) if len(weights) else float(penalty)
+    place = int((len(weights) - 1) * _SMALL_SHARE)
+    smallest = float(np.partition(weights, place)[place]) if len(weights) else float(penalty)
     largest = _flip_energies(model, soft + float(penalty) * model.hard.astype(float)).max(initial=smallest)
     count = wish.count or FIRST_COUNT * (2 if model.size >= _LARGE_SIZE else 1)
     if count == 1:
@@ -77,7 +85,9 @@ def _flip_energies(model: Model, coefficients: np.ndarray) -> np.ndarray:
     structure, size = model.structure, model.size
     linear, couplings, weights = structure.split(coefficients)
     mean = linear + np.bincount(structure.neighbours, couplings / 2, size)
-    lengths = np.diff(structure.term_start).astype(np.int64)
-    chance = np.where(structure.term_is_parity, 1.0, 0.5 ** (lengths - 1))  # that a term feels the flip
-    from_terms = np.bincount(structure.term_literals >> 1, np.repeat(chance * weights**2, lengths), size)
-    return np.sqrt(mean**2 + np.bincount(structure.neighbours, couplings**2 / 4, size) + from_terms)
+    squares = mean**2 + np.bincount(structure.neighbours, couplings**2 / 4, size)
+    if len(weights):
+        lengths = lengths_of(structure.term_start).astype(np.int64)
+        chance = np.where(structure.term_is_parity, 1.0, 0.5 ** (lengths - 1))  # that a term feels the flip
+        squares += np.bincount(structure.term_literals >> 1, (chance * weights**2).repeat(lengths), size)
+    return np.sqrt(squares)

@@ -10,7 +10,6 @@ from borealis_mpi.config import Settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.kernels import state as column
 from borealis_mpi.model.model import Model
-from borealis_mpi.model.units import magnitude
 from borealis_mpi.problems.base import Number, Problem
 from borealis_mpi.reductions.step import Step
 from borealis_mpi.tuning.cluster_choice import median_degree, percolates
@@ -32,12 +31,13 @@ class Scales:
     lowest_cost: Fraction  # a bound, in the model's units
 
     @classmethod
-    def of(cls, problem: Problem, model: Model, settings: Settings) -> "Scales":
+    def of(cls, problem: Problem, model: Model, settings: Settings, bound: Number | None = None) -> "Scales":
+        """`bound` is the problem's own, if that is already worked out."""
         on_edges = problem.has_edge_penalty
         rises = model.has_constraints and not on_edges and settings.hard_weight is None
-        bound = Fraction(-problem.bound() if problem.maximize else problem.bound())
+        lowest = Fraction(problem.bound() if bound is None else bound) * (-1 if problem.maximize else 1)
         energy, penalty = energy_scale(problem, settings), _first_penalty(problem, model, settings)
-        return cls(energy, penalty, rises, on_edges, (bound - model.base) / model.unit)
+        return cls(energy, penalty, rises, on_edges, (lowest - model.base) / model.unit)
 
     def for_reduced(self, whole: Model, step: Step) -> "Scales":
         small, penalty = step.model, self.first_penalty
@@ -98,10 +98,10 @@ def raised_penalty(model: Model, penalty: Fraction, seen: np.ndarray) -> Fractio
     """
     cold = seen[: max(len(seen) // 4, 1)].sum(axis=0)
     feasible_share = cold[column.FEASIBLE] / cold[column.FEASIBILITY_SAMPLES]
-    if feasible_share >= _FEASIBLE_SHARE or penalty > magnitude(model.soft):
+    if feasible_share >= _FEASIBLE_SHARE or penalty > model.soft_magnitude:
         return penalty
     return Fraction(-(-penalty * (3 if feasible_share else 4) * 2 // 1), 4)
 
 
 def _decimal(value: Number) -> Fraction:
-    return Fraction(str(value))
+    return Fraction(value if isinstance(value, int) else str(value))

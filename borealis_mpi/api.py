@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, KeysView, Mapping
 from typing import TYPE_CHECKING, Any
 
 from borealis_mpi.config import Origin, flatten
@@ -10,6 +10,7 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.ranks.world import MpiWorld, World
 from borealis_mpi.result import Result
+from borealis_mpi.runs.known import Known
 from borealis_mpi.runs.request import Request, perform
 from borealis_mpi.runs.wording import as_python
 
@@ -26,6 +27,9 @@ _KEYWORDS = {
     "stop.seconds": "time_limit",
     "stop.target": "target",
     "output.file": "output",
+    "output.pool": "pool",
+    "problem.fix": "fixed",
+    "search.start": "start",
 }
 
 
@@ -40,6 +44,9 @@ def solve(
     sweeps: int | None = None,
     time_limit: float | str | None = None,
     target: float | None = None,
+    start: Iterable[Any] | os.PathLike[str] | None = None,
+    fixed: Mapping[Any, Any] | str | os.PathLike[str] | None = None,
+    pool: int | None = None,
     output: str | os.PathLike[str] | None = None,
     resume: bool = False,
     overwrite: bool = False,
@@ -53,19 +60,43 @@ def solve(
     key, as in {"ladder.count": 16}. No file is written unless one is named. With `resume` and no
     problem, the run in `output` goes on with its stored instance and settings.
 
+    `start` is a known solution, as `Result.solution` gives it, and the answer is no worse if it is feasible.
+    `fixed` maps some labels to True or False. Either may be a file instead. With `pool`, the result's
+    `solutions` are that many of the best distinct solutions.
+
     `ranks` is a number of processes to use on this machine, or "all" for one on each core.
 
     With an mpi4py `communicator`, all its ranks must call; rank 0's arguments count, and every rank
     returns the same result or raises the same InputError.
     """
-    arguments = kind, format, maximize, self_loops, seed, sweeps, time_limit, target, output
+    arguments = (
+        kind,
+        format,
+        maximize,
+        self_loops,
+        seed,
+        sweeps,
+        time_limit,
+        target,
+        output,
+        pool,
+        fixed,
+        start,
+    )
     keywords = {key: value for key, value in zip(_KEYWORDS, arguments, strict=True) if value is not None}
 
     def ask() -> Request:
         config, overrides = _sources(problem, _overrides(options, keywords))
+        known = Known(_taken_out("problem.fix", overrides), _taken_out("search.start", overrides))
         origins = {key: Origin(_KEYWORDS[key] if key in keywords else key) for key in overrides}
         return Request(
-            problem if isinstance(problem, Problem) else None, config, overrides, origins, resume, overwrite
+            problem if isinstance(problem, Problem) else None,
+            config,
+            overrides,
+            origins,
+            resume,
+            overwrite,
+            known,
         )
 
     try:
@@ -103,6 +134,14 @@ def _overrides(options: Mapping[str, Any] | None, keywords: dict[str, Any]) -> d
     return {
         key: os.fspath(value) if isinstance(value, os.PathLike) else value for key, value in given.items()
     }
+
+
+def _taken_out(key: str, overrides: dict[str, Any]) -> Any:
+    """A value that is no path. None is left in its place, so that it still displaces a config's file."""
+    if isinstance(value := overrides.get(key), str | None):
+        return None
+    overrides[key] = None
+    return list(value) if isinstance(value, Iterator | KeysView) else value  # other ranks need it pickled
 
 
 def _sources(problem: object, overrides: dict[str, Any]) -> tuple[str | None, dict[str, Any]]:

@@ -126,6 +126,7 @@ def _option(key: str, rule: Rule, help: str, default: Any = None, flag: str | No
         "search.recombine",
         "search.scouts",
         "search.reduce",
+        "search.start",
     )
     shapes_run |= key in ("problem.penalty", "problem.vertex_cost", "problem.hard_weight", "output.every")
     shapes_run |= key in ("output.samples", "output.free_energy")
@@ -137,18 +138,27 @@ class Settings:
     """Checked options. None stands for automatic, or for no such rule."""
 
     file: str | None = _option("problem.file", _PATH, "The instance; `-` is standard input")
-    generate: dict[str, Any] | None = _option("problem.generate", _TABLE, "Generate the instance instead")
+    generate: dict[str, Any] | None = _option(
+        "problem.generate", _TABLE, "Make a random instance instead, with the settings of `generate`"
+    )
     kind: str | None = _option(
         "problem.kind",
         _one_of(*KINDS),
-        "Default: what the file says; `mvc` for a plain graph",
+        "The problem to solve. Default: what the file says; `mvc` (vertex cover) for a plain graph",
         flag="--problem",
     )
     format: str | None = _option(
-        "problem.format", _one_of(*FORMATS), "Only where content and name leave it open", flag="--format"
+        "problem.format",
+        _one_of(*FORMATS),
+        "The instance's format, if its content and name leave that open",
+        flag="--format",
     )
     maximize: bool = _option(
-        "problem.maximize", _SWITCH, "Maximise an `ising` or `qubo` sum", False, "--maximize"
+        "problem.maximize",
+        _SWITCH,
+        "Maximise an `ising` or `qubo` objective instead of minimising it",
+        False,
+        "--maximize",
     )
     accept_short: bool = _option(
         "problem.accept_short", _SWITCH, "Accept a file shorter than its header says", False, "--accept-short"
@@ -159,16 +169,24 @@ class Settings:
         "With `keep`, a vertex with a loop is in every cover and in no independent set",
         "drop",
     )
+    fix: str | None = _option(
+        "problem.fix",
+        _PATH,
+        "A file of variables with given values: signed literals, or a label and a value on each line",
+        flag="--fix",
+    )
     penalty: Number | None = _option(
         "problem.penalty",
         _POSITIVE,
-        "The paper's A, for an edge in `mvc`, `mis` and `clique`. Default: 1.3 B",
+        "The energy of a broken constraint in `mvc`, `mis` and `clique`. Default: 1.3 times `vertex_cost`",
     )
-    vertex_cost: Number = _option("problem.vertex_cost", _POSITIVE, "The paper's B, for a vertex", 1)
+    vertex_cost: Number = _option(
+        "problem.vertex_cost", _POSITIVE, "The energy of a vertex of weight 1 in those problems", 1
+    )
     hard_weight: Number | None = _option(
         "problem.hard_weight",
         _POSITIVE,
-        "A fixed weight for hard clauses. Default: the paper's, rising if need be",
+        "The energy of a broken hard clause. Default: it starts low, and rises while the search is infeasible",
     )
 
     coldest: Number | None = _option(
@@ -179,49 +197,75 @@ class Settings:
     spacing: str | None = _option(
         "ladder.spacing",
         _one_of("linear", "geometric"),
-        "Default: `linear` if min, max and count are all given, otherwise tuned",
+        "How the temperatures are spaced. Default: `linear` given min, max and count, otherwise tuned",
     )
-    temperatures: list[Number] | None = _option("ladder.values", _ASCENDING, "The temperatures, in full")
+    temperatures: list[Number] | None = _option(
+        "ladder.values", _ASCENDING, "All the temperatures, instead of min, max and count"
+    )
 
     seed: int | None = _option(
-        "search.seed", _whole(0, 2**63 - 1), "Default: drawn, printed and recorded", flag="--seed"
+        "search.seed",
+        _whole(0, 2**63 - 1),
+        "The seed of the random numbers. Default: drawn, printed and recorded",
+        flag="--seed",
+    )
+    start: str | None = _option(
+        "search.start",
+        _PATH,
+        "A known solution to improve on, in any form that `verify` reads",
+        flag="--start",
     )
     swap: str = _option(
         "search.swap",
         _one_of("auto", "pair", "copy"),
-        "`auto` is `copy` where whole ladders live on one rank, otherwise `pair`",
+        "Whether the two copies of the system at a temperature swap with the next as a `pair`, or each "
+        "`copy` alone. `auto` is `pair` only if a ladder is spread over ranks",
         "auto",
     )
-    swap_every: int = _option("search.swap_every", _whole(1), "Sweeps between swap rounds", 1)
+    swap_every: int = _option(
+        "search.swap_every", _whole(1), "Sweeps between attempts to swap neighbouring temperatures", 1
+    )
     clusters: int | str = _option(
         "search.clusters",
         _CLUSTERS,
-        "The paper's N_c: cluster moves on that many lowest temperatures",
+        "At how many of the lowest temperatures the two copies exchange clusters of variables",
         "auto",
     )
-    recombine: bool = _option("search.recombine", _SWITCH, "Improve the best solution with clusters", True)
+    recombine: bool = _option(
+        "search.recombine", _SWITCH, "Improve the best solution with the better parts of others", True
+    )
     ladders: int = _option(
         "search.ladders",
         _whole(1, 65536),
-        "Independent recorded ladders; more are added if ranks would be idle",
+        "Independent sets of chains, each with all the temperatures; more are added if ranks would be idle",
         1,
     )
     scouts: bool | str | list[str] = _option(
         "search.scouts",
         _SCOUTS,
-        "Searches beside the recorded chains. With a full ladder or `stop.sweeps`, `auto` is only `lanes`",
+        "Other searches, which look for the best solution but record no statistics. `auto` is all of "
+        "them, or only `lanes` if the run asks for the chains",
         "auto",
     )
     reduce: bool | str = _option(
         "search.reduce",
         _SWITCH_OR_AUTO,
-        "Exact reductions and bounds. `auto` is yes, unless a full ladder or `stop.sweeps` is given",
+        "Shrink the problem by exact rules, and work out a bound. `auto` is yes, unless the run asks for "
+        "the chains",
         "auto",
     )
 
-    sweeps: int | None = _option("stop.sweeps", _whole(1), "A total, resumed parts included", flag="--sweeps")
+    sweeps: int | None = _option(
+        "stop.sweeps",
+        _whole(1),
+        "Stop after this many sweeps, resumed parts included. A sweep tries to flip each variable once",
+        flag="--sweeps",
+    )
     seconds: Number | None = _option(
-        "stop.seconds", DURATION, "Wall time for this invocation's search", flag="--time-limit"
+        "stop.seconds",
+        DURATION,
+        "Stop after searching for this long; a resume gets the whole time again",
+        flag="--time-limit",
     )
     target: Number | None = _option(
         "stop.target", _NUMBER, "Stop at this objective or better", flag="--target"
@@ -229,10 +273,13 @@ class Settings:
     patience: int | None = _option(
         "stop.patience",
         _whole(1),
-        f"Sweeps without improvement. Default: {DEFAULT_PATIENCE} if no other rule is set and no rounds run",
+        f"Stop after this many sweeps without improvement. Default: {DEFAULT_PATIENCE} if no other rule "
+        "is set and the scout `rounds` is off",
     )
     agreement: int | None = _option(
-        "stop.agreement", _whole(1), "Sweeps for which both copies' chains have held the same lowest energy"
+        "stop.agreement",
+        _whole(1),
+        "Stop once the chains of both copies have had the same lowest energy for this many sweeps",
     )
     hits: int | None = _option(
         "stop.hits", _whole(2), "Stop when so many independent searches reach the best value"
@@ -240,14 +287,23 @@ class Settings:
     optimal: bool | None = _option(
         "stop.optimal",
         _SWITCH,
-        "Stop once the answer is proved. Default: yes, unless both a full ladder and `stop.sweeps` are given",
+        "Stop once the answer is proved. Default: yes, unless the whole ladder and `stop.sweeps` are given",
     )
 
     output: str | None = _option(
-        "output.file", _PATH, "The results file. Default: a fresh name under `results/`", flag="--output"
+        "output.file",
+        _PATH,
+        "The results file (HDF5). Default: a fresh name under `results/`",
+        flag="--output",
     )
     solution: str | None = _option(
-        "output.solution", _PATH, "Also write the answer here, in its field's usual form", flag="--solution"
+        "output.solution",
+        _PATH,
+        "Also write the best solution here, as text in the usual form for its problem",
+        flag="--solution",
+    )
+    pool: int | None = _option(
+        "output.pool", _whole(1, 100_000), "Keep this many of the best distinct solutions", flag="--pool"
     )
     every: int | None = _option(
         "output.every",
@@ -260,7 +316,12 @@ class Settings:
     free_energy: bool = _option(
         "output.free_energy", _SWITCH, "Also measure ln Z, the free energy and the entropy", False
     )
-    checkpoint_seconds: Number = _option("output.checkpoint_seconds", DURATION, "Between checkpoints", 60)
+    checkpoint_seconds: Number = _option(
+        "output.checkpoint_seconds",
+        DURATION,
+        "The time between checkpoints, from which a run can be resumed",
+        60,
+    )
 
     origins: Mapping[str, Origin] = field(default_factory=dict, compare=False, repr=False)  # by key
 
@@ -374,6 +435,9 @@ def _conflicts(settings: Settings) -> list[tuple[str, str]]:
     coldest, hottest, count = settings.coldest, settings.hottest, settings.count
     if settings.file is not None and settings.generate is not None:
         found.append(("problem.file", "give problem.file or [problem.generate], not both"))
+    if [settings.file, settings.fix, settings.start].count("-") > 1:
+        key = "search.start" if settings.start == "-" else "problem.fix"
+        found.append((key, f"{key} cannot come from standard input, because another file does"))
     if settings.temperatures and (coldest, hottest, count, settings.spacing) != (None,) * 4:
         found.append(("ladder.values", "ladder.values cannot be combined with min, max, count or spacing"))
     if coldest is not None and hottest is not None:

@@ -11,7 +11,7 @@ from borealis_mpi.config import OPTIONS, Origin, Settings, flatten, make_setting
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.text.decode import read_text
 
-_PATH_KEYS = ("problem.file", "output.file", "output.solution")
+_PATH_KEYS = ("problem.file", "problem.fix", "search.start", "output.file", "output.solution")
 _LADDER_RANGE = ("ladder.min", "ladder.max", "ladder.count", "ladder.spacing")
 
 

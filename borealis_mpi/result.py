@@ -26,6 +26,8 @@ class Result:
     optimal: bool = field(default=False, kw_only=True)  # the objective is proved to equal the bound
     hits: int = field(default=0, kw_only=True)  # independent searches that reached the objective
     found_by: str | None = field(default=None, kw_only=True)
+    # With a pool: {"objective": ..., "solution": [...]} for each of its members, the best first.
+    solutions: list[dict[str, Any]] | None = field(default=None, kw_only=True, repr=False)
 
     def as_dict(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(Result)}

@@ -9,7 +9,7 @@ from borealis_mpi.kernels.incumbent import offer_assignment
 from borealis_mpi.kernels.state import NOTES, Incumbent, empty_copies
 from borealis_mpi.model.energy import LIMB_BITS, ChainEnergy
 
-CHAINS, SPARE_LANES = "chains", "lanes"
+CHAINS, SPARE_LANES, START = "chains", "lanes", "start"
 MOST_SHARE = 0.5  # of the sweeps' work, that recombination may use while it pays
 _TRACE_ROOM = 4096
 

@@ -33,6 +33,10 @@ def search_for(
         raise InputError(
             "--maxsat-evaluation writes only its own lines: leave out --json, --output and --solution"
         )
+    if settings.fix or settings.pool:  # its s line speaks of the instance as it stands, and of one solution
+        raise InputError(
+            "--maxsat-evaluation gives one solution of the whole instance: leave out --fix and --pool"
+        )
     choose_if_exists(settings, arguments.resume, arguments.overwrite)
     if settings.seconds:  # the Evaluation's clock includes start-up
         stop.deadline = began + settings.seconds - min(_MARGIN_SECONDS, settings.seconds / 5)
@@ -45,6 +49,10 @@ def search_for(
             answer.refute()
             return
         keeper = _AnswerKeeper(problem, answer)
+        if instance.start is not None:  # at once, since a signal may come while kernels compile
+            keeper.offer(instance.start)
+            for notice in instance.notices:
+                log(f"c notice: {notice}")
         outcome = run(team, instance, settings, watcher=keeper)
         keeper.offer(outcome.assignment, outcome.result.optimal)
         if outcome.is_unsatisfiable:

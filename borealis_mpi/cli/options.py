@@ -4,13 +4,17 @@ import argparse
 import difflib
 import json
 import re
+import shutil
 import sys
+import textwrap
 from typing import Any, NoReturn
 
 from borealis_mpi.config import DEFAULTS, DURATION, OPTIONS, Origin, flatten
 from borealis_mpi.config_file import parse_assignment, parse_value
 from borealis_mpi.errors import InputError
 from borealis_mpi.ranks.launch import launched
+
+_KEY_WIDTH = 29
 
 
 class Parser(argparse.ArgumentParser):
@@ -39,24 +43,31 @@ def add_setting_flags(parser: argparse.ArgumentParser, without: tuple[str, ...] 
             parser.add_argument(option.flag, dest=key, action="store_const", const="true", help=help)
         else:
             needs_telling = option.rule is DURATION or option.rule.expected.startswith("one of")
-            help = f"{option.rule.expected}. {help}" if needs_telling else help
-            parser.add_argument(option.flag, dest=key, metavar=key.partition(".")[2].upper(), help=help)
+            help = f"{help}. Give {option.rule.expected}" if needs_telling else help
+            metavar = "FILE" if option.rule.expected == "a path" else key.partition(".")[2].upper()
+            parser.add_argument(
+                option.flag, dest=key, metavar="K" if key == "output.pool" else metavar, help=help
+            )
     parser.add_argument(
         "--set",
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="Set any config key; VALUE is TOML, or else a bare string",
+        help="Set any key of a config, as in ladder.count=24; may be repeated",
     )
 
 
 def add_rank_flags(parser: argparse.ArgumentParser) -> None:
     """For --help. They have taken effect before the arguments are parsed."""
     parser.add_argument(
-        "--ranks", metavar="N", help="Use N processes (MPI ranks) on this machine; all is one for each core"
+        "--ranks",
+        metavar="N",
+        help="Search with N processes (MPI ranks) on this machine, or with one for each core if N is all",
     )
     parser.add_argument(
-        "--alone", action="store_true", help="Run as one process, though a launcher started it or its shell"
+        "--alone",
+        action="store_true",
+        help="Run as one process, although mpirun or srun started this program or its shell",
     )
 
 
@@ -91,5 +102,15 @@ def describe_key(key: str) -> str:
 
 
 def key_reference() -> str:
-    lines = [f"  {key:27}{describe_key(key)}" for key, option in OPTIONS.items() if option.flag is None]
-    return "other keys, for a config or --set:\n" + "\n".join(lines).replace("`", "")
+    width = max(shutil.get_terminal_size().columns - 2, 2 * _KEY_WIDTH)
+    lines = [
+        textwrap.fill(
+            describe_key(key).replace("`", ""),
+            width,
+            initial_indent=f"  {key}".ljust(_KEY_WIDTH),
+            subsequent_indent=" " * _KEY_WIDTH,
+        )
+        for key, option in OPTIONS.items()
+        if option.flag is None
+    ]
+    return "other keys, for a config or --set:\n" + "\n".join(lines)

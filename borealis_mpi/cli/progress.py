@@ -7,10 +7,12 @@ import textwrap
 import time
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from borealis_mpi.cli.failure import log
 from borealis_mpi.cli.signals import StopRequest
 from borealis_mpi.config import Settings
+from borealis_mpi.problems.base import Problem
 from borealis_mpi.ranks.compiling import COMPILING
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.run import Outcome, Watcher
@@ -46,6 +48,8 @@ class Reporter(Watcher):
         problem, form = instance.problem, f" ({instance.format})" if instance.format else ""
         aim = "maximising" if problem.maximize else "minimising"
         self.say(f"{instance.source}{form}: {problem.describe()}; {aim}")
+        if problem.fixed is not None:
+            self.say(f"fixed variables: {problem.describe_fixed()}")
         for message in instance.notices:
             self.notice(message)
 
@@ -94,11 +98,13 @@ class Reporter(Watcher):
                 self.say(f"warning: {advice}")
 
 
-def summary(outcome: Outcome) -> str:
+def summary(outcome: Outcome, problem: Problem) -> str:
     result = outcome.result
     if result.feasible:
         when = f"after {result.seconds_to_best:.3g} s at sweep {result.sweeps_to_best:,}"
         found = f"{result.objective}, found {when}, by {result.found_by}"
+    elif outcome.is_unsatisfiable and problem.fixed is not None:
+        found = "none: no solution has the fixed values"
     elif outcome.is_unsatisfiable:
         found = "none: the hard clauses are unsatisfiable"
     else:
@@ -109,7 +115,9 @@ def summary(outcome: Outcome) -> str:
     )
     rows = {
         "problem": result.problem,
+        "fixed": None if problem.fixed is None else problem.describe_fixed(),
         "objective": found,
+        "pool": _pool(result.solutions) if result.solutions else None,
         "bound": bound_and_gap(result),
         "trust": textwrap.fill(
             f"{trust.finding} {trust.advice or ''}",
@@ -121,7 +129,13 @@ def summary(outcome: Outcome) -> str:
         "seed": result.seed,
         "results": result.output,
     }
-    return "\n".join(f"{name:12}{value}" for name, value in rows.items())
+    return "\n".join(f"{name:12}{value}" for name, value in rows.items() if value is not None)
+
+
+def _pool(solutions: list[dict[str, Any]]) -> str:
+    best, worst = solutions[0]["objective"], solutions[-1]["objective"]
+    span = f"of objective {best}" if best == worst else f"from {best} to {worst}"
+    return f"{_count(len(solutions), 'solution')} {span}; see --json or the results file"
 
 
 def _ladder(search: Search) -> str:

@@ -34,13 +34,32 @@ if TYPE_CHECKING:
     from borealis_mpi.runs.run import Outcome, Watcher
     from borealis_mpi.search.team import Team
 
-_OTHER_COMMANDS = """other commands, each with its own --help:
+_ABOUT = """Find a good solution of a problem in true-or-false variables: MaxSAT, vertex
+cover, independent set, clique, Max-Cut, an Ising model or a QUBO. The method
+is parallel tempering with cluster moves, helped by other searches. With no
+options it tunes itself, and stops when independent searches agree or at 30 s.
+
+It uses one core unless it has several ranks, which are MPI processes: give
+--ranks for those of this machine, or start it with mpirun or srun.
+
+examples:
+  borealis-mpi graph.mis --time-limit 10s --ranks all --solution cover.txt
+  borealis-mpi graph.mis --start cover.txt --pool 5 --json
+  mpirun -n 40 borealis-mpi configs/mvc.toml graph.mis
+
+other commands, each with its own --help:
   ensemble  Run many instances with many seeds
   generate  Write a seeded random instance
   verify    Check a solution against its instance
   report    Summarise results files
   init      Write out the shipped configs and job templates
-  compile   Compile every kernel now"""
+  compile   Compile the solver now, so that no later run has to"""
+_TERMS = """The chains are the copies of the system that parallel tempering moves, two at
+each temperature; the set of temperatures is the ladder. A run asks for the
+chains, and gives them all its time, if it sets every temperature, --sweeps,
+output.samples or output.free_energy. Any other run asks only for the answer.
+
+exit codes: 0 a solution was found, 3 nothing feasible was found, 2 bad input"""
 
 
 class Sources(NamedTuple):
@@ -90,9 +109,8 @@ def _parser() -> Parser:
     parser = Parser(
         prog="borealis-mpi",
         usage="%(prog)s [solve] [CONFIG.toml] [INSTANCE] [options]\n       %(prog)s COMMAND ...",
-        description="Solve an instance by parallel tempering with isoenergetic cluster moves.\n\n"
-        + _OTHER_COMMANDS,
-        epilog=key_reference(),
+        description=_ABOUT,
+        epilog=f"{key_reference()}\n\n{_TERMS}",
     )
     parser.add_argument(
         "inputs", nargs="*", metavar="FILE", help="A config, an instance (- is standard input), or both"
@@ -119,6 +137,7 @@ def _solve(team: "Team", arguments: argparse.Namespace, stop: StopRequest) -> in
     from borealis_mpi.cli.progress import Reporter, summary
     from borealis_mpi.formats.solutions.write import format_solution
     from borealis_mpi.ranks.compiling import announcing_compiles
+    from borealis_mpi.runs.identity import resumed_instance
     from borealis_mpi.runs.outputs import check_outputs, choose_if_exists
     from borealis_mpi.runs.stored_run import lacks_instance, stored_run
 
@@ -129,13 +148,14 @@ def _solve(team: "Team", arguments: argparse.Namespace, stop: StopRequest) -> in
     with errors_as_typed(settings.origins), announcing_compiles(reporter.compiling):
         if arguments.resume and lacks_instance(settings):
             settings, instance, digest = stored_run(*sources, settings)
+            instance = resumed_instance(instance, settings)
         else:
             instance = load_instance(settings)
         reporter.read(instance)
         outcome = _run_to_file(team, instance, settings, if_exists, reporter, digest)
     reporter.ended()
     result = outcome.result
-    emit(json.dumps(result.as_dict()) if arguments.json else summary(outcome))
+    emit(json.dumps(result.as_dict()) if arguments.json else summary(outcome, instance.problem))
     if outcome.write_error:
         if result.feasible and not arguments.json:
             emit(format_solution(instance.problem, outcome.assignment).rstrip("\n"))

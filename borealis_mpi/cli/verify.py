@@ -3,7 +3,6 @@
 import argparse
 import json
 import math
-import os
 import sys
 from typing import Any
 
@@ -12,10 +11,9 @@ from borealis_mpi.config_file import parse_assignment
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.names import FORMATS
 from borealis_mpi.formats.read import read_problem
-from borealis_mpi.formats.solutions.read import Answer, read_answer
-from borealis_mpi.formats.text.decode import HDF5_MAGIC
 from borealis_mpi.problems.base import KINDS, Number
-from borealis_mpi.problems.graph import KINDS_WITH_LOOPS, SELF_LOOPS
+from borealis_mpi.problems.graph import SELF_LOOPS
+from borealis_mpi.runs.known import answer_in
 
 # The config keys that say how to read an instance; each ends with the name of an argument of read_problem.
 _WORD_KEYS = ("problem.kind", "problem.format", "problem.self_loops")
@@ -27,11 +25,7 @@ def main(argv: list[str]) -> int:
     arguments = _parser().parse_args(argv)
     if arguments.instance == arguments.solution == "-":
         raise InputError("the instance and the solution cannot both come from standard input")
-    answer = (
-        _stored_answer(arguments.solution)
-        if _is_hdf5(arguments.solution)
-        else read_answer(arguments.solution)
-    )
+    answer = answer_in(arguments.solution)
     stated: dict[str, Any] = {"kind": answer.kind, "self_loops": answer.self_loops or "drop"}
     reading = read_problem(arguments.instance, **stated | _reading_options(arguments))
     for notice in reading.notices:
@@ -99,29 +93,6 @@ def _reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     given = {key.removeprefix("problem."): assigned.get(key) for key in _READING_KEYS}
     given = {name: getattr(arguments, name) or value for name, value in given.items()}
     return {name: value for name, value in given.items() if value is not None}
-
-
-def _is_hdf5(path: str) -> bool:
-    # Looking into a pipe would use up its first bytes.
-    if not os.path.isfile(path) or not os.access(path, os.R_OK):
-        return False
-    with open(path, "rb") as stream:
-        return stream.read(len(HDF5_MAGIC)) == HDF5_MAGIC
-
-
-def _stored_answer(path: str) -> Answer:
-    from borealis_mpi.storage.reader import load  # h5py is slow to import and seldom needed here
-
-    run = load(path, statistics=False)
-    if run.solution is None:
-        raise InputError(f"{path}: holds no solution, because its run found nothing feasible")
-    # The config does not know of loops that a builder kept.
-    keeps_loops = run.config.get("problem.self_loops") == "keep" or (
-        run.problem in KINDS_WITH_LOOPS and "loops" in run.instance().to_arrays()
-    )
-    return Answer(
-        path, run.problem, run.objective, list(run.solution), self_loops="keep" if keeps_loops else None
-    )
 
 
 def _agree(claimed: Number, objective: Number) -> bool:

@@ -1,7 +1,9 @@
 """What the search needs to know of any problem."""
 
+import copy
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -35,6 +37,9 @@ class Problem(ABC):
     labels: np.ndarray  # the id that the file gives each variable: integers, or str objects
     maximize: bool
     has_edge_penalty = False  # its hard terms are edges, each weighing as much as its lighter end
+    # By variable: 1 if it must be true, -1 if false, and 0 if it is free. `bound` allows for it; `free_part`
+    # gives the problem that is left, and the other methods describe the whole.
+    fixed: np.ndarray | None = None
 
     @property
     def size(self) -> int:
@@ -60,6 +65,21 @@ class Problem(ABC):
     @abstractmethod
     def to_arrays(self) -> dict[str, np.ndarray]:
         """Numeric or str arrays that, with `kind` and `maximize`, define the instance."""
+
+    def with_fixed(self, fixed: np.ndarray | None) -> Self:
+        """The same instance with these variables fixed, and no others."""
+        other = copy.copy(self)
+        other.fixed = fixed if fixed is not None and fixed.any() else None
+        return other
+
+    def describe_fixed(self) -> str:
+        if self.fixed is None:
+            return "none"
+        return f"{(self.fixed > 0).sum():,} true and {(self.fixed < 0).sum():,} false"
+
+    def stored_arrays(self) -> dict[str, np.ndarray]:
+        """`to_arrays`, with any fixed variables."""
+        return self.to_arrays() | ({} if self.fixed is None else {"fixed": self.fixed})
 
     def violations(self, assignment: np.ndarray) -> int:
         """The number of hard constraints broken."""

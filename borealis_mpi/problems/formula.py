@@ -100,6 +100,9 @@ class Formula(Problem):
         hopeless = lengths == 0
         if self.kind == "naesat":
             hopeless |= (lengths == 1) & ~self.xor
+        if self.fixed is not None:
+            is_decided = count_by_row(self.offsets, self.fixed[self.literals >> 1] == 0) == 0
+            hopeless |= is_decided & self.violated(self.fixed > 0)
         return total(self.weights[hopeless & ~self.hard])
 
     def is_unsatisfiable(self) -> bool:

@@ -60,9 +60,22 @@ class Graph(Problem):
         return self.kind == "clique" and self.missing_edges > _SPARSE_RATIO * len(self.edges)
 
     def induced(self, kept: np.ndarray) -> "Graph":
-        """The clique problem on the kept vertices."""
+        """The cover, set or clique problem on the kept vertices, of which none may have a loop."""
         number = np.cumsum(kept) - 1
         return Graph(self.kind, self.labels[kept], number[self._edges_within(kept)], self.weights[kept])
+
+    def forced(self) -> np.ndarray:
+        """`fixed`, and the values that it and the loops force on other vertices of a cover, set or clique."""
+        assert self.fixed is not None
+        safe = 1 if self.kind == "mvc" else -1
+        is_at_risk = self.fixed == -safe
+        first, second = self.edges.T
+        risky_neighbours = np.bincount(
+            np.concatenate([first[is_at_risk[second]], second[is_at_risk[first]]]), minlength=self.size
+        )
+        is_forced = risky_neighbours < is_at_risk.sum() if self.kind == "clique" else risky_neighbours > 0
+        is_forced[self.loops] = True
+        return np.where(is_forced & (self.fixed == 0), np.int8(safe), self.fixed)
 
     @cached_property
     def _constraints(self) -> np.ndarray:
@@ -140,6 +153,11 @@ class Graph(Problem):
     def bound(self) -> Number:
         chosen = self.weights > 0 if self.maximize else self.weights < 0
         chosen[self.loops] = not self.maximize
+        if self.fixed is not None and self.kind == "maxcut":
+            sides = self.fixed[self.edges].prod(axis=1)
+            chosen = np.where(sides == 0, chosen, sides < 0)
+        elif self.fixed is not None:
+            chosen = np.where(self.fixed == 0, chosen, self.fixed > 0)
         return total(self.weights[chosen])
 
     def describe(self) -> str:

@@ -53,7 +53,12 @@ class Polynomial(Problem):
     def bound(self) -> Number:
         other_values = -self.coefficients if self.kind == "ising" else np.zeros_like(self.coefficients)
         best = (np.maximum if self.maximize else np.minimum)(self.coefficients, other_values)
-        return total(np.where(lengths_of(self.offsets) == 0, self.coefficients, best))
+        if self.fixed is None:
+            return total(np.where(lengths_of(self.offsets) == 0, self.coefficients, best))
+        free, false = (count_by_row(self.offsets, self.fixed[self.variables] == sign) for sign in (0, -1))
+        is_qubo = self.kind == "qubo"
+        decided = np.where(false if is_qubo else false & 1, other_values, self.coefficients)
+        return total(np.where((free == 0) | (is_qubo & (false > 0)), decided, best))
 
     def describe(self) -> str:
         degree = lengths_of(self.offsets).max(initial=0)

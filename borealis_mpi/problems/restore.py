@@ -13,7 +13,11 @@ from borealis_mpi.problems.stored import restored_labels, restored_weights
 
 
 def problem_from_arrays(kind: str, maximize: bool, arrays: Mapping[str, np.ndarray]) -> Problem:
-    """The inverse of `Problem.to_arrays`."""
+    """The inverse of `Problem.stored_arrays`."""
+    return _whole_problem(kind, maximize, arrays).with_fixed(arrays.get("fixed"))
+
+
+def _whole_problem(kind: str, maximize: bool, arrays: Mapping[str, np.ndarray]) -> Problem:
     try:
         labels = restored_labels(arrays["labels"])
         if kind in FORMULA_KINDS:

@@ -4,6 +4,7 @@ import hashlib
 import json
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,13 +12,16 @@ from borealis_mpi.config import DEFAULTS, OPTIONS, Settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
-from borealis_mpi.runs.instance import Instance
+from borealis_mpi.runs.instance import Instance, with_known
+from borealis_mpi.runs.known import Known
 from borealis_mpi.storage.run_files import Saved
+
+_KNOWN_KEYS = "problem.fix", "search.start"
 
 
 def fingerprint(problem: Problem) -> str:
     digest = hashlib.sha256(f"{problem.kind} {bool(problem.maximize)}".encode())
-    for name, array in sorted(problem.to_arrays().items()):
+    for name, array in sorted(problem.stored_arrays().items()):
         digest.update(f" {name} {array.shape} ".encode())
         if array.dtype.kind in "OU":
             digest.update(json.dumps([*map(str, array)]).encode())
@@ -52,6 +56,28 @@ def resumed_settings(
     return settings
 
 
+def resumed_instance(stored: Instance, settings: Settings, known: Known | None = None) -> Instance:
+    """An instance from a run's files, with what is given anew. The files that the run named are not read."""
+    fix, start = (settings.by_key()[key] if key in settings.origins else None for key in _KNOWN_KEYS)
+    instance = with_known(stored, replace(settings, fix=fix, start=start), known)
+    was, now = stored.problem, instance.problem
+    if not np.array_equal(np.asarray(was.fixed), np.asarray(now.fixed)):
+        raise other_problem(str(settings.output), _other_fixings(was.describe_fixed(), now))
+    return instance
+
+
+def identity_of(instance: Instance, digest: str) -> dict[str, Any]:
+    """What a run's files say of their instance, besides its arrays."""
+    problem = instance.problem
+    about = {"kind": problem.kind, "maximize": int(problem.maximize), "description": problem.describe()}
+    if problem.fixed is not None:
+        about |= {
+            "fixings": problem.describe_fixed(),
+            "unfixed_fingerprint": fingerprint(problem.with_fixed(None)),
+        }
+    return about | {"source": instance.source, "fingerprint": digest}
+
+
 def other_problem(path: str | Path, difference: str) -> InputError:
     return InputError(f"{path}: cannot be resumed with another instance or problem: {difference}")
 
@@ -65,6 +91,8 @@ def _difference(settings: Settings, instance: Instance, saved: Saved) -> str:
     was, now = problem_name(held["kind"], held["maximize"]), problem_name(problem.kind, problem.maximize)
     if was != now:
         return f"it holds {was}, not {now}"
+    if held.get("unfixed_fingerprint", held["fingerprint"]) == fingerprint(problem.with_fixed(None)):
+        return _other_fixings(held.get("fixings", "none"), problem)
     if held["source"] != instance.source:
         return f"it holds {held['source']}, not {instance.source}"
     before, given = json.loads(saved.run["config"]), settings.by_key()
@@ -74,6 +102,12 @@ def _difference(settings: Settings, instance: Instance, saved: Saved) -> str:
     if held["description"] != problem.describe():
         return f"the instance ({instance.source}) was {held['description']} and is now {problem.describe()}"
     return f"the instance ({instance.source}) has changed since the run began"
+
+
+def _other_fixings(were: str, problem: Problem) -> str:
+    now = problem.describe_fixed()
+    change = f"were {were}, and are now {now}" if were != now else "or their values have changed"
+    return f"the fixed variables {change}; to keep the stored ones, give neither --fix nor the instance"
 
 
 def _shown(value: object) -> str:

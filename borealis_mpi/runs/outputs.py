@@ -24,10 +24,13 @@ def choose_if_exists(settings: Settings, resume: bool, overwrite: bool) -> IfExi
 
 
 def check_outputs(settings: Settings, config: str | None) -> None:
-    taken = {os.path.realpath(name) for name in (config, settings.file) if name}
+    taken = {os.path.realpath(name) for name in (config, settings.file, settings.fix) if name}
+    start = settings.start and os.path.realpath(settings.start)
     checkpoint = settings.output and f"{checkpoint_path(settings.output)}"
     for name in filter(None, (settings.output, checkpoint, settings.solution)):
-        if os.path.realpath(name) in taken:
+        # A solution may replace its start, since it is no worse and is written last.
+        is_start = name != settings.solution and os.path.realpath(name) == start
+        if is_start or os.path.realpath(name) in taken:
             raise InputError(f"{name}: this output would overwrite another file of the same run")
         taken.add(os.path.realpath(name))
     if settings.solution and not _can_write(Path(settings.solution).absolute()):

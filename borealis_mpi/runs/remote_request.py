@@ -10,19 +10,23 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from borealis_mpi.errors import InputError
+from borealis_mpi.problems.inputs.assignments import assignment_from, fixed_from
 from borealis_mpi.problems.stored import storable
 from borealis_mpi.ranks.joining import join_world
 from borealis_mpi.ranks.local import LocalRanks, Parent
 from borealis_mpi.result import Result
+from borealis_mpi.runs.known import Known
 from borealis_mpi.runs.request import Request, Warn, perform
 
 
 def perform_on_ranks(count: int, request: Request, warn: Warn) -> Result:
     problem, ranks = request.problem, LocalRanks()
     if problem is not None:  # its labels may be objects that only this process knows
-        stand_in = copy.copy(problem)
+        fixed, start = request.known
+        stand_in = copy.copy(problem) if fixed is None else problem.with_fixed(fixed_from(problem, fixed))
+        known = Known(start=None if start is None else assignment_from(problem, start))
         stand_in.labels = storable(problem.labels)
-        request = request._replace(problem=stand_in)
+        request = request._replace(problem=stand_in, known=known)
     with _stopping_on_ctrl_c(ranks):
         reply, warnings = ranks.run(count, ["-m", __name__], request)
     for message, category in warnings:
@@ -31,6 +35,9 @@ def perform_on_ranks(count: int, request: Request, warn: Warn) -> Result:
         raise reply
     if problem is None or not reply.result.feasible:
         return reply.result
+    if reply.result.solutions:
+        for member, assignment in zip(reply.result.solutions, reply.pool, strict=True):
+            member["solution"] = problem.labels[assignment].tolist()
     return replace(reply.result, solution=problem.labels[reply.assignment].tolist())
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,12 +13,14 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.ranks.world import World
 from borealis_mpi.result import Result
-from borealis_mpi.runs.identity import problem_name
-from borealis_mpi.runs.instance import Instance, load_instance
+from borealis_mpi.runs.identity import problem_name, resumed_instance
+from borealis_mpi.runs.instance import Instance, load_instance, with_known
 from borealis_mpi.runs.interruption import Interruption
+from borealis_mpi.runs.known import Known
 from borealis_mpi.runs.outputs import check_outputs, choose_if_exists
 from borealis_mpi.runs.run import Watcher, run
 from borealis_mpi.runs.stored_run import lacks_instance, stored_run
+from borealis_mpi.runs.summary import Pooled
 from borealis_mpi.runs.wording import errors_as_typed
 from borealis_mpi.search.team import Team, lead
 
@@ -31,11 +34,13 @@ class Request(NamedTuple):
     origins: dict[str, Origin]
     resume: bool
     overwrite: bool
+    known: Known = Known()
 
 
 class Reply(NamedTuple):
     result: Result
     assignment: np.ndarray
+    pool: np.ndarray | None  # the assignments of the result's solutions
 
 
 def perform(world: World, ask: Callable[[], Request], warn: Warn) -> Reply:
@@ -43,26 +48,30 @@ def perform(world: World, ask: Callable[[], Request], warn: Warn) -> Reply:
     interruption = Interruption(world.size)
 
     def direct(team: Team) -> tuple[Reply, bool]:
-        problem, config, overrides, origins, resume, overwrite = ask()
+        problem, config, overrides, origins, resume, overwrite, known = ask()
         settings, digest = load_settings(config, overrides, origins), ""
         check_outputs(settings, config)
         if_exists = choose_if_exists(settings, resume, overwrite)
         with errors_as_typed(settings.origins):
             if problem is not None:
-                instance = _built_instance(problem, settings)
+                instance = _built_instance(problem, settings, known)
             elif resume and lacks_instance(settings):
                 settings, instance, digest = stored_run(config, overrides, origins, settings)
+                instance = resumed_instance(instance, settings, known)
             elif config is None and lacks_instance(settings):
                 raise InputError("give a problem, or the output of a run with resume=True")
             else:
-                instance = load_instance(settings)
+                instance = load_instance(settings, known)
             interruption.is_reading, watcher = False, _Warner(warn)
             for notice in instance.notices:
                 watcher.notice(f"{instance.source}: {notice}")
             outcome = run(team, instance, settings, if_exists, watcher, digest)
         if outcome.write_error:  # raising would throw the answer away
             warn(str(outcome.write_error), RuntimeWarning)
-        return Reply(outcome.result, outcome.assignment), team.signalled
+        result, pool = outcome.result, None
+        if isinstance(pooled := result.solutions, Pooled):
+            result, pool = replace(result, solutions=list(pooled)), pooled.assignments
+        return Reply(result, outcome.assignment, pool), team.signalled
 
     with closing(world), interruption.listening():
         reply, was_interrupted = lead(world, direct, interruption)
@@ -79,7 +88,7 @@ class _Warner(Watcher):
         self._warn(message, UserWarning)
 
 
-def _built_instance(problem: Problem, settings: Settings) -> Instance:
+def _built_instance(problem: Problem, settings: Settings, known: Known | None = None) -> Instance:
     if settings.file or settings.generate or settings.format:
         raise InputError("a problem that is already built takes no file, format or generator")
     if settings.kind not in (None, problem.kind) or settings.maximize > problem.maximize:
@@ -95,4 +104,4 @@ def _built_instance(problem: Problem, settings: Settings) -> Instance:
             raise InputError(
                 f"the problem was built {built} self-loops; give self_loops to its from_* function"
             )
-    return Instance(problem, "built in Python")
+    return with_known(Instance(problem, "built in Python"), settings, known)

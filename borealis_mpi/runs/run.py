@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from borealis_mpi.config import Settings
+from borealis_mpi.errors import InputError
 from borealis_mpi.result import Result
-from borealis_mpi.runs.identity import fingerprint, resumed_settings
+from borealis_mpi.runs.identity import fingerprint, identity_of, resumed_settings
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.outputs import IfExists, write_solution
 from borealis_mpi.runs.recorder import Recorder
@@ -22,6 +23,8 @@ from borealis_mpi.search.team import Team
 from borealis_mpi.storage.layout import as_json
 from borealis_mpi.storage.output_lock import OutputTaken
 from borealis_mpi.storage.run_files import RunFiles, Saved, WriteError
+
+_MOST_POOLED_VALUES = 10**8
 
 
 class Watcher:
@@ -80,14 +83,19 @@ def run(
             settings = resumed_settings(settings, instance, digest, saved, files.path)
         if settings.seed is None:
             settings = replace(settings, seed=secrets.randbits(32))
+        state = saved.state if saved else {}
+        if settings.pool is None and "pool" in state:
+            settings = replace(settings, pool=state["pool"]["size"])
+        _check_pool(settings, instance)
         answer = None
-        if saved and "copies" not in saved.state:  # the reductions had settled it
-            answer = saved.state["best"]["assignment"]
-            saved = None
+        if saved and "copies" not in state:  # the reductions had settled it
+            answer, saved = state["best"]["assignment"], None
         may_put_off = team.world.size == 1 and saved is None and not settings.asks_for_chains
-        prepared = prepare(
-            instance.problem, settings, saved and len(saved.state["best"]["assignment"]), may_put_off
-        )
+        starts = [
+            each for each in (state.get("start", {}).get("assignment"), instance.start) if each is not None
+        ]
+        saved_size = saved and len(state["best"]["assignment"])
+        prepared = prepare(instance.problem, settings, saved_size, may_put_off, starts)
         if answer is not None:
             keep_answer(prepared, answer)
         job = _Job(team, instance, settings, config, digest, files, watcher)
@@ -101,6 +109,14 @@ def run(
         solution_error = write_solution(settings.solution, instance.problem, outcome.assignment)
         return outcome._replace(write_error=outcome.write_error or solution_error)
     return outcome
+
+
+def _check_pool(settings: Settings, instance: Instance) -> None:
+    size = instance.problem.size
+    if settings.pool and settings.pool > (most := max(_MOST_POOLED_VALUES // max(size, 1), 1)):
+        raise InputError(
+            f"output.pool can be {most:,} at most for {size:,} variables, or it would fill the memory"
+        )
 
 
 def _settle(job: _Job, prepared: Preparation) -> Outcome:
@@ -122,11 +138,10 @@ def _search(job: _Job, prepared: Preparation, saved: Saved | None) -> Outcome:
     watcher.began(search, settings)
     if team.member.chains.energy.is_rounded and not search.model.is_real:
         watcher.notice("the weights sum past 2^52: the objective is exact, but the search sees them rounded")
-    if prepared.kept is not None:
+    if prepared.is_pruned and not prepared.is_unsatisfiable:
         left = f"{prepared.searched.size:,} of {instance.problem.size:,}"
-        watcher.notice(
-            f"only {left} vertices can be in a better clique; they are searched, with no statistics"
-        )
+        which = "are likely to be in the pool" if prepared.pool_size else "can be in a better clique"
+        watcher.notice(f"only {left} vertices {which}; they are searched, with no statistics")
     recorder = write_error = None
     if files:
         _prepare_files(files, instance, digest, saved, watcher)
@@ -157,8 +172,6 @@ def _prepare_files(
     files: RunFiles, instance: Instance, digest: str, saved: Saved | None, watcher: Watcher
 ) -> None:
     if saved is None:
-        problem = instance.problem
-        about = {"kind": problem.kind, "maximize": int(problem.maximize), "description": problem.describe()}
-        files.begin(problem.to_arrays() | about | {"source": instance.source, "fingerprint": digest})
+        files.begin(instance.problem.stored_arrays() | identity_of(instance, digest))
     elif set_aside := files.resume(saved):
         watcher.notice(f"{files.path} was unreadable or another run's; it is kept as {set_aside} and rebuilt")

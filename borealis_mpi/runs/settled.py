@@ -6,9 +6,10 @@ import numpy as np
 
 from borealis_mpi.config import Settings
 from borealis_mpi.result import Result
-from borealis_mpi.runs.summary import summary_groups, with_answer
+from borealis_mpi.runs.summary import Pooled, summary_groups, with_answer
 from borealis_mpi.search.history import Account
 from borealis_mpi.search.preparation import REDUCTIONS, Preparation
+from borealis_mpi.search.solutions import Solution
 from borealis_mpi.search.stopping import meets_target
 from borealis_mpi.storage.run_files import Ladder, RunFiles
 from borealis_mpi.tuning.ladder import Wish
@@ -16,13 +17,17 @@ from borealis_mpi.tuning.penalty import energy_scale
 
 
 def is_settled(prepared: Preparation, settings: Settings) -> bool:
-    return settings.stops_at_proofs and (prepared.is_solved or prepared.is_unsatisfiable)
+    is_solved = prepared.is_solved and not prepared.gathers_pool
+    return settings.stops_at_proofs and (is_solved or prepared.is_unsatisfiable)
 
 
 def keep_answer(prepared: Preparation, assignment: np.ndarray) -> None:
     """A settled run that is resumed to sweep starts from the optimum that it had."""
-    if prepared.start is None and not prepared.problem.violations(assignment):
-        prepared.start, prepared.bound = assignment, prepared.problem.objective(assignment)
+    if prepared.found is None and not prepared.problem.violations(assignment):
+        prepared.found, prepared.bound = (
+            prepared.as_searched(assignment),
+            prepared.problem.objective(assignment),
+        )
 
 
 def check_settings(prepared: Preparation, settings: Settings) -> None:
@@ -34,8 +39,11 @@ def check_settings(prepared: Preparation, settings: Settings) -> None:
 
 def settled_result(prepared: Preparation, settings: Settings, ranks: int) -> tuple[Result, np.ndarray]:
     problem, seconds = prepared.problem, prepared.seconds
-    assignment = np.zeros(problem.size, bool) if prepared.start is None else prepared.as_given(prepared.start)
-    is_met = prepared.is_solved and meets_target(problem, problem.objective(assignment), settings.target)
+    found = np.zeros(prepared.searched.size, bool) if prepared.found is None else prepared.found
+    assignment = prepared.as_given(found)
+    ranked = prepared.ranked([Solution.of(problem, assignment)]) if prepared.is_solved else []
+    assignment = ranked[0].assignment if ranked else assignment
+    is_met = bool(ranked) and meets_target(prepared, ranked[0].objective, settings.target)
     result = Result(
         problem=problem.kind,
         objective=None,
@@ -52,7 +60,8 @@ def settled_result(prepared: Preparation, settings: Settings, ranks: int) -> tup
         bound=prepared.bound,
         optimal=True,
         hits=1,
-        found_by=REDUCTIONS,
+        found_by=prepared.finder_of(assignment, REDUCTIONS),
+        solutions=Pooled.of(problem, ranked) if prepared.pool_size else None,
     )
     return with_answer(result, problem, assignment), assignment
 
@@ -81,5 +90,5 @@ def record_settled(
     if result.objective is not None:
         entry = {"sweep": 0, "seconds": result.seconds, "objective": float(result.objective)}
         files.append(ladder, None, {key: np.array([value]) for key, value in entry.items()})
-    files.save_checkpoint(ladder, groups, {"best": {"assignment": assignment}})
+    files.save_checkpoint(ladder, groups, {"best": {"assignment": assignment}} | prepared.state())
     files.publish(ladder, groups)

@@ -11,12 +11,39 @@ import numpy as np
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.result import Result
 from borealis_mpi.search.search import Search
+from borealis_mpi.search.solutions import Solution
 from borealis_mpi.storage.layout import as_json
 from borealis_mpi.version import __version__
 
 
+class Pooled(list[dict[str, Any]]):
+    """`Result.solutions` on its way to the files, which want assignments where it has labels."""
+
+    assignments: np.ndarray
+
+    @classmethod
+    def of(cls, problem: Problem, solutions: list[Solution]) -> "Pooled":
+        pooled = cls(
+            {"objective": objective, "solution": problem.labels[assignment].tolist()}
+            for objective, assignment in solutions
+        )
+        rows = [solution.assignment for solution in solutions]
+        pooled.assignments = np.array(rows, bool).reshape(len(rows), problem.size)
+        return pooled
+
+    def group(self) -> dict[str, np.ndarray]:
+        objectives = [each["objective"] for each in self]
+        return {
+            "objective_exact": np.array([*map(json.dumps, objectives)], object),
+            "objective": np.array([*map(float, objectives)]),
+            "assignments": self.assignments.view(np.uint8),
+        }
+
+
 def result_of(search: Search, output: str | None, stopped_by: str | None) -> Result:
     progress, history = search.progress, search.history
+    ranked = search.solutions if search.prepared.pool_size else []
+    assignment = ranked[0].assignment if ranked else search.assignment
     result = Result(
         problem=search.problem.kind,
         objective=None,
@@ -33,9 +60,10 @@ def result_of(search: Search, output: str | None, stopped_by: str | None) -> Res
         bound=search.proof.bound(),
         optimal=search.is_proved or stopped_by == "optimal",
         hits=history.hits,
-        found_by=history.found_by,
+        found_by=search.prepared.finder_of(assignment, history.found_by),
+        solutions=Pooled.of(search.problem, ranked) if search.prepared.pool_size else None,
     )
-    return with_answer(result, search.problem, search.assignment)
+    return with_answer(result, search.problem, assignment)
 
 
 def with_answer(result: Result, problem: Problem, assignment: np.ndarray) -> Result:
@@ -85,7 +113,8 @@ def summary_groups(
         "assignment": assignment.astype(np.uint8),
         "solution": problem.labels[assignment & result.feasible],
     }
-    return {"run": run, "best": best}
+    pool = {"pool": result.solutions.group()} if isinstance(result.solutions, Pooled) else {}
+    return {"run": run, "best": best} | pool
 
 
 def _versions() -> dict[str, str]:

@@ -3,9 +3,10 @@
 from borealis_mpi.config import Settings
 from borealis_mpi.model.work import work_of
 from borealis_mpi.search.member import Brief, Reduced
-from borealis_mpi.search.preparation import Preparation
+from borealis_mpi.search.preparation import Preparation, timed
 from borealis_mpi.search.recorded import State
 from borealis_mpi.search.staffing import Staffing
+from borealis_mpi.search.start import carried_down
 from borealis_mpi.tuning.penalty import Scales
 from borealis_mpi.tuning.tuner import Tuner
 
@@ -15,7 +16,10 @@ _WORTH_SCOUTING = 0.9  # a reduced model is searched if its sweep is at most thi
 def brief_for(
     prepared: Preparation, settings: Settings, ranks: int, saved: State | None
 ) -> tuple[Brief, Tuner]:
-    model, scales = prepared.model, Scales.of(prepared.searched, prepared.model, settings)
+    model, scales = (
+        prepared.model,
+        Scales.of(prepared.searched, prepared.model, settings, prepared.plain_bound),
+    )
     reduced = reduced_for_scouts(prepared, scales)
     ladders, sweep = (
         (saved["tuning"]["ladders"], saved["progress"]["sweep"]) if saved else (settings.ladders, 0)
@@ -28,7 +32,14 @@ def brief_for(
 
 
 def reduced_for_scouts(prepared: Preparation, scales: Scales) -> Reduced | None:
-    model, step = prepared.model, prepared.step
-    if step and step.model.size and work_of(step.model).block <= _WORTH_SCOUTING * work_of(model).block:
-        return Reduced(step.model, scales.for_reduced(model, step), step.offset)
-    return None
+    """None if they should work on the whole model, as they must if a start cannot be carried down."""
+    model, step, start = prepared.model, prepared.step, None
+    if not (step and step.model.size and work_of(step.model).block <= _WORTH_SCOUTING * work_of(model).block):
+        return None
+    if prepared.start:
+        whole = prepared.as_searched(prepared.start.assignment)[model.order]
+        start, seconds = timed(lambda: carried_down(model, step, whole))
+        prepared.seconds += seconds
+        if start is None:
+            return None
+    return Reduced(step.model, scales.for_reduced(model, step), step.offset, start)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from borealis_mpi.chains.best import CHAINS, Best, Find
+from borealis_mpi.chains.best import CHAINS, START, Best, Find
 from borealis_mpi.model.model import Model
 from borealis_mpi.scouts.base import Effort
 from borealis_mpi.scouts.roster import ROSTER
@@ -110,4 +110,4 @@ class History:
         if self._traced_cost is not None:
             account.gain += float(self._model.unit * (self._traced_cost - int(find.cost)))
         self._traced_cost = int(find.cost)
-        self.agreement.chains_unaided &= find.found_by not in _INDEPENDENT
+        self.agreement.chains_unaided &= find.found_by not in (START, *_INDEPENDENT)

@@ -33,6 +33,7 @@ class Reduced(NamedTuple):
     model: Model
     scales: Scales
     offset: int  # the whole model's cost less this one's
+    start: np.ndarray | None = None  # the user's, carried down
 
 
 class Brief(NamedTuple):
@@ -76,6 +77,11 @@ class Member:
         if reduced:
             scouting, scales, self.offset = Workspace(reduced.model), reduced.scales, reduced.offset
             self.scouted, penalties = Best(scouting, settings.recombine), [scales.first_penalty]
+            if reduced.start is not None:
+                self.scouted.offer(
+                    reduced.start,
+                )
+                self.scouted.take_finds(REDUCTIONS)
             self.scouted.found_by = REDUCTIONS
         else:
             scouting, self.scouted, self.offset = self.workspace, self.incumbent, 0
@@ -140,6 +146,17 @@ class Member:
     def export_to_save(self) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         rungs, packed = self.chains.export()
         return rungs, to_saved(packed, self.workspace.model)
+
+    def copies_below(self, cost: float, most: int) -> np.ndarray:
+        """The copies whose energy is below this cost, and their last quenched duplicates, as packed bits."""
+        bar, size = float(cost) / float(self.chains.energy.step), self.workspace.model.size
+        found = [np.zeros((0, -(-size // 8)), np.uint8)]
+        for copies in (self.incumbent.arrays.quenched, self.chains.copies):
+            lanes = np.argsort(copies.energy, kind="stable")
+            is_active = copies.active[lanes >> 5] >> (lanes & 31) & 1 == 1
+            for lane in lanes[is_active & (copies.energy[lanes] < bar)][:most].tolist():
+                found.append(np.packbits(copies.state[lane >> 5, :size] & 1 << (lane & 31) != 0)[None])
+        return np.concatenate(found)
 
     def take_findings(self) -> Findings:
         findings, self._findings = self._findings, Findings()

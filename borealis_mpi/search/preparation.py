@@ -1,23 +1,29 @@
 """What is done with a problem before any search: its model, and the exact reductions."""
 
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
+from borealis_mpi.chains.best import CHAINS, START
 from borealis_mpi.config import Settings
 from borealis_mpi.kernels.compile import LOADING
 from borealis_mpi.model.model import Model, build_model
 from borealis_mpi.model.units import rounding_error
 from borealis_mpi.problems.base import Number, Problem
+from borealis_mpi.problems.free_part import FreePart, FreeVertices, free_part
 from borealis_mpi.problems.graph import Graph
 from borealis_mpi.ranks.compiling import compile_once_a_node
 from borealis_mpi.ranks.world import World
 from borealis_mpi.reductions.step import Step, Unsatisfiable
+from borealis_mpi.search.pruning import widened
+from borealis_mpi.search.solutions import Solution, best_first
+from borealis_mpi.search.start import Start, best_start
 
 REDUCTIONS = "reductions"
 _MOST_MISSING_EDGES = 2_000_000  # of a clique problem; with more, the search is given only the pruned graph
@@ -30,12 +36,16 @@ Answer = TypeVar("Answer")
 @dataclass
 class Preparation:
     problem: Problem  # as given
-    searched: Problem  # the same, unless a clique's complement would be too large to search
+    searched: Problem  # without its fixed variables, and without those that `is_pruned` drops
     bound: Number  # an objective that no solution beats
-    kept: np.ndarray | None = None  # then, which variables `searched` has
+    plain_bound: Number  # that of `searched`, which needs no reductions
+    pool_size: int = 0
+    is_pruned: bool = False  # a clique's complement would be too large to search
     step: Step | None = None  # from the model of `searched`
-    start: np.ndarray | None = None  # a feasible assignment of `searched`
-    is_solved: bool = False  # `start` is optimal
+    start: Start | None = None  # the user's
+    found: np.ndarray | None = None  # a feasible assignment of `searched`
+    is_solved: bool = False  # `found` is optimal
+    enumerated: list[Solution] | None = None  # the whole pool of a small problem
     is_unsatisfiable: bool = False
     is_put_off: bool = False  # the reductions are still to come
     seconds: float = 0.0
@@ -48,41 +58,82 @@ class Preparation:
     @cached_property
     def error(self) -> Fraction:
         """How far the rounding of real weights can move the difference between two objectives."""
-        if self.problem.has_edge_penalty and isinstance(self.problem, Graph):  # its terms may be too many
-            return 2 * rounding_error([self.problem.weights])
-        soft = [terms for terms in self.problem.terms() if not terms.hard]
+        if graph := _graph_in(self.searched):  # its terms may be too many
+            return 2 * rounding_error([graph.weights])
+        soft = [terms for terms in self.searched.terms() if not terms.hard]
         return (
             2
             * max((abs(terms.factor) for terms in soft), default=0)
             * rounding_error([t.weights for t in soft])
         )
 
+    @property
+    def gathers_pool(self) -> bool:
+        return self.pool_size > 0 and self.enumerated is None
+
     def is_exact_at(self, objective: Number | Fraction, is_real: bool) -> bool:
         """Whether a proof about the rounded weights holds for an objective of this size."""
         return not is_real or self.error <= _TOLERANCE * abs(Fraction(objective))
 
-    def as_given(self, assignment: np.ndarray) -> np.ndarray:
-        if self.kept is None:
-            return assignment
-        whole = np.zeros(self.problem.size, bool)
-        whole[self.kept] = assignment
-        return whole
+    def as_given(self, assignments: np.ndarray) -> np.ndarray:
+        """From assignments of `searched`. The last axis is the variables."""
+        return self.searched.completed(assignments) if isinstance(self.searched, FreePart) else assignments
+
+    def as_searched(self, assignment: np.ndarray) -> np.ndarray:
+        return assignment[self.searched.is_free] if isinstance(self.searched, FreePart) else assignment
+
+    def ranked(self, found: Iterable[Solution]) -> list[Solution]:
+        """The answer, and after it the rest of any pool. Only a better solution displaces the start."""
+        start = [self.start.solution] if self.start and self.start.solution else []
+        return best_first(self.problem, [*start, *found, *(self.enumerated or ())], self.pool_size or 1)
+
+    def finder_of(self, answer: np.ndarray, last_to_gain: str) -> str:
+        if not (self.start and self.start.solution):
+            return last_to_gain
+        if np.array_equal(answer, self.start.assignment):
+            return START
+        return CHAINS if last_to_gain == START else last_to_gain  # by less than the model can tell
+
+    def state(self) -> dict[str, dict[str, Any]]:
+        """For a checkpoint: the start's file may be gone by the time of a resume."""
+        start = {"start": {"assignment": self.start.assignment}} if self.start else {}
+        return start | ({"pool": {"size": self.pool_size}} if self.pool_size else {})
 
 
 def prepare(
-    problem: Problem, settings: Settings, saved_size: int | None = None, may_put_off: bool = False
+    problem: Problem,
+    settings: Settings,
+    saved_size: int | None = None,
+    may_put_off: bool = False,
+    starts: Sequence[np.ndarray] = (),
 ) -> Preparation:
     """`saved_size` is the number of variables in a checkpoint's chains, which must stay as they are.
 
     With `may_put_off`, reductions that look unpromising are left for the search to call, since an easy
-    instance is solved in the milliseconds that they would take.
+    instance is solved in the milliseconds that they would take. The best of the `starts` is kept.
     """
-    prepared = Preparation(problem, problem, problem.bound())
-    was_pruned = saved_size not in (None, problem.size)
-    if (settings.reduces or was_pruned) and isinstance(problem, Graph) and problem.is_sparse_clique:
-        is_too_large = problem.missing_edges > _MOST_MISSING_EDGES and not settings.asks_for_chains
-        _prune_clique(prepared, problem, was_pruned if saved_size is not None else is_too_large)
-    if settings.reduces and not prepared.is_solved:
+    searched = free_part(problem)
+    prepared = Preparation(problem, searched, bound := searched.bound(), bound, settings.pool or 0)
+    if starts:
+        prepared.start = best_start(problem, [_repaired(prepared, start) for start in starts])
+    prepared.is_unsatisfiable = searched is not problem and searched.is_unsatisfiable()
+    was_pruned = saved_size not in (None, searched.size)
+    if settings.pool and not was_pruned and _enumerate(prepared):
+        return prepared
+    graph = _graph_in(searched)
+    if (
+        (settings.reduces or was_pruned)
+        and graph
+        and graph.is_sparse_clique
+        and not prepared.is_unsatisfiable
+    ):
+        is_too_large = graph.missing_edges > _MOST_MISSING_EDGES and not settings.asks_for_chains
+        may_improve = _search_clique(prepared, graph)
+        if was_pruned if saved_size is not None else is_too_large:
+            _prune_clique(prepared, graph, may_improve, saved_size)
+    elif prepared.is_unsatisfiable and graph and graph.kind == "clique":  # its terms may be too many
+        _drop_vertices(prepared, np.zeros(graph.size, bool))
+    if settings.reduces and not (prepared.is_solved or prepared.is_unsatisfiable):
         prepared.is_put_off = may_put_off and not _looks_reducible(prepared.model)
         if not prepared.is_put_off:
             prepared.seconds += reduce(prepared)
@@ -97,18 +148,70 @@ def timed(task: Callable[[], Answer]) -> tuple[Answer, float]:
     return answers[0], time.perf_counter() - began - (LOADING.seconds - loading)
 
 
-def _prune_clique(prepared: Preparation, graph: Graph, drops_pruned: bool) -> None:
+def _graph_in(searched: Problem) -> Graph | None:
+    """The graph of a cover, set or clique problem."""
+    if isinstance(searched, FreeVertices):
+        return searched.graph
+    return searched if isinstance(searched, Graph) and searched.has_edge_penalty else None
+
+
+def _repaired(prepared: Preparation, start: np.ndarray) -> np.ndarray:
+    if not prepared.problem.violations(start):
+        return start
+    return prepared.as_given(prepared.searched.repair(prepared.as_searched(start)))
+
+
+def _enumerate(prepared: Preparation) -> bool:
+    """True if the problem is small enough. Its whole pool is then known, and so is its optimum."""
+    from borealis_mpi.search.pool.enumeration import best_assignments
+
+    began, problem = time.perf_counter(), prepared.problem
+    if (assignments := best_assignments(prepared.searched, prepared.pool_size)) is None:
+        return False
+    solutions = (Solution.of(problem, each) for each in prepared.as_given(assignments))
+    prepared.enumerated = best_first(problem, solutions, prepared.pool_size)
+    prepared.is_solved, prepared.is_unsatisfiable = bool(prepared.enumerated), not prepared.enumerated
+    if prepared.enumerated:
+        prepared.bound, best = prepared.enumerated[0]
+        prepared.found = prepared.as_searched(best)
+    prepared.seconds = time.perf_counter() - began
+    return True
+
+
+def _search_clique(prepared: Preparation, graph: Graph) -> np.ndarray:
+    """Returns the vertices of the clique that it finds, and of any better one."""
     from borealis_mpi.reductions.clique import sparse_clique
 
-    (prepared.start, prepared.bound, kept), prepared.seconds = timed(lambda: sparse_clique(graph))
-    is_real = isinstance(prepared.bound, float)
-    if prepared.is_exact_at(prepared.bound, is_real):
+    (found, bound, kept), prepared.seconds = timed(lambda: sparse_clique(graph))
+    if graph is not prepared.searched:  # the fixed vertices add their weight
+        objective, gap = prepared.searched.objective(found), bound - graph.objective(found)
+        bound = (
+            math.nextafter(objective + gap, math.inf)
+            if gap and isinstance(objective, float)
+            else objective + gap
+        )
+    prepared.found, prepared.bound = found, bound
+    if prepared.is_exact_at(bound, isinstance(bound, float)):
         prepared.is_solved = not kept.any()
     else:
-        prepared.bound = float(Fraction(prepared.bound) + prepared.error)
-    if drops_pruned:
-        prepared.kept = kept | prepared.start
-        prepared.searched, prepared.start = graph.induced(prepared.kept), prepared.start[prepared.kept]
+        prepared.bound = float(Fraction(bound) + prepared.error)
+    return kept | found
+
+
+def _prune_clique(prepared: Preparation, graph: Graph, kept: np.ndarray, saved_size: int | None) -> None:
+    if prepared.pool_size if saved_size is None else saved_size != kept.sum():
+        kept = widened(graph, kept)
+    assert prepared.found is not None
+    prepared.found = prepared.found[kept]
+    _drop_vertices(prepared, kept)
+
+
+def _drop_vertices(prepared: Preparation, kept: np.ndarray) -> None:
+    """They are fixed to be left out, as far as the search knows."""
+    is_free = prepared.as_given(kept) & ~(is_in := prepared.as_given(np.zeros_like(kept)))
+    signs = np.select([is_free, is_in], [0, 1], -1).astype(np.int8)
+    prepared.searched, prepared.is_pruned = free_part(prepared.problem.with_fixed(signs)), True
+    prepared.plain_bound = prepared.searched.bound()
 
 
 def _looks_reducible(model: Model) -> bool:
@@ -133,7 +236,7 @@ def reduce(prepared: Preparation) -> float:
         if step and not step.model.size:
             prepared.is_unsatisfiable = step.model.base_violation > 0
             if not prepared.is_unsatisfiable:
-                prepared.start = model.in_problem_order(step.lift(np.zeros(0, bool)))
+                prepared.found = model.in_problem_order(step.lift(np.zeros(0, bool)))
                 prepared.is_solved = prepared.is_exact_at(step.model.base, model.is_real)
 
     return timed(apply_rules)[1]

@@ -1,11 +1,12 @@
 """The run loop as rank 0 sees it: a turn for the recorded chains or for a scout, and then the bookkeeping."""
 
 import time
+from collections.abc import Callable
 from dataclasses import asdict
 
 import numpy as np
 
-from borealis_mpi.chains.best import CHAINS, Find
+from borealis_mpi.chains.best import CHAINS, START, Find
 from borealis_mpi.config import Settings
 from borealis_mpi.kernels.compile import LOADING
 from borealis_mpi.model.work import SECOND
@@ -18,9 +19,11 @@ from borealis_mpi.search.findings import Findings
 from borealis_mpi.search.history import History, Progress
 from borealis_mpi.search.member import Member
 from borealis_mpi.search.merging import Merger
+from borealis_mpi.search.pool.gathering import POOL, Gathering
 from borealis_mpi.search.preparation import REDUCTIONS, Preparation
 from borealis_mpi.search.proof import Proof
 from borealis_mpi.search.recorded import RecordedChains, State
+from borealis_mpi.search.solutions import Solution
 from borealis_mpi.search.stopping import StopRules
 from borealis_mpi.search.team import Team
 from borealis_mpi.search.turns import Turns
@@ -38,7 +41,7 @@ class Search:
         brief, tuner = brief_for(prepared, settings, team.world.size, saved)
         self.rules = StopRules(settings, prepared, FreshRounds.name in brief.staffing.scouts)
         team.begin(brief)
-        self.chains = RecordedChains(team, tuner, settings.every, saved, keeps_rows=prepared.kept is None)
+        self.chains = RecordedChains(team, tuner, settings.every, saved, keeps_rows=not prepared.is_pruned)
         self.incumbent, self.proof = team.member.incumbent, Proof(prepared, settings.reduces)
         self._plan_turns()
         self._goal: tuple[int | None, str | None] = None, None  # a standing, and the goal that it meets
@@ -50,16 +53,19 @@ class Search:
         else:
             self.incumbent.offer(searched.repair(np.zeros(searched.size, bool))[order], whole=True)
         self.incumbent.take_finds(CHAINS)
+        self.incumbent.found_by = saved["best"]["found_by"] if saved else CHAINS
         self.history = History(self.model, self.problem.maximize, self.incumbent, saved)
-        self._offer_start()
-        if finds := self.incumbent.take_finds(REDUCTIONS):
-            self.history.start_clock(prepared.seconds)
-            self.history.absorb([_of_reductions(prepared.seconds)], finds, self.chains.sweep)
-            prepared.seconds = 0.0
+        self._first_finds = self._offer_start(saved) + self._offer_found()
+        self._pool = Gathering(team, prepared, saved and saved.get("pool")) if prepared.gathers_pool else None
+        saved_pool = saved["pool"]["size"] if saved and "pool" in saved else 0
+        # Even a run that is over must then take a step, to book them or to fill its pool.
+        self._has_news = bool(self._first_finds) or bool(saved and prepared.pool_size > saved_pool)
         if saved and "proof" in saved:
             self.proof.restore(saved["proof"])
             self._follow_proof()
-        if self.proof.is_pending and (saved or prepared.is_unsatisfiable):
+        if self.proof.is_pending and (
+            saved or prepared.is_unsatisfiable or (prepared.is_solved and self._pool)
+        ):
             self._work_out_bound(reduces_first=False)
 
     @property
@@ -72,14 +78,12 @@ class Search:
 
     @property
     def stopped_by(self) -> str | None:
-        if not self.progress.seconds:
+        if self._has_news or not self.progress.seconds:
             return None
-        standing, cost = self.incumbent.standing, self.incumbent.cost
-        if self._goal[0] != standing:
-            self._goal = standing, self.rules.goal_met(cost, self._objective)
+        goal, cost = None if self._awaits_pool else self._goal_met, self.incumbent.cost
         parameters = self.tuner.parameters
         step_work = parameters.step_work(self.model, self.team.member.workspace.work, parameters.ladders)
-        reason = self._goal[1] or self.rules.limit_met(self.history, self.chains.lowest, cost, step_work)
+        reason = goal or self.rules.limit_met(self.history, self.chains.lowest, cost, step_work)
         return reason or ("signal" if self.team.signalled else None)
 
     @property
@@ -95,7 +99,15 @@ class Search:
 
     @property
     def assignment(self) -> np.ndarray:
-        return self.prepared.as_given(self.model.in_problem_order(self.incumbent.assignment))
+        """The answer: the incumbent, unless exact objectives, which the model may round, prefer another."""
+        ranked = self.solutions if self.prepared.start or self.prepared.pool_size else []
+        return ranked[0].assignment if ranked else self._incumbent_as_given()
+
+    @property
+    def solutions(self) -> list[Solution]:
+        """The answer if it is feasible, and after it the rest of any pool."""
+        own = [] if self.incumbent.cost is None else [Solution.of(self.problem, self._incumbent_as_given())]
+        return self.prepared.ranked(own + (self._pool.solutions() if self._pool else []))
 
     @property
     def is_proved(self) -> bool:
@@ -103,24 +115,12 @@ class Search:
 
     def step(self) -> None:
         """One turn. On one rank nothing in it depends on a clock, so a seed fixes the whole run."""
-        if not self._has_begun:
-            self._begin()
-        name, member = self._turns.next_search(self.chains.sweep), self.team.member
-        best = self.incumbent if name == CHAINS else member.scouted
-        before = best.standing
-        reports, finds = self._take_turn(name)
-        self._turns.schedule.charge(name, reports[0].efforts[name].work, before - best.standing)
-        news = self.team.hear()
-        self._book(reports + news, finds + self._merger.from_scouts(news, self.chains.sweep))
-        self.chains.review_if_due()
-
+        if self._has_begun or self._begin():
+            self._give_turn()
         if self.proof.is_pending:
             self._prove_if_due()
-        if self.team.is_roaming and self.stopped_by:
-            news = self.team.recall()
-            self._book(news, self._merger.from_scouts(news, self.chains.sweep))
-            if not self.stopped_by:  # their last news was an improvement, which starts the count anew
-                self.team.send_out(self.rules.seconds - self.history.elapsed)
+        if (self.team.is_roaming or self._pool) and self.stopped_by:
+            self._wind_up()
         self.team.share_incumbent()
 
     def state(self) -> State:
@@ -131,24 +131,80 @@ class Search:
             "notes": self.incumbent.notes,
             "lowest": self.chains.lowest,
         }
-        return self.chains.state() | {
-            "progress": asdict(history.progress),
-            "agreement": history.agreement.state(),
-            "proof": self.proof.state(),
-            "best": best | {"found_by": history.found_by},
-        }
+        given = self.prepared.state()
+        if self._pool:
+            given["pool"] |= self._pool.state(self.chains.sweep)
+        return (
+            self.chains.state()
+            | given
+            | {
+                "progress": asdict(history.progress),
+                "agreement": history.agreement.state(),
+                "proof": self.proof.state(),
+                "best": best | {"found_by": history.found_by},
+            }
+        )
+
+    @property
+    def _goal_met(self) -> str | None:
+        if self._goal[0] != (standing := self.incumbent.standing):
+            self._goal = standing, self.rules.goal_met(self.incumbent.cost, self._objective)
+        return self._goal[1]
+
+    @property
+    def _awaits_pool(self) -> bool:
+        """A proof is about the best solution alone, so the chains go on for the others."""
+        if self._pool is None or self.incumbent.cost is None:
+            return False
+        return self._goal_met == "optimal" and not self._pool.is_done(self.chains.sweep)
+
+    def _incumbent_as_given(self) -> np.ndarray:
+        return self.prepared.as_given(self.model.in_problem_order(self.incumbent.assignment))
 
     def _objective(self) -> Number:
         return self.problem.objective(self.assignment)
 
-    def _begin(self) -> None:
-        """The reductions' time counts as the first turn."""
-        self._has_begun, prepared, member = True, self.prepared, self.team.member
-        member.workspace.loading_seconds = 0.0
-        self.history.start_clock(prepared.seconds)
-        if prepared.seconds:
-            self._book([_of_reductions(prepared.seconds)], [])
-        self.team.send_out(self.rules.seconds - prepared.seconds)
+    def _begin(self) -> bool:
+        """The start and the reductions count as the first turn. False if they have ended the run."""
+        seconds, had_news = self.prepared.seconds, self._has_news
+        self._has_begun, self._has_news, self.team.member.workspace.loading_seconds = True, False, 0.0
+        self.history.start_clock(seconds)
+        if seconds or had_news:
+            self._book([_of(REDUCTIONS, seconds)] if seconds else [], self._first_finds)
+        if had_news and self.stopped_by:
+            return False
+        self.team.send_out(self.rules.seconds - seconds)
+        return True
+
+    def _give_turn(self) -> None:
+        member, awaits_pool = self.team.member, self._awaits_pool
+        name = CHAINS if awaits_pool else self._turns.next_search(self.chains.sweep)
+        best = self.incumbent if name == CHAINS else member.scouted
+        before = best.standing
+        reports, finds = self._take_turn(name)
+        work = reports[0].efforts[name].work
+        self._turns.schedule.charge(name, work, before - best.standing)
+        news = self.team.hear()
+        self._book(reports + news, finds + self._merger.from_scouts(news, self.chains.sweep))
+        if pool := self._pool:
+            self._tend_pool(lambda: pool.keep_up(self.chains.sweep, work, name == CHAINS, awaits_pool))
+        self.chains.review_if_due()
+
+    def _wind_up(self) -> None:
+        if was_roaming := self.team.is_roaming:
+            news = self.team.recall()
+            self._book(news, self._merger.from_scouts(news, self.chains.sweep))
+        if pool := self._pool:
+            self._tend_pool(lambda: pool.finish(self.chains.sweep, max(self.rules.seconds, 1e-9)))
+        if (
+            was_roaming and not self.stopped_by
+        ):  # the last news was an improvement, which starts the count anew
+            self.team.send_out(self.rules.seconds - self.history.elapsed)
+
+    def _tend_pool(self, task: Callable[[], list[Find]]) -> None:
+        began = time.perf_counter()
+        finds = task()
+        self._book([_of(POOL, time.perf_counter() - began)], finds)
 
     def _take_turn(self, name: str) -> tuple[list[Findings], list[Find]]:
         member, sweep, offer = self.team.member, self.chains.sweep, None
@@ -162,7 +218,10 @@ class Search:
         if name != CHAINS:
             reports = self.team.call(Member.scout, name, work or 0.0, offer)
             return reports, self._merger.from_scouts(reports, sweep)
-        reports = self.chains.advance(min(self.last_sweep, self._turns.last_sweep(sweep)), work, offer)
+        limit = min(self.last_sweep, self._turns.last_sweep(sweep))
+        reports = self.chains.advance(
+            min(limit, self._pool.last_sweep(sweep)) if self._pool else limit, work, offer
+        )
         finds = self._merger.from_chains(reports, self.chains.sweep)
         if feasibility.is_due(self.incumbent, self.chains.sweep):
             finds += self._seek_feasibility()
@@ -184,11 +243,9 @@ class Search:
         ):
             member.set_up_scouts(reduced)
             self._plan_turns()
-        self._offer_start()
+        finds = self._offer_found()
         member.workspace.loading_seconds += (loaded := LOADING.seconds - loading)
-        self._book(
-            [_of_reductions(time.perf_counter() - began - loaded)], self.incumbent.take_finds(REDUCTIONS)
-        )
+        self._book([_of(REDUCTIONS, time.perf_counter() - began - loaded)], finds)
 
     def _work_out_bound(self, reduces_first: bool) -> None:
         self.proof.work_out(reduces_first, self.team.member.is_signalled)
@@ -203,9 +260,20 @@ class Search:
         self._merger = Merger(member, step.lift if step and member.is_reduced else None)
         self._turns = Turns(member, self.rules.counts_sweeps)
 
-    def _offer_start(self) -> None:
-        if self.prepared.start is not None:
-            self.incumbent.offer(self.prepared.start[self.model.order], self.chains.sweep)
+    def _offer_start(self, saved: State | None) -> list[Find]:
+        """Only the incumbent takes it. The recorded chains begin at random, as ever."""
+        start, earlier = self.prepared.start, saved.get("start") if saved else None
+        if start is None or (earlier and np.array_equal(earlier["assignment"], start.assignment)):
+            return []
+        assignment = self.prepared.as_searched(start.assignment)[self.model.order]
+        self.incumbent.offer(assignment, self.chains.sweep, whole=bool(start.solution) and not saved)
+        return self.incumbent.take_finds(START)
+
+    def _offer_found(self) -> list[Find]:
+        if self.prepared.found is None:
+            return []
+        self.incumbent.offer(self.prepared.found[self.model.order], self.chains.sweep)
+        return self.incumbent.take_finds(REDUCTIONS)
 
     def _seek_feasibility(self) -> list[Find]:
         if self.rules.is_unsatisfiable:
@@ -225,5 +293,5 @@ class Search:
             self._follow_proof()
 
 
-def _of_reductions(seconds: float) -> Findings:
-    return Findings(efforts={REDUCTIONS: Effort(seconds=seconds)})
+def _of(name: str, seconds: float) -> Findings:
+    return Findings(efforts={name: Effort(seconds=seconds)})

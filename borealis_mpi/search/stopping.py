@@ -37,7 +37,7 @@ class StopRules:
         stops_at_bound = not is_sampling if settings.optimal is None else settings.optimal
         self.is_unsatisfiable = problem.is_unsatisfiable()
         self._is_hopeless = stops_at_bound and self.is_unsatisfiable
-        bound = prepared.bound if settings.stops_at_proofs else problem.bound()
+        bound = prepared.bound if settings.stops_at_proofs else prepared.plain_bound
         goals = {"target": settings.target, "optimal": bound if stops_at_bound else None}
         self._goals = {name: self._goal(value) for name, value in goals.items() if value is not None}
         self._proved_cost: float = -math.inf
@@ -116,16 +116,22 @@ class StopRules:
 
     def _goal(self, objective: Number) -> tuple[Fraction, int]:
         """The value to minimise to, and the highest cost in the model's units that might meet it."""
-        model, slack = self._model, Fraction(0)
-        value = Fraction(-objective if self._problem.maximize else objective)
-        if model.is_real:
-            value += max(_SUM_TOLERANCE * abs(value), model.unit / 1000)
-            slack = _MODEL_TOLERANCE * (abs(value) + abs(model.base))
+        model = self._model
+        value = _value_to_reach(self._problem, objective, model.unit if model.is_real else None)
+        slack = _MODEL_TOLERANCE * (abs(value) + abs(model.base)) if model.is_real else 0
         return value, math.floor((value + slack - model.base) / model.unit)
 
 
-def meets_target(problem: Problem, objective: Number, target: Number | None) -> bool:
+def meets_target(prepared: Preparation, objective: Number, target: Number | None) -> bool:
+    """For a run that needs no search. It may have no model, whose unit is then taken for tiny."""
     if target is None:
         return False
-    slack = _SUM_TOLERANCE * abs(Fraction(target)) if isinstance(objective, float) else 0
-    return (Fraction(objective) - Fraction(target)) * (-1 if problem.maximize else 1) <= slack
+    unit = (prepared.model.unit if prepared.step else Fraction(0)) if isinstance(objective, float) else None
+    problem = prepared.problem
+    return _value_to_reach(problem, objective, None) <= _value_to_reach(problem, target, unit)
+
+
+def _value_to_reach(problem: Problem, goal: Number, real_unit: Fraction | None) -> Fraction:
+    """As a value to minimise. `real_unit` is that of weights that are not whole, which need some slack."""
+    value = Fraction(-goal if problem.maximize else goal)
+    return value if real_unit is None else value + max(_SUM_TOLERANCE * abs(value), real_unit / 1000)

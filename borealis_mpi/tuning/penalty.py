@@ -84,6 +84,8 @@ def useful_range(scales: Scales, model: Model) -> tuple[float, float]:
         return 0.0, _HOTTEST_FOR_CLAUSES * float(penalty)
     pairs = model.hard[model.size :]  # none if the only edges are loops
     edges = float(penalty) * np.abs(pairs if len(pairs) else model.hard[model.hard != 0]).astype(float)
+    if not len(edges):  # fixed vertices break the only constraint
+        return 0.0, math.inf
     vertices = np.abs(model.soft[model.soft != 0]).astype(float)
     # The more neighbours, the higher the temperature at which a graph's copies freeze.
     hottest = min(0.1 + 0.02 * median_degree(model), _HOTTEST_FOR_EDGES)

@@ -2,22 +2,20 @@
 
 import json
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from borealis_mpi.errors import InputError
+from borealis_mpi.formats.solutions.ids import Ids, Line
 from borealis_mpi.formats.solutions.write import SET_WORDS
 from borealis_mpi.formats.text.decode import display_name, read_text
-from borealis_mpi.formats.text.tokens import is_number, quoted, real_number, whole_number
+from borealis_mpi.formats.text.tokens import is_number, real_number, whole_number
 from borealis_mpi.problems.base import KINDS, Number, Problem
 from borealis_mpi.problems.choices import canonical_choice
 from borealis_mpi.problems.formula import Formula
 from borealis_mpi.problems.graph import SELF_LOOPS
-
-Line = tuple[int, str]  # its number in the file, and its text
 
 _SET_HEADER = re.compile(rf"s\s+({'|'.join(SET_WORDS.values())})\s+([0-9]{{1,18}})\s+([0-9]{{1,18}})", re.I)
 _COMMENT = re.compile(r"[#%]|[cos](\s|$)|(UN)?SAT$", re.I)
@@ -38,7 +36,7 @@ class Answer:
 
     def assignment(self, problem: Problem) -> np.ndarray:
         """One truth value for each of the problem's variables."""
-        ids = _Ids(self.name, problem)
+        ids = Ids(self.name, problem)
         if self.chosen is not None:
             return ids.choose((0, str(label)) for label in self.chosen)
         for index, (_, text) in enumerate(self.lines):
@@ -95,46 +93,7 @@ def _from_json(name: str, text: str) -> Answer:
     return Answer(name, canonical_choice(kind, KINDS), objective, result["solution"], self_loops=self_loops)
 
 
-class _Ids:
-    """The variables of a problem, by the text of their ids."""
-
-    def __init__(self, name: str, problem: Problem) -> None:
-        self.name, self.problem = name, problem
-        self.positions = {str(label): position for position, label in enumerate(problem.labels.tolist())}
-
-    def error(self, line: int, cause: str) -> InputError:
-        return InputError(f"{self.name}: line {line}: {cause}" if line else f"{self.name}: {cause}")
-
-    def has(self, label: str) -> bool:
-        return label in self.positions
-
-    def begins(self, text: str) -> bool:
-        """Whether a line that looks like a comment or a v line is about a variable of that name."""
-        return self.has(text) or self.has(text.rsplit(None, 1)[0])
-
-    def choose(self, labels: Iterable[Line]) -> np.ndarray:
-        return self.assign(((line, label, True) for line, label in labels), complete=False)
-
-    def assign(self, entries: Iterable[tuple[int, str, bool]], complete: bool) -> np.ndarray:
-        values = np.full(self.problem.size, -1, np.int8)
-        for line, label, value in entries:
-            if not self.has(label):
-                raise self.error(line, f"the instance has no variable {quoted(label)}")
-            if values[self.positions[label]] == (not value):
-                raise self.error(line, f"variable {label} is given both values")
-            values[self.positions[label]] = value
-        missing = values < 0
-        if isinstance(self.problem, Formula):  # solvers leave out variables that no clause uses
-            missing &= np.bincount(self.problem.literals // 2, minlength=len(values)) > 0
-        if complete and missing.any():
-            first = self.problem.labels[missing][0]
-            raise self.error(
-                0, f"{missing.sum()} variables have no value, {first} among them; is it cut short?"
-            )
-        return values == 1
-
-
-def _vertex_set(ids: _Ids, lines: tuple[Line, ...]) -> np.ndarray:
+def _vertex_set(ids: Ids, lines: tuple[Line, ...]) -> np.ndarray:
     number, header = lines[0]
     size, count = map(int, header.split()[2:])
     if size != ids.problem.size:
@@ -147,7 +106,7 @@ def _vertex_set(ids: _Ids, lines: tuple[Line, ...]) -> np.ndarray:
     return assignment
 
 
-def _last_v_lines(lines: tuple[Line, ...], ids: _Ids) -> list[Line]:
+def _last_v_lines(lines: tuple[Line, ...], ids: Ids) -> list[Line]:
     """A log may hold many solutions; an `o` or `s` line or a second full string begins a new one."""
     found: list[Line] = []
     is_closed = False
@@ -164,7 +123,7 @@ def _last_v_lines(lines: tuple[Line, ...], ids: _Ids) -> list[Line]:
     return found
 
 
-def _values(ids: _Ids, lines: list[Line]) -> np.ndarray:
+def _values(ids: Ids, lines: list[Line]) -> np.ndarray:
     """A value for every variable in order, signed literals, or the ids that are true."""
     size = ids.problem.size
     words = [

@@ -1,0 +1,93 @@
+"""Exact costs of an assignment and of its neighbours: one flip away, or two that share a term.
+
+The second kind trades one vertex of a cover for another, which no feasible single flip does.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from borealis_mpi.model.model import Model
+from borealis_mpi.model.normalise import add_rows, is_weighted, true_when_all_false
+from borealis_mpi.model.restriction import terms_of
+from borealis_mpi.problems.ragged import count_by_row, ranges
+
+_MOST_PAIRS = 1_000_000  # of literals in terms of three or more; the longest terms are left out
+_CALL_WORK, _LITERAL_WORK, _PAIR_WORK = 20e3, 6, 60
+
+
+class _Pairs(NamedTuple):
+    first: np.ndarray  # the places of two literals of one term
+    second: np.ndarray
+    number: np.ndarray  # of their pair of variables
+    variables: np.ndarray  # by number
+
+
+class Neighbours:
+    """Assignments are in the model's sweep order."""
+
+    def __init__(self, model: Model) -> None:
+        terms = terms_of(model)
+        self._model, self._terms = model, terms.select(is_weighted(terms.weights))
+        self._starts, self._at_all_false = self._terms.starts, true_when_all_false(self._terms)
+        self._variables, self._is_negated = self._terms.literals >> 1, self._terms.literals & 1 == 1
+        self.cost_work = _CALL_WORK + _LITERAL_WORK * len(self._variables)
+
+    @property
+    def moves_work(self) -> float:
+        return 5 * self.cost_work + _PAIR_WORK * len(self._pairs.first)
+
+    def cost(self, assignment: np.ndarray) -> int | None:
+        """None if it is infeasible."""
+        true = count_by_row(self._starts, assignment[self._variables] != self._is_negated)
+        cost, violation = (self._truths(true, slice(None)) - self._at_all_false) @ self._terms.weights
+        return None if violation + self._model.base_violation else int(cost)
+
+    def moves(self, assignment: np.ndarray, below: float) -> Iterator[tuple[int, list[int]]]:
+        """From a feasible assignment to others: the change of cost, lowest first, and what to flip."""
+        terms, pairs = self._terms, self._pairs
+        is_true = assignment[self._variables] != self._is_negated
+        true, shift, owners = count_by_row(self._starts, is_true), 1 - 2 * is_true, terms.owners
+        now = self._truths(true, slice(None))
+        alone = self._truths(true[owners] + shift, owners) - now[owners]
+        singles = np.zeros((self._model.size, 2), terms.weights.dtype)
+        self._add_weights(singles, self._variables, owners, alone)
+
+        shared = owners[pairs.first]
+        together = self._truths(true[shared] + shift[pairs.first] + shift[pairs.second], shared) - now[shared]
+        doubles = singles.take(pairs.variables[:, 0], axis=0) + singles.take(pairs.variables[:, 1], axis=0)
+        self._add_weights(doubles, pairs.number, shared, together - alone[pairs.first] - alone[pairs.second])
+
+        change, violation = np.concatenate([singles, doubles]).T
+        useful = np.flatnonzero((violation == 0) & (change < below))
+        for move in useful[np.argsort(change[useful], kind="stable")]:
+            is_single = move < len(singles)
+            yield (
+                int(change[move]),
+                [int(move)] if is_single else pairs.variables[move - len(singles)].tolist(),
+            )
+
+    def _truths(self, true: np.ndarray, which: np.ndarray | slice) -> np.ndarray:
+        """1 for each of these terms that is true with so many true literals."""
+        return np.where(self._terms.parity[which], true & 1, true == self._terms.lengths[which])
+
+    def _add_weights(self, sums: np.ndarray, rows: np.ndarray, terms: np.ndarray, times: np.ndarray) -> None:
+        some = np.flatnonzero(times)
+        add_rows(sums, rows[some], self._terms.weights.take(terms[some], axis=0) * times[some, None])
+
+    @cached_property
+    def _pairs(self) -> _Pairs:
+        lengths, owners, size = self._terms.lengths, self._terms.owners, self._model.size
+        by_length = np.bincount(lengths, lengths * (lengths - 1) / 2 * (lengths > 2), minlength=3)
+        is_too_long = (np.cumsum(by_length) > _MOST_PAIRS)[lengths][owners]
+        places = np.arange(len(owners))
+        later = np.where(is_too_long, 0, self._starts[owners + 1] - places - 1)
+        first, second = places.repeat(later), ranges(places + 1, later)
+        # Two variables that may share a term that is left out would get a wrong cost.
+        is_unsure = np.bincount(self._variables[is_too_long], minlength=size) > 0
+        is_sure = ~(is_unsure[self._variables[first]] & is_unsure[self._variables[second]])
+        first, second = first[is_sure], second[is_sure]
+        keys, number = np.unique(self._variables[first] * size + self._variables[second], return_inverse=True)
+        return _Pairs(first, second, number, np.column_stack(np.divmod(keys, max(size, 1))))

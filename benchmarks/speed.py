@@ -74,6 +74,28 @@ def start_up() -> None:
             print(f"{name}, {ranks} rank(s), warm: {statistics.median(walls):.2f} s")
 
 
+def small_solves() -> None:
+    """What a call costs besides its sweeps. Minima of processor time, since the noise only adds."""
+    draw = np.random.default_rng(1)
+    couplings = np.triu(draw.choice([-1, 0, 1], (20, 20), p=[0.15, 0.7, 0.15]), 1)
+
+    def spins() -> borealis_mpi.Problem:
+        return borealis_mpi.from_matrix(couplings, kind="ising")
+
+    for name, problems, rules in (
+        ("one sweep, a new problem each time", [spins() for _ in range(2000)], {"sweeps": 1}),
+        ("one sweep, the same problem", [spins()] * 2000, {"sweeps": 1}),
+        ("no options", [spins() for _ in range(50)], {}),
+    ):
+        seconds = []
+        for problem in problems:
+            began = time.thread_time()
+            borealis_mpi.solve(problem, seed=1, **rules)
+            seconds.append(time.thread_time() - began)
+        least, median = 1e3 * min(seconds), 1e3 * statistics.median(seconds)
+        print(f"20 spins, {name}: {least:.2f} ms at least, {median:.2f} at the median")
+
+
 def growth() -> None:
     """10,000 against 100,000 variables, with automatic settings, over 1,024 sweeps."""
     for family in ("family='graph'", "family='ksat', ratio=4"):
@@ -86,7 +108,7 @@ def growth() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (flips, kernels, start_up, growth)}
+    parts = {part.__name__: part for part in (flips, kernels, start_up, small_solves, growth)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))
     for name in parser.parse_args().parts:

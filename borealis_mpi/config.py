@@ -186,7 +186,7 @@ class Settings:
     hard_weight: Number | None = _option(
         "problem.hard_weight",
         _POSITIVE,
-        "The energy of a broken hard clause. Default: it starts low, and rises while the search is infeasible",
+        "The energy of a broken hard clause. Default: it starts low, and rises if need be",
     )
 
     coldest: Number | None = _option(
@@ -197,7 +197,7 @@ class Settings:
     spacing: str | None = _option(
         "ladder.spacing",
         _one_of("linear", "geometric"),
-        "How the temperatures are spaced. Default: `linear` given min, max and count, otherwise tuned",
+        "How the temperatures are spaced. Default: `linear` given min, max and count, or else tuned",
     )
     temperatures: list[Number] | None = _option(
         "ladder.values", _ASCENDING, "All the temperatures, instead of min, max and count"

@@ -87,7 +87,8 @@ class Best:
         self.notes[:] = notes
 
     def stop_at(self, cost: float) -> None:
-        self.arrays = self.arrays._replace(target=cost)
+        if cost != self.arrays.target:
+            self.arrays = self.arrays._replace(target=cost)
 
     def take_finds(self, found_by: str) -> list[Find]:
         """The improvements since the last call. Those from spare lanes are not credited to `found_by`."""

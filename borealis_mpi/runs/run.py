@@ -72,7 +72,7 @@ def run(
     """
     watcher = watcher or Watcher()
     with RunFiles(Path(settings.output), watcher.notice) if settings.output else nullcontext() as files:
-        saved, config = None, as_json(settings.by_key())
+        saved, config = None, as_json(settings.by_key()) if files else ""
         digest = digest or (fingerprint(instance.problem) if files else "")
         if files and files.exists and if_exists != "overwrite":
             if if_exists == "refuse":

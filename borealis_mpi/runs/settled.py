@@ -63,7 +63,7 @@ def settled_result(prepared: Preparation, settings: Settings, ranks: int) -> tup
         found_by=prepared.finder_of(assignment, REDUCTIONS),
         solutions=Pooled.of(problem, ranked) if prepared.pool_size else None,
     )
-    return with_answer(result, problem, assignment), assignment
+    return with_answer(result, problem, assignment, problem.objective(assignment)), assignment
 
 
 def record_settled(

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.base import Number, Problem
 from borealis_mpi.result import Result
 from borealis_mpi.search.search import Search
 from borealis_mpi.search.solutions import Solution
@@ -44,6 +44,7 @@ def result_of(search: Search, output: str | None, stopped_by: str | None) -> Res
     progress, history = search.progress, search.history
     ranked = search.solutions if search.prepared.pool_size else []
     assignment = ranked[0].assignment if ranked else search.assignment
+    objective = search.problem.objective(assignment)
     result = Result(
         problem=search.problem.kind,
         objective=None,
@@ -58,21 +59,20 @@ def result_of(search: Search, output: str | None, stopped_by: str | None) -> Res
         sweeps_to_best=progress.sweeps_to_best,
         stopped_by=stopped_by,
         bound=search.proof.bound(),
-        optimal=search.is_proved or stopped_by == "optimal",
+        optimal=search.proof.proves(search.incumbent.cost, lambda: objective) or stopped_by == "optimal",
         hits=history.hits,
         found_by=search.prepared.finder_of(assignment, history.found_by),
         solutions=Pooled.of(search.problem, ranked) if search.prepared.pool_size else None,
     )
-    return with_answer(result, search.problem, assignment)
+    return with_answer(result, search.problem, assignment, objective)
 
 
-def with_answer(result: Result, problem: Problem, assignment: np.ndarray) -> Result:
+def with_answer(result: Result, problem: Problem, assignment: np.ndarray, objective: Number) -> Result:
     """The objective and feasibility come from the problem as it was read, not from the model."""
     if problem.violations(assignment):
         return replace(
             result, seconds_to_best=None, sweeps_to_best=None, optimal=False, hits=0, found_by=None
         )
-    objective = problem.objective(assignment)
     bound = objective if result.optimal else result.bound
     return replace(
         result, feasible=True, objective=objective, solution=problem.labels[assignment].tolist(), bound=bound

@@ -2,11 +2,11 @@
 
 from borealis_mpi.config import Settings
 from borealis_mpi.model.work import work_of
+from borealis_mpi.search.carrying import carried_down
 from borealis_mpi.search.member import Brief, Reduced
 from borealis_mpi.search.preparation import Preparation, timed
 from borealis_mpi.search.recorded import State
 from borealis_mpi.search.staffing import Staffing
-from borealis_mpi.search.start import carried_down
 from borealis_mpi.tuning.penalty import Scales
 from borealis_mpi.tuning.tuner import Tuner
 
@@ -36,10 +36,11 @@ def reduced_for_scouts(prepared: Preparation, scales: Scales) -> Reduced | None:
     model, step, start = prepared.model, prepared.step, None
     if not (step and step.model.size and work_of(step.model).block <= _WORTH_SCOUTING * work_of(model).block):
         return None
+    scales = scales.for_reduced(model, step)
     if prepared.start:
         whole = prepared.as_searched(prepared.start.assignment)[model.order]
-        start, seconds = timed(lambda: carried_down(model, step, whole))
+        start, seconds = timed(lambda: carried_down(model, step, scales.first_penalty, whole))
         prepared.seconds += seconds
         if start is None:
             return None
-    return Reduced(step.model, scales.for_reduced(model, step), step.offset, start)
+    return Reduced(step.model, scales, step.offset, start)

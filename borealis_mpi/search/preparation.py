@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -30,6 +31,9 @@ _MOST_MISSING_EDGES = 2_000_000  # of a clique problem; with more, the search is
 _TINY_SIZE, _LARGE_SIZE = 40, 3000  # variables
 _FEW_NEIGHBOURS, _PROMISING_SHARE = 3, 0.25
 _TOLERANCE = Fraction(1, 10**10)  # relative; a real objective counts as proved to within it
+_SMALL_MODEL = 10_000  # variables and links
+# Kept while their problems live, since a small one is often solved again and again with other seeds.
+_SMALL_MODELS: WeakKeyDictionary[Problem, Model] = WeakKeyDictionary()
 Answer = TypeVar("Answer")
 
 
@@ -53,7 +57,10 @@ class Preparation:
     @cached_property
     def model(self) -> Model:
         """Of `searched`. It is built only if something needs it."""
-        return build_model(self.searched)
+        model = _SMALL_MODELS.get(self.searched) or build_model(self.searched)
+        if model.size + model.links <= _SMALL_MODEL:
+            _SMALL_MODELS[self.searched] = model
+        return model
 
     @cached_property
     def error(self) -> Fraction:

@@ -109,10 +109,6 @@ class Search:
         own = [] if self.incumbent.cost is None else [Solution.of(self.problem, self._incumbent_as_given())]
         return self.prepared.ranked(own + (self._pool.solutions() if self._pool else []))
 
-    @property
-    def is_proved(self) -> bool:
-        return self.proof.proves(self.incumbent.cost, self._objective)
-
     def step(self) -> None:
         """One turn. On one rank nothing in it depends on a clock, so a seed fixes the whole run."""
         if self._has_begun or self._begin():

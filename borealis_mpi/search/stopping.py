@@ -119,7 +119,7 @@ class StopRules:
         model = self._model
         value = _value_to_reach(self._problem, objective, model.unit if model.is_real else None)
         slack = _MODEL_TOLERANCE * (abs(value) + abs(model.base)) if model.is_real else 0
-        return value, math.floor((value + slack - model.base) / model.unit)
+        return value, (value + slack - model.base) // model.unit
 
 
 def meets_target(prepared: Preparation, objective: Number, target: Number | None) -> bool:

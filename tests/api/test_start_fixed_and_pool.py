@@ -242,7 +242,7 @@ def test_a_pruned_clique_keeps_its_start_its_fixed_vertices_and_a_pool(monkeypat
     monkeypatch.setattr(preparation, "_MOST_MISSING_EDGES", 0)
     cliques = [range(0, 4), range(10, 14), range(20, 23)]
     edges = [pair for clique in cliques for pair in itertools.combinations(clique, 2)]
-    problem = from_edges(edges + [(30, 20), (30, 0)], kind="clique", vertices=range(40))
+    problem = from_edges([*edges, (30, 20), (30, 0)], kind="clique", vertices=range(40))
     with warnings.catch_warnings(action="ignore"):
         for rules in ({}, {"time_limit": 0.01, "options": {"stop.optimal": False}}):
             for clique in cliques[:2]:

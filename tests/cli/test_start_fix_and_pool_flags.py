@@ -102,7 +102,8 @@ def test_ranks_from_python_keep_the_labels():
 def test_an_ensemble_gives_them_to_each_run(tmp_path):
     flags = "--fix", "fix.csv", "--start", "start.json", "--pool", 6, "--seeds", 2, "--output", "runs"
     assert call("ensemble", "ring.col", *flags) == 0
-    assert len(paths := list(tmp_path.glob("runs/*.h5"))) == 2
+    paths = list(tmp_path.glob("runs/*.h5"))
+    assert len(paths) == 2
     for path in paths:
         assert load(path).solution == COVER
         assert_good_pool(stored_pool(path))

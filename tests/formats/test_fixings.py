@@ -20,12 +20,27 @@ def read(tmp_path, problem, text):
 @pytest.mark.parametrize(
     "text",
     [
-        "2 -4", "2 -4 0\n", "2\n-4\n", "2 0\n-4 0\n", "+2,-4", "c mine\nv 2\nv -4 0\n", "s SATISFIABLE\nv x2 -x4\n",
-        "p cnf 5 2\n2 0\n-4 0\n", "2 1\n4 0\n", "2\t+1\n4\t-1\n", "2 true\n4 FALSE # why\n", "2=1\n4 = 0\n", "2: yes\n4: no\n",
-        "label,value\n2,1\n4,0\n", "value;variable\r\n1,0;2\r\n0,0;4\r\n;\r\n", '"x","y"\n"2","True"\n"4","False"\n',
-        ",id,value\n0,2.0,1.0\n1,4.0,0.0\n", ",0\n2,True\n4,False\n", "literal\n2\n\u22124\n",
+        "2 -4",
+        "2 -4 0\n",
+        "2\n-4\n",
+        "2 0\n-4 0\n",
+        "+2,-4",
+        "c mine\nv 2\nv -4 0\n",
+        "s SATISFIABLE\nv x2 -x4\n",
+        "p cnf 5 2\n2 0\n-4 0\n",
+        "2 1\n4 0\n",
+        "2\t+1\n4\t-1\n",
+        "2 true\n4 FALSE # why\n",
+        "2=1\n4 = 0\n",
+        "2: yes\n4: no\n",
+        "label,value\n2,1\n4,0\n",
+        "value;variable\r\n1,0;2\r\n0,0;4\r\n;\r\n",
+        '"x","y"\n"2","True"\n"4","False"\n',
+        ",id,value\n0,2.0,1.0\n1,4.0,0.0\n",
+        ",0\n2,True\n4,False\n",
+        "literal\n2\n\u22124\n",
     ],
-)  # fmt: skip
+)
 def test_the_usual_forms_mean_the_same(tmp_path, text):
     assert read(tmp_path, FORMULA, text) == {2: True, 4: False}
 

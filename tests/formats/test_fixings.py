@@ -4,6 +4,7 @@ import pytest
 
 from borealis_mpi import InputError, from_clauses, from_edges
 from borealis_mpi.formats.solutions.fixings import read_fixings
+from borealis_mpi.formats.solutions.read import read_answer
 
 FORMULA = from_clauses([[1, 2]], size=5)
 FROM_ZERO = from_edges([(0, 1), (2, 3)])
@@ -60,6 +61,12 @@ def test_awkward_labels(tmp_path, problem, text, expected):
     assert read(tmp_path, problem, text) == expected
 
 
+def test_a_whole_solution_may_be_such_a_table(tmp_path):
+    path = tmp_path / "start.csv"
+    path.write_text('"node","value"\n"0",TRUE\n"1",FALSE\n"2",FALSE\n"3",TRUE\n')
+    assert read_answer(path).assignment(FROM_ZERO).tolist() == [True, False, False, True]
+
+
 @pytest.mark.parametrize(
     ("problem", "text", "message"),
     [
@@ -73,6 +80,7 @@ def test_awkward_labels(tmp_path, problem, text, expected):
         (FORMULA, "p cnf 5 1\n1 2 0\n", "line 2: a formula can fix variables only by clauses of one"),
         (FORMULA, "a,b,d\n1,2,1\n", "line 1: has more than two columns"),
         (FORMULA, "v 1\n2 1\n", "line 2: does not begin with v"),
+        (FORMULA, "2,1\n#N/A,0\n", "line 2: the instance has no variable '#N/A'"),
         (FORMULA, "# nothing\n", "fixes no variable"),
         (FROM_ZERO, "v 1 -2 0\n", "line 1: the last 0 could be variable 0"),
         (FROM_ZERO, "1\n0\n1\n1\n", "line 1: holds values without labels"),

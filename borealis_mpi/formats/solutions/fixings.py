@@ -10,7 +10,7 @@ from borealis_mpi.formats.solutions.table import (
     Row,
     is_heading,
     is_pair,
-    names_labels,
+    names_literals,
     table_entries,
     table_rows,
     truth_of,
@@ -27,7 +27,7 @@ _AS_TABLE = "for labels and values, begin the file with the line label,value"
 def read_fixings(path: str | Path, problem: Problem, notices: list[str]) -> np.ndarray:
     """As `Problem.fixed`."""
     ids = Ids(display_name(path), problem)
-    rows = table_rows(read_text(path), ids)
+    rows = table_rows(enumerate(read_text(path).split("\n"), 1), ids)
     if rows and rows[0].cells[:2] == ["p", "cnf"]:
         entries = _unit_clauses(ids, rows[1:])
     elif any(_is_v_line(ids, row) for row in rows):
@@ -92,7 +92,7 @@ def _v_lines(ids: Ids, rows: list[Row]) -> Iterator[Entry]:
 
 
 def _bare_literals(ids: Ids, rows: list[Row]) -> Iterator[Entry]:
-    rows = rows[1:] if rows and names_labels(ids, rows[0].cells) else rows
+    rows = rows[1:] if rows and names_literals(ids, rows[0].cells) else rows
     cells = [cell for row in rows for cell in row.cells]
     if len(cells) > 2 and all(truth_of(cell) is not None for cell in cells):
         raise ids.error(rows[0].number, "holds values without labels; give a label and a value on each line")

@@ -1,19 +1,20 @@
 """The variables of a problem, by the text of their ids."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
 
 from borealis_mpi.errors import InputError
-from borealis_mpi.formats.text.tokens import quoted
+from borealis_mpi.formats.text.tokens import quoted, whole_number
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.formula import Formula
 
 Line = tuple[int, str]  # its number in the file, and its text
 Entry = tuple[int, str, bool]  # a line's number, a label and its value
 
-_WHOLE_AS_REAL = re.compile(r"(-?[0-9]+)\.0+")
+_WHOLE_AS_REAL = re.compile(r"[0-9]+(?:\.0+|(?:\.[0-9]+)?[eE]\+[0-9]+)")
 
 
 class Ids:
@@ -63,7 +64,10 @@ class Ids:
         return signs > 0
 
     def _position(self, label: str) -> int | None:
-        position = self._positions.get(label)
-        if position is None and self.are_numbers and (whole := _WHOLE_AS_REAL.fullmatch(label)):
-            return self._positions.get(whole[1])  # a data frame turns 3 into 3.0
-        return position
+        if (position := self._positions.get(label)) is not None:
+            return position
+        if self.are_numbers:  # a data frame or np.savetxt turns 3 into 3.0 or 3e+00
+            is_real = _WHOLE_AS_REAL.fullmatch(label)
+            return self._positions.get(str(whole_number(label))) if is_real else None
+        spellings = (unicodedata.normalize(form, label) for form in ("NFC", "NFD"))  # of an accent
+        return next((self._positions[each] for each in spellings if each in self._positions), None)

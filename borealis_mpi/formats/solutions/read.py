@@ -9,6 +9,7 @@ import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.solutions.ids import Ids, Line
+from borealis_mpi.formats.solutions.table import is_table, table_entries, table_rows
 from borealis_mpi.formats.solutions.write import SET_WORDS
 from borealis_mpi.formats.text.decode import display_name, read_text
 from borealis_mpi.formats.text.tokens import is_number, real_number, whole_number
@@ -39,6 +40,16 @@ class Answer:
         ids = Ids(self.name, problem)
         if self.chosen is not None:
             return ids.choose((0, str(label)) for label in self.chosen)
+        try:
+            return self._from_lines(ids)
+        except InputError:  # a table may have a heading, quotes, or words for its values
+            rows = table_rows(self.lines, ids)
+            if self.kind or _last_v_lines(self.lines, ids) or not is_table(ids, rows):
+                raise
+        return ids.assign(table_entries(ids, rows), complete=True)
+
+    def _from_lines(self, ids: Ids) -> np.ndarray:
+        problem = ids.problem
         for index, (_, text) in enumerate(self.lines):
             if _SET_HEADER.fullmatch(text):
                 return _vertex_set(ids, self.lines[index:])

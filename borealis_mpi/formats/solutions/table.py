@@ -2,18 +2,19 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from borealis_mpi.formats.solutions.ids import Entry, Ids
+from borealis_mpi.formats.solutions.ids import Entry, Ids, Line
 from borealis_mpi.formats.text.tokens import is_number, quoted
 
 _WORDS = {"true": True, "yes": True, "false": False, "no": False}
-_NUMBER = re.compile(r"([-+]?1|0)(?:\.0+|,0+)?")
+_NUMBER = re.compile(r"([-+]?1|0)(?:[.,]0+)?(?:[eE]\+00)?")
 _PAIR = re.compile(r"(.*?[^\s,;=:|])(\s*[,;=:|]\s*|\s+)([^\s,;=:|]+)[\s,;]*")
-_COMMENT = re.compile(r'"?(?:[#%]|//|[cso](?:[\s,;]|$)|(?:UN)?SAT(?:ISFIABLE)?$|sep=.$)')
+# A spreadsheet's failed cell, such as #N/A or #REF!, is no comment.
+_COMMENT = re.compile(r'"?(?:#(?!N/A|[A-Z/0]+[!?])|%|//|[cso](?:[\s,;]|$)|(?:UN)?SAT(?:ISFIABLE)?$|sep=.$)')
 _TRAILING_COMMENT = re.compile(r"\s(?:#|//)\s.*")
-_LABEL_HEADINGS = {"label", "variable", "var", "id", "name", "vertex", "node", "literal"}
+_LABEL_HEADINGS = {"label", "variable", "var", "id", "name", "vertex", "node"}
 _VALUE_HEADINGS = {"value", "val", "state", "assignment", "spin"}
 
 
@@ -33,10 +34,10 @@ def is_pair(row: Row) -> bool:
     return len(row.cells) == 2 and truth_of(row.cells[1]) is not None
 
 
-def table_rows(text: str, ids: Ids) -> list[Row]:
+def table_rows(lines: Iterable[Line], ids: Ids) -> list[Row]:
     """Without comments and empty rows. A line that begins with a variable's label is never a comment."""
     rows = []
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in lines:
         line = line.replace("\u200b", "").strip()
         row = _row(number, line, ids)
         if not row.cells:
@@ -56,9 +57,14 @@ def is_heading(ids: Ids, cells: list[str]) -> bool:
     return not any(_is_data(ids, cell) for cell in cells)
 
 
-def names_labels(ids: Ids, cells: list[str]) -> bool:
-    """Whether a first row is the heading of one column of labels."""
-    return len(cells) == 1 and cells[0].lower() in _LABEL_HEADINGS and not ids.has(cells[0])
+def names_literals(ids: Ids, cells: list[str]) -> bool:
+    """Whether a first row is the heading of one column of literals."""
+    return len(cells) == 1 and cells[0].lower() in ("literal", "literals") and not ids.has(cells[0])
+
+
+def is_table(ids: Ids, rows: list[Row]) -> bool:
+    """Whether the rows have a heading, or else are all labels with values."""
+    return len(rows) > 1 and (is_heading(ids, rows[0].cells) or all(map(is_pair, rows)))
 
 
 def table_entries(ids: Ids, rows: list[Row]) -> Iterator[Entry]:

@@ -22,7 +22,6 @@ from borealis_mpi.problems.graph import Graph
 from borealis_mpi.ranks.compiling import compile_once_a_node
 from borealis_mpi.ranks.world import World
 from borealis_mpi.reductions.step import Step, Unsatisfiable
-from borealis_mpi.search.pruning import widened
 from borealis_mpi.search.solutions import Solution, best_first
 from borealis_mpi.search.start import Start, best_start
 
@@ -206,10 +205,14 @@ def _search_clique(prepared: Preparation, graph: Graph) -> np.ndarray:
 
 
 def _prune_clique(prepared: Preparation, graph: Graph, kept: np.ndarray, saved_size: int | None) -> None:
+    from borealis_mpi.search.pool.cliques import widened
+
+    found = prepared.found
+    assert found is not None
     if prepared.pool_size if saved_size is None else saved_size != kept.sum():
-        kept = widened(graph, kept)
-    assert prepared.found is not None
-    prepared.found = prepared.found[kept]
+        kept, seconds = timed(lambda: widened(graph, kept, found))
+        prepared.seconds += seconds
+    prepared.found = found[kept]
     _drop_vertices(prepared, kept)
 
 

@@ -191,7 +191,7 @@ class Search:
             news = self.team.recall()
             self._book(news, self._merger.from_scouts(news, self.chains.sweep))
         if pool := self._pool:
-            self._tend_pool(lambda: pool.finish(self.chains.sweep, max(self.rules.seconds, 1e-9)))
+            self._tend_pool(lambda: pool.finish(self.chains.sweep, self.rules.seconds))
         if (
             was_roaming and not self.stopped_by
         ):  # the last news was an improvement, which starts the count anew

@@ -7,7 +7,6 @@ import warnings
 import numpy as np
 import pytest
 from oracles import (
-    begin,
     copies_of,
     finished,
     formula,
@@ -240,6 +239,7 @@ def test_a_start_that_meets_the_target_needs_no_sweep():
 
 def test_a_pruned_clique_keeps_its_start_its_fixed_vertices_and_a_pool(monkeypatch):
     monkeypatch.setattr(preparation, "_MOST_MISSING_EDGES", 0)
+    monkeypatch.setattr("borealis_mpi.search.pool.cliques._MOST_VERTICES", 20)
     cliques = [range(0, 4), range(10, 14), range(20, 23)]
     edges = [pair for clique in cliques for pair in itertools.combinations(clique, 2)]
     problem = from_edges([*edges, (30, 20), (30, 0)], kind="clique", vertices=range(40))
@@ -258,16 +258,20 @@ def test_a_pruned_clique_keeps_its_start_its_fixed_vertices_and_a_pool(monkeypat
     "table",
     [{"family": "graph", "size": 900, "ratio": 2}, {"family": "spinglass", "size": 400, "dimension": 2}],
 )
-def test_scouts_on_a_reduced_model_begin_no_worse_than_the_start(table):
+def test_scouts_on_a_reduced_model_begin_no_worse_than_the_start(table, monkeypatch):
     problem = generate(None, table)
     if table["family"] == "spinglass":  # dilute it, so that spins can be summed out
         terms = zip(problem.variables.reshape(-1, 2).tolist(), problem.coefficients.tolist(), strict=True)
         problem = from_terms({tuple(pair): value for pair, value in list(terms)[:700]}, kind="ising")
     good = finished(problem, {"stop.sweeps": 500})
-    search = begin(problem, {"search.reduce": True})
-    prepared = preparation.prepare(problem, search.team.member.ground.settings, starts=[good.assignment])
-    member = Search(Team(World(), lambda: False), prepared, search.team.member.ground.settings).team.member
+    settings = make_settings({"search.seed": 1})
+    prepared = preparation.prepare(problem, settings, starts=[good.assignment])
+    member = Search(Team(World(), lambda: False), prepared, settings).team.member
     assert member.is_reduced and member.scouted.cost + member.offset <= good.incumbent.cost
+
+    monkeypatch.setattr("borealis_mpi.search.briefing.carried_down", lambda *arguments: None)
+    member = Search(Team(World(), lambda: False), prepared, settings).team.member
+    assert not member.is_reduced and member.scouted.cost <= good.incumbent.cost
 
 
 def test_an_infeasible_start_is_a_hint_and_fixed_values_win():

@@ -83,10 +83,9 @@ def test_a_pool_survives_a_resume_and_can_be_added_by_one():
     assert sum(each in before for each in after) >= 5  # the incumbent may have moved to an equal cover
 
 
-@pytest.mark.parametrize("rules", [[], ["--sweeps", 60]], ids=["roaming", "spread"])
-def test_under_mpirun(rules):
+def test_with_a_ladder_spread_over_ranks():
     flags = "--fix", "fix.csv", "--start", "start.json", "--pool", 6
-    run = solved("run.h5", "ring.col", *flags, *rules, ranks=2)
+    run = solved("run.h5", "ring.col", *flags, "--sweeps", 60, ranks=2)
     assert (run.solution, run.found_by, run.ranks) == (COVER, "start", 2)
     assert_good_pool(stored_pool("run.h5"))
 

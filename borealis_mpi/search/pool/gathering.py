@@ -44,7 +44,7 @@ class Gathering:
 
     def is_done(self, sweep: int) -> bool:
         """Whether a run whose optimum is proved has looked for the other solutions long enough."""
-        is_all_optimal = self._pool.bar == self._incumbent.cost
+        is_all_optimal = self._pool.worst_cost == self._incumbent.cost
         return is_all_optimal or sweep >= self._last_change + _QUIET_SWEEPS or self._waited >= _LONGEST_WAIT
 
     def keep_up(self, sweep: int, work: float, have_chains_moved: bool, is_proved: bool) -> list[Find]:
@@ -66,13 +66,14 @@ class Gathering:
     def finish(self, sweep: int, time_limit: float) -> list[Find]:
         """After a signal only the best member's neighbours are added."""
         self._take_incumbent()
-        self._pool.explore(1 if self._team.signalled else min(_LAST_WORK, _SHARE * time_limit * SECOND))
+        work = 0 if self._team.signalled else min(_LAST_WORK, _SHARE * time_limit * SECOND)
+        self._pool.explore(max(work, 1))
         return self._give_best(sweep)
 
     def solutions(self) -> list[Solution]:
         prepared, model, solutions, objectives = self._prepared, self._model, [], {}
         sign = -1 if prepared.problem.maximize else 1
-        for cost, bits in self._pool.ranked:
+        for cost, bits in self._pool.members:
             assignment = prepared.as_given(model.in_problem_order(self._pool.unpacked(bits)))
             if bits in self._objectives:
                 objectives[bits] = self._objectives[bits]
@@ -85,8 +86,8 @@ class Gathering:
         return solutions
 
     def state(self, sweep: int) -> dict[str, Any]:
-        packed = np.zeros((len(self._pool.ranked), math.ceil(self._model.size / 8)), np.uint8)
-        for row, (_, bits) in zip(packed, self._pool.ranked, strict=True):
+        packed = np.zeros((len(self._pool.members), math.ceil(self._model.size / 8)), np.uint8)
+        for row, (_, bits) in zip(packed, self._pool.members, strict=True):
             row[:] = np.packbits(self._model.in_problem_order(self._pool.unpacked(bits)))
         return {
             "assignments": packed,
@@ -100,6 +101,6 @@ class Gathering:
             self._pool.offer(self._incumbent.assignment, cost)
 
     def _give_best(self, sweep: int) -> list[Find]:
-        if self._pool.ranked and self._pool.ranked[0][0] < self._incumbent.standing:
-            self._incumbent.offer(self._pool.unpacked(self._pool.ranked[0][1]), sweep)
+        if (best := self._pool.best) and best[0] < self._incumbent.standing:
+            self._incumbent.offer(self._pool.unpacked(best[1]), sweep)
         return self._incumbent.take_finds(POOL)

@@ -3,6 +3,7 @@
 import heapq
 import math
 from bisect import insort
+from operator import itemgetter
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from borealis_mpi.model.model import Model
 from borealis_mpi.search.pool.neighbours import Neighbours
 
 _ENTRY_WORK, _BYTE_WORK = 2000, 1
+_RUNNERS_UP = 200  # are kept too, since the way to a member often leads through worse assignments
 
 
 class Pool:
@@ -17,15 +19,29 @@ class Pool:
 
     def __init__(self, model: Model, size: int) -> None:
         self._model, self._size, self._neighbours = model, size, Neighbours(model)
-        self.ranked: list[tuple[int, bytes]] = []  # with their costs, the lowest first
+        self._ranked: list[tuple[int, bytes]] = []  # with their costs, the lowest first
         self._held: set[bytes] = set()
         self._unexplored: list[tuple[int, bytes]] = []  # a heap; some may have been displaced since
         self.work, self.changes = 0.0, 0
 
     @property
+    def members(self) -> list[tuple[int, bytes]]:
+        """With their costs, the best first."""
+        return self._ranked[: self._size]
+
+    @property
+    def best(self) -> tuple[int, bytes] | None:
+        return self._ranked[0] if self._ranked else None
+
+    @property
+    def worst_cost(self) -> float:
+        """Of its members; infinite until it is full."""
+        return self._cost_at(self._size)
+
+    @property
     def bar(self) -> float:
-        """Only a lower cost gets in."""
-        return self.ranked[-1][0] if len(self.ranked) == self._size else math.inf
+        """Only a lower cost is kept."""
+        return self._cost_at(self._size + _RUNNERS_UP)
 
     def unpacked(self, bits: bytes) -> np.ndarray:
         return np.unpackbits(np.frombuffer(bits, np.uint8), count=self._model.size).view(bool)
@@ -41,7 +57,7 @@ class Pool:
     def explore(self, work: float) -> None:
         """Add the neighbours of its members, the best member's first, for about this much work."""
         end = self.work + work
-        while self._unexplored and self.work < end and self.ranked[0][0] < self.bar:
+        while self._unexplored and self.work < end and self._ranked[0][0] < self.worst_cost:
             cost, bits = heapq.heappop(self._unexplored)
             if bits not in self._held:
                 continue
@@ -56,15 +72,18 @@ class Pool:
                     flipped[variable >> 3] ^= 128 >> (variable & 7)
                 self._insert(cost + change, bytes(flipped))
 
+    def _cost_at(self, place: int) -> float:
+        return self._ranked[place - 1][0] if len(self._ranked) >= place else math.inf
+
     def _insert(self, cost: int, bits: bytes) -> None:
         self.work += _ENTRY_WORK + _BYTE_WORK * len(bits)
         if cost >= self.bar or bits in self._held:
             return
-        insort(self.ranked, (cost, bits))
+        self.changes += cost < self.worst_cost
+        insort(self._ranked, (cost, bits), key=itemgetter(0))  # after its equals, which it does not displace
         heapq.heappush(self._unexplored, (cost, bits))
         self._held.add(bits)
-        self.changes += 1
-        if len(self.ranked) > self._size:
-            self._held.remove(self.ranked.pop()[1])
-        if len(self._unexplored) > 2 * self._size:
+        if len(self._ranked) > self._size + _RUNNERS_UP:
+            self._held.remove(self._ranked.pop()[1])
+        if len(self._unexplored) > 2 * len(self._ranked):
             self._unexplored = sorted({entry for entry in self._unexplored if entry[1] in self._held})

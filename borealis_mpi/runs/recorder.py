@@ -66,7 +66,9 @@ class Recorder:
     def _append(self) -> None:
         history = self._search.history
         rows, entries, history.trace = self._search.chains.take_rows(), history.trace, []
-        if entries or rows:
+        if self._search.tuner.is_frozen:  # even with no rows: their datasets are then made only once
+            rows = rows or {}
+        if entries or rows is not None:
             trace = dict(zip(TRACE, np.array(entries).reshape(-1, len(TRACE)).T, strict=True))
             self._files.append(self._ladder, rows, trace)
 

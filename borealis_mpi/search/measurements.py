@@ -98,10 +98,9 @@ class Measurements:
 
     def groups(self, sweep: int) -> dict[str, dict[str, Any]]:
         """Their parts of the results file."""
-        size, count = self._model.size, len(self._tuner.parameters.temperatures)
-        groups: dict[str, dict[str, Any]] = {
-            "statistics": (self._histogram or OverlapHistogram(size, count, sweep)).datasets(sweep)
-        }
+        groups: dict[str, dict[str, Any]] = {}
+        if self._histogram and len(self._histogram.counts):
+            groups["statistics"] = self._histogram.datasets(sweep)
         if self._stones:
             groups["free_energy"] = self._stones.datasets(sweep, self._base, self._unit)
         if self._wanted:
@@ -110,13 +109,13 @@ class Measurements:
                 "hard_weight": self._tuner.hard_weight,
                 "sweep": sweeps,
                 "energy": energies,
-                "assignments": PackedBits(packed, size),
+                "assignments": PackedBits(packed, self._model.size),
             }
         return groups
 
     def state(self) -> dict[str, Any] | None:
-        """What a checkpoint needs beyond the `groups`."""
-        if self._histogram is None:
+        """What a checkpoint needs beyond the `groups`; nothing if it can begin afresh."""
+        if self._histogram is None or not len(self._histogram.counts):
             return None
         return {"origin": self._histogram.blocks.origin, "stones": self._stones and self._stones.state()}
 

@@ -103,23 +103,25 @@ def create_statistics(file: Any, temperatures: np.ndarray, ladders: int) -> None
 
 def complete_statistics(group: Any) -> None:
     """Create the statistics that are missing. Rows that were written without one get NaN for it."""
-    lengths = {axis: len(group.get(axis, ())) for axis in BY_RUNG}
+    scales = {axis: group[axis] for axis in BY_RUNG if axis in group}
+    lengths = {axis: len(scales.get(axis, ())) for axis in BY_RUNG}
     for name, (axes, dtype, meaning) in STATISTICS.items():
         if name not in group:
             shape = [lengths[axis] for axis in axes]
-            _describe(
-                _create_growing(group, name, tuple(shape[1:]), dtype), meaning, axes * (name != "sweep")
-            )
+            dataset = _create_growing(group, name, tuple(shape[1:]), dtype)
+            _describe(dataset, name, meaning, axes * (name != "sweep"), scales)
             if shape[0]:
                 append(group, {name: np.full(shape, np.nan)})
 
 
 def write_summary(file: Any, summary: dict[str, Any]) -> None:
     """All that does not grow row by row. Samples come last, where deleting them shortens the file."""
+    group = file["statistics"]
+    scales = {"temperature": group["temperature"]}
     for name, values in summary.get("statistics", {}).items():
         axes, meaning = HISTOGRAM[name]
-        packing = {"compression": "gzip", "shuffle": True} if values.ndim > 1 and values.size else {}
-        _describe(file["statistics"].create_dataset(name, data=values, **packing), meaning, axes)
+        packing = {"compression": "gzip", "shuffle": True} if values.ndim > 1 else {}
+        _describe(group.create_dataset(name, data=values, **packing), name, meaning, axes, scales)
     names = sorted(summary.keys() - {"statistics"}, key=lambda name: (name == "samples", name))
     write_values(file, {name: summary[name] for name in names})
 
@@ -147,13 +149,14 @@ def as_json(value: Any) -> str:
     return json.dumps(value, default=str)
 
 
-def _describe(dataset: Any, meaning: str, axes: tuple[str, ...]) -> None:
-    """A dataset without axes is itself one."""
+def _describe(dataset: Any, name: str, meaning: str, axes: tuple[str, ...], scales: dict[str, Any]) -> None:
+    """A dataset without axes is itself one, and joins the `scales`."""
     dataset.attrs["long_name"] = meaning
     if not axes:
-        dataset.make_scale(dataset.name.rpartition("/")[2])
-    for dimension, axis in zip(dataset.dims, axes, strict=False):
-        dimension.attach_scale(dataset.parent[axis])
+        dataset.make_scale(name)
+        scales[name] = dataset
+    for place, axis in enumerate(axes):
+        dataset.dims[place].attach_scale(scales[axis])
 
 
 def _create_growing(group: Any, name: str, row_shape: tuple[int, ...], dtype: type) -> Any:

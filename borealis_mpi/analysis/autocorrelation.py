@@ -25,6 +25,9 @@ class Series(NamedTuple):
             error[level] = np.sqrt(_variance_of_sum(self.deviations[..., level]))
         return error
 
+    def scaled(self, factor: np.ndarray) -> "Series":
+        return Series(self.mean * factor, self.deviations * factor, self.samples)
+
 
 def weighted_series(values: np.ndarray, weights: np.ndarray) -> Series:
     """`values` is rows x ladders x T. A NaN among them has no weight, and a mean of nothing is NaN."""

@@ -9,6 +9,7 @@ from borealis_mpi.errors import InputError
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+GUIDE = {"color": "#6b7684", "linestyle": "--", "linewidth": 1}
 _STYLE: Any = {
     "font.size": 10,
     "axes.grid": True,

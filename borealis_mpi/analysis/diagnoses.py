@@ -29,12 +29,9 @@ def diagnose(run: Run, table: Columns) -> dict[str, Finding]:
 
 def asks_for_chains(run: Run) -> bool:
     """Or else only for the answer, and then its statistics are a by-product."""
-    given = {key for key, value in run.config.items() if value is not None}
-    return bool(given & {"stop.sweeps", "ladder.values"}) or given >= {
-        "ladder.min",
-        "ladder.max",
-        "ladder.count",
-    }
+    given = {key for key, value in run.config.items() if value}
+    each_enough = {"stop.sweeps", "ladder.values", "output.samples", "output.free_energy"}
+    return bool(given & each_enough) or given >= {"ladder.min", "ladder.max", "ladder.count"}
 
 
 def _bottleneck(run: Run, table: Columns) -> Finding:

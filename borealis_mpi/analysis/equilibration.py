@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from borealis_mpi.analysis.autocorrelation import FEWEST_SAMPLES
+from borealis_mpi.analysis.autocorrelation import FEWEST_SAMPLES, Series, weighted_series
 from borealis_mpi.analysis.thermodynamics import Columns, energy_series, final_weight_rows
 
 _BINS = 3  # two alone miss most slow drifts, which widen the very errors that they are judged by
@@ -13,6 +13,7 @@ FEWEST_ROWS = 2**_BINS * FEWEST_SAMPLES
 _STANDARD_ERRORS = 4
 _SHARE_OF_THERMAL_SPREAD = 0.25
 _ROUNDING = 1e-12
+_NEGLIGIBLE_LINK_OVERLAP = 0.05
 
 
 class Drift(NamedTuple):
@@ -36,10 +37,35 @@ def energy_drift(statistics: Columns) -> Drift | None:
     bins = logarithmic_bins(final_weight_rows(statistics))
     if len(bins) < _BINS:
         return None
-    last, variance = energy_series(bins[0])
-    earlier = [energy_series(rows)[0] for rows in bins[1:]]
-    falls = np.array([series.mean - last.mean for series in earlier])
-    errors = np.hypot([series.error for series in earlier], last.error)
+    (last, variance), *earlier = map(energy_series, bins)
     negligible = _SHARE_OF_THERMAL_SPREAD * np.sqrt(variance.mean) + _ROUNDING * np.abs(last.mean)
-    significant = falls > np.maximum(_STANDARD_ERRORS * errors, negligible)
-    return Drift(falls.max(axis=0), significant.any(axis=0))
+    return _drift(last, [series for series, _ in earlier], negligible)
+
+
+def link_identity_drift(statistics: Columns, scale: np.ndarray) -> Drift | None:
+    """Of T E / (sum of J^2) - q_l, where `scale` is the factor of E.
+
+    For Gaussian couplings it averages to -1 over samples. Each sample has its own value, which it
+    approaches from above: the energy falls, and the link overlap rises.
+    """
+    bins = logarithmic_bins(final_weight_rows(statistics))
+    if len(bins) < _BINS:
+        return None
+    last, *earlier = (
+        weighted_series(
+            scale * rows["energy_mean"] - rows["link_overlap_mean"], rows["length"][:, None, None]
+        )
+        for rows in bins
+    )
+    return _drift(last, earlier, _NEGLIGIBLE_LINK_OVERLAP)
+
+
+def _drift(last: Series, earlier: list[Series], negligible: np.ndarray | float) -> Drift:
+    falls = np.array([series.mean - last.mean for series in earlier])
+    significant = falls > negligible
+    if significant.any():  # the errors take most of the time, and an ensemble has thousands of runs
+        # A short bin's own error is often too small by chance, so it gets at least the last bin's noise.
+        error = last.error
+        errors = [np.maximum(each.error, error * np.sqrt(2 * 2**place)) for place, each in enumerate(earlier)]
+        significant &= falls > _STANDARD_ERRORS * np.hypot(errors, error)
+    return Drift(falls.max(axis=0), np.asarray(significant.any(axis=0)))

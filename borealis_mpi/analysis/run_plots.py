@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from borealis_mpi.analysis.canvas import COLOURS, make_logarithmic
+from borealis_mpi.analysis.canvas import COLOURS, GUIDE, make_logarithmic
 from borealis_mpi.analysis.diagnoses import PERCOLATING_SHARE, SWAP_BAND
 from borealis_mpi.analysis.document import Plot
+from borealis_mpi.analysis.overlap_distribution import Distribution
 from borealis_mpi.analysis.thermodynamics import Columns
 from borealis_mpi.storage.reader import Run
 
 _SHARES = (-0.04, 1.04)
-_GUIDE = {"color": "#6b7684", "linestyle": "--", "linewidth": 1}
 
 
-def run_plots(run: Run, table: Columns) -> list[Plot]:
+def run_plots(run: Run, table: Columns, distribution: Distribution | None) -> list[Plot]:
     """Those for which the run has data."""
     caption = "The best feasible value so far. The line ends where the run did."
     plots = [Plot("best-value", caption, partial(_best_value, run))] if len(run.trace["sweep"]) else []
@@ -25,9 +25,13 @@ def run_plots(run: Run, table: Columns) -> list[Plot]:
         ("flow", "swap_acceptance", _flow, "A steep drop marks temperatures that copies seldom cross."),
         ("clusters", "cluster_share", _clusters, "A cluster that holds all the differences gains nothing."),
         ("overlap", "overlap_square", _overlap, "Near 1, the two copies at a temperature are frozen alike."),
+        ("free-energy", "log_z", _free_energy, "From stepping stones up to infinite temperature."),
     ):
         if np.isfinite(table[needs]).any():
             plots.append(Plot(name, caption, partial(draw, table)))
+    if distribution:
+        caption = "How alike the two copies at a temperature are. Bands are one standard error."
+        plots.append(Plot("overlap-distribution", caption, partial(_distribution, distribution, run)))
     return plots
 
 
@@ -64,7 +68,7 @@ def _swaps(table: Columns, figure: Any) -> None:
 def _flow(table: Columns, figure: Any) -> None:
     (axes,) = _panels(figure, table, "Round-trip flow", 1)
     even = np.linspace(1, 0, len(table["flow"]))
-    axes.plot(table["temperature"], even, label="equal drop at every step", **_GUIDE)
+    axes.plot(table["temperature"], even, label="equal drop at every step", **GUIDE)
     _points(axes, table, "flow", "Share of copies last at the cold end")
     axes.set_ylim(_SHARES)
     axes.legend()
@@ -75,7 +79,7 @@ def _clusters(table: Columns, figure: Any) -> None:
     _points(upper, table, "cluster_size", "Variables in a\nflipped cluster")
     upper.update_datalim([(table["temperature"][0], 0)])
     upper.autoscale(axis="y")
-    lower.axhline(PERCOLATING_SHARE, label="percolating above", **_GUIDE)
+    lower.axhline(PERCOLATING_SHARE, label="percolating above", **GUIDE)
     _points(lower, table, "cluster_share", "Cluster's share of the\ndiffering variables")
     lower.set_ylim(_SHARES)
     lower.legend()
@@ -86,6 +90,18 @@ def _overlap(table: Columns, figure: Any) -> None:
     _points(upper, table, "overlap_square", r"Overlap $\langle q^2 \rangle$")
     upper.set_ylim(_SHARES)
     _points(lower, table, "binder_ratio", "Binder ratio $g$")
+
+
+def _free_energy(table: Columns, figure: Any) -> None:
+    upper, lower = _panels(figure, table, "Free energy and entropy", 2)
+    _points(upper, table, "free_energy", r"$F = -T \ln Z$")
+    _points(lower, table, "entropy", r"Entropy $S$")
+
+
+def _distribution(distribution: Distribution, run: Run, figure: Any) -> None:
+    axes = figure.subplots()
+    distribution.draw(axes, run.temperatures)
+    axes.set(title="Overlap distribution", ylabel="$P(q)$")
 
 
 def _panels(figure: Any, table: Columns, title: str, count: int) -> Any:

@@ -2,10 +2,14 @@
 
 from typing import Any
 
+import numpy as np
+
 from borealis_mpi.analysis.diagnoses import OF_NO_CONCERN, asks_for_chains, diagnose
 from borealis_mpi.analysis.document import Document, Table
-from borealis_mpi.analysis.rounding import rounded, with_error
+from borealis_mpi.analysis.overlap_distribution import overlap_distribution
+from borealis_mpi.analysis.rounding import rounded
 from borealis_mpi.analysis.run_plots import run_plots
+from borealis_mpi.analysis.tables import as_records, table_with_errors
 from borealis_mpi.analysis.thermodynamics import Columns, final_weight_rows, settled_rows, temperature_table
 from borealis_mpi.analysis.trials import time_to_target
 from borealis_mpi.problems.base import Number
@@ -21,6 +25,18 @@ _PLAIN = {
     "cluster_size": "Cluster",
     "cluster_share": "Share",
 }
+_OF_ORDER = {
+    "link_overlap": "Link overlap",
+    "magnetisation": "m",
+    "magnetisation_absolute": "|m|",
+    "magnetisation_square": "m^2",
+    "magnetisation_binder_ratio": "Binder of m",
+}
+_OF_FREE_ENERGY = {"log_z": "ln Z", "free_energy": "Free energy", "entropy": "Entropy"}
+_STONES_APART = (
+    "Where ln Z is missing, two stepping stones at or above that temperature hardly overlap. "
+    "Run longer, or add temperatures to the ladder."
+)
 _SEARCH_COLUMNS = ("name", "seconds", "sweeps", "rounds", "improvements", "gain")
 
 
@@ -32,8 +48,8 @@ def run_report(run: Run, target: Number | None = None) -> Document:
     averaged = None
     if len(settled["sweep"]):
         averaged = [int(settled["sweep"][0] - settled["length"][0] + 1), int(settled["sweep"][-1])]
-    columns = (column.tolist() for column in table.values())
-    records = [dict(zip(table, values, strict=True)) for values in zip(*columns, strict=True)]
+    records, distribution = as_records(table), overlap_distribution(run)
+    has_log_z = len(run.free_energy.get("length", ())) > 0
     accounts = zip(*(run.searches[key].tolist() for key in _SEARCH_COLUMNS), strict=True)
     searches = [dict(zip(_SEARCH_COLUMNS, account, strict=True)) for account in accounts]
     summary = {key: value for key, value in run.as_dict().items() if key != "solution"} | {
@@ -48,17 +64,28 @@ def run_report(run: Run, target: Number | None = None) -> Document:
         "diagnoses": {name: finding._asdict() for name, finding in diagnoses.items()},
         "searches": searches,
         "temperatures": records,
+        "log_z": table["log_z"].tolist() if has_log_z else None,
+        "log_z_error": table["log_z_error"].tolist() if has_log_z else None,
+        "overlap_distribution": distribution and distribution.as_dict(),
+        "samples": None if run.sample_sweeps is None else len(run.sample_sweeps),
     }
     facts = _facts(run)
     if target is not None:
         facts["target"] = f"{target}, " + (f"met {_when(*arrival)}" if arrival else "not met")
+    if run.sample_sweeps is not None:
+        facts["samples"] = _samples(run.sample_sweeps, run.config["output.samples"])
+    tables = [_searches_table(searches)] * (len(searches) > 1) + ([_table(table)] if averaged else [])
+    if asks_for_chains(run) and np.isfinite(table["magnetisation"]).any():
+        tables.append(table_with_errors("Link overlap and magnetisation", table, _OF_ORDER))
+    if has_log_z:
+        tables.append(table_with_errors("Free energy", table, _OF_FREE_ENERGY))
     return Document(
         title=f"borealis-mpi: {run.output}",
         facts=facts,
         diagnoses={name: finding for name, finding in diagnoses.items() if finding != OF_NO_CONCERN},
-        tables=[_searches_table(searches)] * (len(searches) > 1) + ([_table(table)] if averaged else []),
-        notes=_notes(run, averaged),
-        plots=run_plots(run, table),
+        tables=tables,
+        notes=_notes(run, averaged) + [_STONES_APART] * bool(has_log_z and np.isnan(table["log_z"]).any()),
+        plots=run_plots(run, table, distribution),
         summary=summary,
         records=records,
     )
@@ -70,6 +97,13 @@ def _when(seconds: float, sweep: int) -> str:
 
 def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + "s" * (count != 1)
+
+
+def _samples(sweeps: np.ndarray, wanted: int) -> str:
+    fact = f"{len(sweeps):,} at each temperature"
+    if len(sweeps):
+        fact += f", from sweeps {sweeps[0]:,} to {sweeps[-1]:,}"
+    return fact + f"; {wanted:,} need a longer run" * (len(sweeps) < wanted)
 
 
 def _facts(run: Run) -> dict[str, str]:
@@ -115,15 +149,10 @@ def _searches_table(searches: list[dict[str, Any]]) -> Table:
 
 
 def _table(table: Columns) -> Table:
-    rows = [
-        [
-            rounded(temperature, 4),
-            *(with_error(table[name][level], table[f"{name}_error"][level]) for name in _WITH_ERRORS),
-            *(rounded(round(table[name][level], 4)) for name in _PLAIN),
-        ]
-        for level, temperature in enumerate(table["temperature"])
-    ]
-    return Table("By temperature", ["T", *_WITH_ERRORS.values(), *_PLAIN.values()], rows)
+    title, header, rows = table_with_errors("By temperature", table, _WITH_ERRORS)
+    for level, row in enumerate(rows):
+        row.extend(rounded(round(table[name][level], 4)) for name in _PLAIN)
+    return Table(title, [*header, *_PLAIN.values()], rows)
 
 
 def _notes(run: Run, averaged: list[int] | None) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from borealis_mpi.config import DEFAULTS
 from borealis_mpi.problems.base import Number
 from borealis_mpi.storage.reader import Run
 
@@ -13,6 +14,7 @@ GIVEN, BEST_FOUND = "given", "best-found"
 
 _REAL_TOLERANCE = 1e-9  # relative; a sum of reals is not exact
 _INSTANCE_KEYS = ("file", "generate", "kind", "format", "maximize", "accept_short")
+_ENERGY_KEYS = ("problem.penalty", "problem.vertex_cost", "problem.hard_weight", "problem.self_loops")
 _NOT_A_VARIANT = ("search.seed", "stop.target", *(f"problem.{key}" for key in _INSTANCE_KEYS))
 
 
@@ -45,6 +47,14 @@ def trials_of(runs: list[Run], target: Number | None = None) -> list[Trial]:
         about = problem, variant or "all runs", run.variables, run.fingerprint
         trials.append(Trial(*about, value, kind, arrival is not None, *arrival or (run.seconds, run.sweeps)))
     return trials
+
+
+def model_labels(runs: list[Run]) -> list[str]:
+    """Equal for runs whose instances are drawn and weighed alike, whatever their size and search."""
+    tables = [
+        _generator(run) | {key: run.config.get(key) or DEFAULTS[key] for key in _ENERGY_KEYS} for run in runs
+    ]
+    return _labels(tables, [_kind(run) for run in runs])
 
 
 def foregone_trials(trials: list[Trial]) -> set[Trial]:

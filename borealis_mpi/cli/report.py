@@ -1,4 +1,4 @@
-"""The report command: what one run shows, or how long many took."""
+"""The report command: what one run shows, or what many show together."""
 
 import argparse
 import math
@@ -8,6 +8,7 @@ from pathlib import Path
 
 from borealis_mpi.analysis.canvas import rendered
 from borealis_mpi.analysis.collect import load_many, results_files
+from borealis_mpi.analysis.disorder.report import with_disorder_averages
 from borealis_mpi.analysis.document import Document, printable
 from borealis_mpi.analysis.ensemble_report import ensemble_report
 from borealis_mpi.analysis.page import as_page
@@ -43,7 +44,8 @@ def _parser() -> Parser:
     parser = Parser(
         prog="borealis-mpi report",
         description="Given one results file: its diagnoses and its averages by temperature.\n"
-        "Given several, or a folder: the best value of each instance, and times to solution.",
+        "Given several, or a folder: the best value of each instance, times to solution,\n"
+        "and thermal averages over the instances, with Binder ratios and where they cross.",
     )
     parser.add_argument(
         "paths", nargs="+", type=Path, metavar="PATH", help="Results files, or folders of them"
@@ -51,6 +53,12 @@ def _parser() -> Parser:
     parser.add_argument("--json", action="store_true", help="Print the report as one JSON object")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="Write the table")
     parser.add_argument("--instances-csv", type=Path, metavar="FILE", help="Write a row for each instance")
+    parser.add_argument(
+        "--averages-csv",
+        type=Path,
+        metavar="FILE",
+        help="Write the averages over instances, by size and temperature",
+    )
     parser.add_argument("--html", type=Path, metavar="FILE", help="Write one self-contained page")
     parser.add_argument("--figures", type=Path, metavar="FOLDER", help="Write each figure as a file")
     parser.add_argument("--figure-format", type=str.lower, choices=("png", "pdf"), help="Default: png")
@@ -83,7 +91,7 @@ def _document(paths: list[Path], target: Number | None) -> Document:
         raise InputError(f"no file could be read; the first fault: {next(iter(unreadable.values()))}")
     for message in unreadable.values():
         _tell(f"borealis-mpi: warning: {message}")
-    return ensemble_report(runs, unreadable, target)
+    return with_disorder_averages(ensemble_report(runs, unreadable, target), runs)
 
 
 def _outputs(document: Document, arguments: argparse.Namespace) -> list[tuple[Path, bytes]]:
@@ -94,6 +102,13 @@ def _outputs(document: Document, arguments: argparse.Namespace) -> list[tuple[Pa
         if "instances" not in document.summary:
             raise InputError("--instances-csv is for a report on several results files, or on a folder")
         outputs.append((arguments.instances_csv, records_as_csv(document.summary["instances"]).encode()))
+    if arguments.averages_csv:
+        if not document.summary.get("averages"):
+            ladders = document.diagnoses.get("ladders")
+            needs = "It needs runs on several instances of one size, with a full ladder and --sweeps."
+            cause = f"{ladders.finding} {ladders.advice}" if ladders else needs
+            raise InputError(f"--averages-csv has nothing to write. {cause}")
+        outputs.append((arguments.averages_csv, records_as_csv(document.summary["averages"]).encode()))
     if arguments.html:
         outputs.append((arguments.html, as_page(document).encode()))
     if arguments.figures:
@@ -109,7 +124,9 @@ def _outputs(document: Document, arguments: argparse.Namespace) -> list[tuple[Pa
 def _check_outputs(paths: list[Path]) -> None:
     """An earlier report may be replaced, but `--csv a.h5 b.h5` must not cost a run."""
     if len(set(map(os.path.realpath, paths))) < len(paths):
-        raise InputError("two of --csv, --instances-csv, --html and --figures name the same file")
+        raise InputError(
+            "two of --csv, --instances-csv, --averages-csv, --html and --figures name the same file"
+        )
     for path in paths:
         if os.path.isfile(path) and os.access(path, os.R_OK):
             with open(path, "rb") as file:

@@ -1,0 +1,1 @@
+"""Thermal averages over many disorder samples, each of which is one instance."""

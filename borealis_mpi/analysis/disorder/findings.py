@@ -1,0 +1,42 @@
+"""Whether the averages over disorder samples can be trusted."""
+
+import numpy as np
+
+from borealis_mpi.analysis.disorder.averages import Size
+from borealis_mpi.analysis.equilibration import FEWEST_ROWS
+from borealis_mpi.analysis.rounding import with_error
+from borealis_mpi.trust import Finding
+
+_TOLERATED_SHARE = 0.02  # of the samples; tests on thousands of them fail a few by chance
+_FEWEST_SAMPLES, _STANDARD_ERRORS = 8, 3.2
+_RUN_LONGER = "Repeat the ensemble command with more --sweeps, which extends every run."
+SAME_LADDER = "Give every run the same ladder.values, or the same ladder.min, ladder.max and ladder.count."
+
+
+def equilibration(size: Size, name: str) -> Finding:
+    failed, count = len(size.not_equilibrated), len(size.samples)
+    finding = f"{name}: {failed:,} of {count:,} samples are not equilibrated."
+    if failed > _TOLERATED_SHARE * count:
+        return Finding("warning", finding, _RUN_LONGER)
+    if size.unchecked:
+        advice = f"That needs {FEWEST_ROWS} rows of statistics; run longer or lower output.every."
+        return Finding("unchecked", f"{finding} For {size.unchecked:,} a drift could not be tested.", advice)
+    return Finding("ok", finding)
+
+
+def link_identity(size: Size, name: str) -> Finding:
+    """For Gaussian couplings. It holds only for the average, so it cannot judge a single sample."""
+    gaps, errors = size.table["link_identity"], size.table["link_identity_error"]
+    count = int(np.isfinite(size.means["link_overlap"]).all(axis=1).sum())
+    if count < _FEWEST_SAMPLES or not np.all(errors > 0):
+        return Finding(
+            "unchecked",
+            f"{name}: the link-overlap identity needs {_FEWEST_SAMPLES} samples that measured it.",
+        )
+    worst = int(np.argmax(np.abs(gaps) / errors))
+    gap = f"{with_error(gaps[worst], errors[worst])} at T = {size.temperatures[worst]:.3g}"
+    limit = _STANDARD_ERRORS * (1 + (_STANDARD_ERRORS**2 + 1) / (4 * (count - 1)))  # Student's, roughly
+    if abs(gaps[worst]) > limit * errors[worst]:
+        finding = f"{name}: not equilibrated, since the link-overlap identity fails by {gap}."
+        return Finding("warning", finding, _RUN_LONGER)
+    return Finding("ok", f"{name}: the link-overlap identity holds; its clearest gap is {gap}.")

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from borealis_mpi import InputError, load, solve
+from borealis_mpi.analysis.run_report import run_report
 from borealis_mpi.storage.layout import FORMAT_VERSION
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -49,6 +50,42 @@ def test_opens_and_resumes(released, tmp_path, name, sweeps):
 def test_resumes_from_its_files_alone(released, tmp_path, name):
     result = solve(output=tmp_path / f"{name}.h5", resume=True, sweeps=300)
     assert (result.sweeps, result.seed, result.feasible) == (300, 1, True)
+
+
+@pytest.mark.parametrize("released", [1], indirect=True)
+def test_what_version_1_did_not_measure_is_unknown_until_it_is_resumed(released, tmp_path):
+    output = tmp_path / "sampling.h5"
+    before = load(output)
+    summary = run_report(before).summary
+    assert (before.samples(), before.solutions, summary["log_z"], summary["overlap_distribution"]) == (
+        None,
+    ) * 4
+    assert np.isnan([row["link_overlap"] for row in summary["temperatures"]]).all()
+
+    solve(output=output, resume=True, sweeps=400, options={"output.samples": 500})
+    after = load(output)
+    assert np.isnan(after.statistics["magnetisation_mean"]).all(axis=(1, 2)).tolist() == [
+        True,
+        True,
+        False,
+        False,
+    ]
+    assert after.statistics["link_overlap_mean"][2, 0, 0] > 0.7  # though half of that row is old
+    assert after.sample_sweeps[0] > 250
+    assert after.statistics["block"][0] > 325
+
+
+@pytest.mark.parametrize("released", range(2, FORMAT_VERSION + 1), indirect=True)
+def test_samples_and_stepping_stones_go_on(released, tmp_path):
+    before = load(output := tmp_path / "measuring.h5")
+    earlier = before.samples()
+    solve(output=output, resume=True, sweeps=300)
+    after = load(output)
+    kept = np.isin(before.sample_sweeps, after.sample_sweeps)
+    assert 10 < kept.sum() < 20
+    np.testing.assert_array_equal(after.samples().assignments[:, : kept.sum()], earlier.assignments[:, kept])
+    old, new = (run_report(run).summary["log_z"] for run in (before, after))
+    assert old != new == pytest.approx(old, abs=1)
 
 
 def test_a_later_format_asks_for_an_upgrade(released, tmp_path):

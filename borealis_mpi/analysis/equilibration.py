@@ -13,7 +13,8 @@ FEWEST_ROWS = 2**_BINS * FEWEST_SAMPLES
 _STANDARD_ERRORS = 4
 _SHARE_OF_THERMAL_SPREAD = 0.25
 _ROUNDING = 1e-12
-_NEGLIGIBLE_LINK_OVERLAP = 0.05
+# The link overlap is measured seldom, so its rows are noisier and their errors rougher.
+_NEGLIGIBLE_LINK_OVERLAP, _LINK_STANDARD_ERRORS = 0.05, 6
 
 
 class Drift(NamedTuple):
@@ -39,7 +40,7 @@ def energy_drift(statistics: Columns) -> Drift | None:
         return None
     (last, variance), *earlier = map(energy_series, bins)
     negligible = _SHARE_OF_THERMAL_SPREAD * np.sqrt(variance.mean) + _ROUNDING * np.abs(last.mean)
-    return _drift(last, [series for series, _ in earlier], negligible)
+    return _drift(last, [series for series, _ in earlier], negligible, _STANDARD_ERRORS)
 
 
 def link_identity_drift(statistics: Columns, scale: np.ndarray) -> Drift | None:
@@ -57,15 +58,12 @@ def link_identity_drift(statistics: Columns, scale: np.ndarray) -> Drift | None:
         )
         for rows in bins
     )
-    return _drift(last, earlier, _NEGLIGIBLE_LINK_OVERLAP)
+    return _drift(last, earlier, _NEGLIGIBLE_LINK_OVERLAP, _LINK_STANDARD_ERRORS)
 
 
-def _drift(last: Series, earlier: list[Series], negligible: np.ndarray | float) -> Drift:
+def _drift(last: Series, earlier: list[Series], negligible: np.ndarray | float, errors: float) -> Drift:
     falls = np.array([series.mean - last.mean for series in earlier])
     significant = falls > negligible
     if significant.any():  # the errors take most of the time, and an ensemble has thousands of runs
-        # A short bin's own error is often too small by chance, so it gets at least the last bin's noise.
-        error = last.error
-        errors = [np.maximum(each.error, error * np.sqrt(2 * 2**place)) for place, each in enumerate(earlier)]
-        significant &= falls > _STANDARD_ERRORS * np.hypot(errors, error)
+        significant &= falls > errors * np.hypot([series.error for series in earlier], last.error)
     return Drift(falls.max(axis=0), np.asarray(significant.any(axis=0)))

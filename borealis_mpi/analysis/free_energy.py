@@ -32,7 +32,7 @@ def free_energy_series(run: Run) -> dict[str, Series]:
 
     energy = series(stones["energy_mean"][:, stones["recorded"]])
     log_z = Series(
-        run.variables * np.log(2) + from_infinity(log_ratios), from_infinity(deviations), energy.samples
+        stones["variables"] * np.log(2) + from_infinity(log_ratios), from_infinity(deviations), energy.samples
     )
     heat = energy.scaled(1 / run.temperatures)
     entropy = Series(log_z.mean + heat.mean, log_z.deviations + heat.deviations, log_z.samples)

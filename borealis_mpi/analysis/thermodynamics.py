@@ -4,12 +4,13 @@ import numpy as np
 
 from borealis_mpi.analysis.autocorrelation import Series, weighted_series
 from borealis_mpi.analysis.free_energy import free_energy_series
-from borealis_mpi.storage.layout import STATISTICS
+from borealis_mpi.storage.layout import HISTOGRAM
 from borealis_mpi.storage.reader import Run
 
 Columns = dict[str, np.ndarray]
 
 _SWEEPS_PER_OVERLAP = 8
+_NOT_BY_ROW = ("ladder", "temperature", *HISTOGRAM)
 _MOMENTS = (
     "overlap_absolute",
     "overlap_square",
@@ -86,7 +87,7 @@ def binder_ratio(square: np.ndarray, fourth: np.ndarray) -> np.ndarray:
 
 
 def _rows_from(statistics: Columns, first: int) -> Columns:
-    return {name: statistics[name][first:] for name in STATISTICS}
+    return {name: rows[first:] for name, rows in statistics.items() if name not in _NOT_BY_ROW}
 
 
 def _binder_series(moments: dict[str, Series], name: str) -> Series:

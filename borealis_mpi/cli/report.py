@@ -26,7 +26,9 @@ def main(argv: list[str]) -> int:
     arguments = _parser().parse_intermixed_args(argv)
     if arguments.figure_format and not arguments.figures:
         raise InputError("--figure-format needs --figures FOLDER")
-    document = _document(arguments.paths, arguments.target)
+    document = _document(
+        arguments.paths, arguments.target, arguments.averages or bool(arguments.averages_csv)
+    )
     outputs = _outputs(document, arguments)
     _check_outputs([path for path, _ in outputs])
     for path, content in outputs:
@@ -54,10 +56,15 @@ def _parser() -> Parser:
     parser.add_argument("--csv", type=Path, metavar="FILE", help="Write the table")
     parser.add_argument("--instances-csv", type=Path, metavar="FILE", help="Write a row for each instance")
     parser.add_argument(
+        "--averages",
+        action="store_true",
+        help="Give thermal averages over instances for any runs, not only for spin glasses",
+    )
+    parser.add_argument(
         "--averages-csv",
         type=Path,
         metavar="FILE",
-        help="Write the averages over instances, by size and temperature",
+        help="Write those averages, by size and temperature",
     )
     parser.add_argument("--html", type=Path, metavar="FILE", help="Write one self-contained page")
     parser.add_argument("--figures", type=Path, metavar="FOLDER", help="Write each figure as a file")
@@ -80,18 +87,18 @@ def _number(text: str) -> Number:
     raise argparse.ArgumentTypeError(f"must be a number, not {text!r}")
 
 
-def _document(paths: list[Path], target: Number | None) -> Document:
+def _document(paths: list[Path], target: Number | None, wants_averages: bool) -> Document:
     files = results_files(paths)
     if not files:
         raise InputError(f"no results files (*.h5) in {', '.join(map(str, paths))}")
-    if len(files) == 1 and not any(map(os.path.isdir, paths)):
+    if len(files) == 1 and not any(map(os.path.isdir, paths)) and not wants_averages:
         return run_report(load(files[0]), target)
     runs, unreadable = load_many(files)
     if not runs:
         raise InputError(f"no file could be read; the first fault: {next(iter(unreadable.values()))}")
     for message in unreadable.values():
         _tell(f"borealis-mpi: warning: {message}")
-    return with_disorder_averages(ensemble_report(runs, unreadable, target), runs)
+    return with_disorder_averages(ensemble_report(runs, unreadable, target), runs, wants_averages)
 
 
 def _outputs(document: Document, arguments: argparse.Namespace) -> list[tuple[Path, bytes]]:
@@ -103,11 +110,6 @@ def _outputs(document: Document, arguments: argparse.Namespace) -> list[tuple[Pa
             raise InputError("--instances-csv is for a report on several results files, or on a folder")
         outputs.append((arguments.instances_csv, records_as_csv(document.summary["instances"]).encode()))
     if arguments.averages_csv:
-        if not document.summary.get("averages"):
-            ladders = document.diagnoses.get("ladders")
-            needs = "It needs runs on several instances of one size, with a full ladder and --sweeps."
-            cause = f"{ladders.finding} {ladders.advice}" if ladders else needs
-            raise InputError(f"--averages-csv has nothing to write. {cause}")
         outputs.append((arguments.averages_csv, records_as_csv(document.summary["averages"]).encode()))
     if arguments.html:
         outputs.append((arguments.html, as_page(document).encode()))

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from borealis_mpi.config import Settings
+from borealis_mpi.runs.sample_template import sample_template
 from borealis_mpi.runs.summary import result_of, summary_groups
 from borealis_mpi.search.search import Search
+from borealis_mpi.storage.bits import PackedBits
 from borealis_mpi.storage.layout import TRACE
 from borealis_mpi.storage.run_files import Ladder, RunFiles
 
@@ -88,4 +90,7 @@ class Recorder:
             "output.file": str(self._files.path),
         }
         groups = summary_groups(result, search.problem, assignment, self._config, resolved, tuner.warm_up)
-        return groups | {"searches": search.history.table()} | search.chains.measured_groups()
+        groups |= {"searches": search.history.table()} | search.chains.measured_groups()
+        if samples := groups.get("samples"):
+            samples["assignments"] = PackedBits(samples["assignments"], sample_template(search.prepared))
+        return groups

@@ -20,11 +20,13 @@ from borealis_mpi.ranks.world import World
 from borealis_mpi.runs.instance import load_instance
 from borealis_mpi.runs.interruption import Interruption
 from borealis_mpi.runs.request import _built_instance
+from borealis_mpi.runs.sample_template import sample_template
 from borealis_mpi.runs.wording import as_python, errors_as_typed
 from borealis_mpi.search.measurements import Measurements
 from borealis_mpi.search.preparation import Preparation, prepare
 from borealis_mpi.search.search import Search
 from borealis_mpi.search.team import Team
+from borealis_mpi.storage.bits import PackedBits
 from borealis_mpi.storage.samples import Samples
 from borealis_mpi.tuning.ladder import given_ladder
 from borealis_mpi.tuning.penalty import Scales
@@ -139,7 +141,7 @@ def _sample(problem: Problem, settings: Settings, temperatures: np.ndarray) -> S
         _run(search, count, settings.sweeps)
     drawn = measurements.groups(search.chains.sweep)["samples"]
     return Samples(
-        assignments=drawn["assignments"].unpacked(),
+        assignments=PackedBits(drawn["assignments"], sample_template(prepared)).unpacked(),
         energy=drawn["energy"],
         temperatures=temperatures,
         labels=problem.labels.copy(),

@@ -17,7 +17,6 @@ from borealis_mpi.search.findings import Offer
 from borealis_mpi.search.member import Batch, Member
 from borealis_mpi.search.stepping_stones import SteppingStones
 from borealis_mpi.search.team import Team
-from borealis_mpi.storage.bits import PackedBits
 from borealis_mpi.tuning.tuner import Tuner
 
 _MOST_SAMPLE_BYTES, _MOST_BATCH_BYTES = 2 << 30, 8 << 20  # in rank 0's memory
@@ -97,7 +96,7 @@ class Measurements:
         return [batch for batch, _ in replies]
 
     def groups(self, sweep: int) -> dict[str, dict[str, Any]]:
-        """Their parts of the results file."""
+        """Their parts of the results file. The samples' assignments are still packed."""
         groups: dict[str, dict[str, Any]] = {}
         if self._histogram and len(self._histogram.counts):
             groups["statistics"] = self._histogram.datasets(sweep)
@@ -109,7 +108,7 @@ class Measurements:
                 "hard_weight": self._tuner.hard_weight,
                 "sweep": sweeps,
                 "energy": energies,
-                "assignments": PackedBits(packed, self._model.size),
+                "assignments": packed,
             }
         return groups
 

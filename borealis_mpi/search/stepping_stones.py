@@ -67,12 +67,13 @@ class SteppingStones:
                 self._energies = self._sums[-1, :, _OF_GAP] / (2 * (end - start))
         self._sums = self._sums[1 - len(self._blocks.later_half(last)) :]
 
-    def datasets(self, sweep: int, base: float, unit: float) -> dict[str, np.ndarray]:
+    def datasets(self, sweep: int, base: float, unit: float) -> dict[str, Any]:
         """Of /free_energy. `unit` is the model's, in the objective's units."""
         bounds, step = self._blocks.later_half(sweep), float(self._chains.energy.step) * unit
         pivots, forward, backward, energies, swaps, tries = np.moveaxis(self._sums, -1, 0)
         seen = 2 * np.diff(bounds)[:, None]
         return {
+            "variables": self._workspace.model.size,
             "temperature": np.append(self._chains.parameters.temperatures[:-1] * unit, np.inf),
             "recorded": self._levels,
             "sweep": bounds[1:],

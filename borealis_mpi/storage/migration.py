@@ -62,7 +62,7 @@ def read_problem(file: Any) -> Problem:
 
 def read_state(file: Any) -> dict[str, dict[str, Any]]:
     """All that a search needs from a checkpoint."""
-    state = read_values(file["checkpoint"]) | {"searches": read_searches(file)}
+    state: dict[str, Any] = read_values(file["checkpoint"]) | {"searches": read_searches(file)}
     if file.attrs["format_version"] == 1:
         state["rows"]["per_doubling"] = _ROWS_PER_DOUBLING_IN_1
         state["best"]["found_by"] = "chains"
@@ -73,6 +73,6 @@ def read_state(file: Any) -> dict[str, dict[str, Any]]:
     if "measurements" in state:
         state["measurements"]["overlap_histogram"] = file["statistics/overlap_histogram"][...]
         if "samples" in file:
-            packed = PackedBits.read(file["samples/assignments"]).packed
+            packed = PackedBits.read(file["samples/assignments"], state["sample_template"]).packed
             state["measurements"]["samples"] = packed, file["samples/energy"][...]
     return state

@@ -34,7 +34,7 @@ class Run(Result):
     trace: dict[str, np.ndarray] = field(repr=False)
     statistics: dict[str, np.ndarray] = field(repr=False)
     searches: dict[str, np.ndarray] = field(default_factory=dict, repr=False, kw_only=True)
-    free_energy: dict[str, np.ndarray] = field(default_factory=dict, repr=False, kw_only=True)
+    free_energy: dict[str, Any] = field(default_factory=dict, repr=False, kw_only=True)
     sample_sweeps: np.ndarray | None = field(default=None, repr=False, kw_only=True)
     solutions: list[dict[str, Any]] | None = field(default=None, repr=False, kw_only=True)  # of a pool
 

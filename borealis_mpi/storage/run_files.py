@@ -122,6 +122,8 @@ class RunFiles:
             self._put_in_place(self.path)
 
     def save_checkpoint(self, ladder: Ladder, summary: dict[str, Any], state: dict[str, Any]) -> None:
+        if "samples" in summary:
+            state = state | {"sample_template": summary["samples"]["assignments"].template}
         with self._writing():
             self._write_draft(ladder, summary | {"checkpoint": state}, None)
             seal(self._draft)

@@ -17,12 +17,13 @@ FAMILIES = ("graph", "ksat", "spinglass")
 @pytest.fixture(scope="module")
 def runs(record, tmp_path_factory):
     options = {"ladder.values": [0.5, 1, 2], "search.ladders": 5, "output.every": 10}
+    measured = options | {"output.samples": 9, "output.free_energy": True}
     looped = from_edges([(0, 0), (0, 1)], vertices=range(36), self_loops="keep")
     solve(
         looped,
         seed=1,
         sweeps=70,
-        options=options,
+        options=measured,
         output=(output := tmp_path_factory.mktemp("loops") / "run.h5"),
     )
     return [record({"family": family, "size": 36}, sweeps=70, **options) for family in FAMILIES] + [
@@ -54,8 +55,9 @@ def contents(path):
 def test_the_page_lists_exactly_what_the_files_hold(runs):
     in_results = {path for run in runs for path in contents(run.output)}
     in_checkpoints = {path for run in runs for path in contents(f"{run.output}.checkpoint")}
-    assert in_checkpoints == set(documented())
-    assert in_results == {path for path in documented() if not path.startswith("/checkpoint/")}
+    expected = {path for path in documented() if not path.startswith("/pool/")}
+    assert in_checkpoints == expected
+    assert in_results == {path for path in expected if not path.startswith("/checkpoint/")}
 
 
 def test_the_shapes_are_as_documented(runs):
@@ -76,6 +78,7 @@ def test_xarray_names_the_axes(runs):
         runs[0].output, group="statistics", engine="h5netcdf", phony_dims="sort"
     ) as rows:
         assert rows.energy_mean.dims == ("sweep", "ladder", "temperature")
+        assert rows.overlap_histogram.dims == ("block", "temperature", "overlap")
         assert rows.round_trips.dims == ("sweep", "ladder")
         chosen = rows.energy_mean.sel(sweep=30, ladder=4, temperature=1.0)
         assert chosen == runs[0].statistics["energy_mean"][2, 4, 1]

@@ -92,6 +92,15 @@ def test_an_unreadable_file_is_named_and_the_rest_go_on(ensembles, report, tmp_p
     assert victim.name in report.errors
 
 
+def test_runs_that_are_there_to_be_timed_get_thermal_averages_only_on_request(ensembles, report):
+    assert report(ensembles / "0", "--json")["sizes"] == []
+    sizes = report(ensembles / "0", "--json", "--averages")["sizes"]
+    assert [(size["variables"], size["samples"], size["gaussian"]) for size in sizes] == [
+        (36, 2, False),
+        (256, 2, False),
+    ]
+
+
 def test_a_run_counts_once_however_it_is_named(ensembles, report):
     named = sorted((ensembles / "0").iterdir())
     assert any(path.suffix == ".checkpoint" for path in named)

@@ -11,7 +11,7 @@ import pytest
 from borealis_mpi import from_clauses, from_terms, load
 from borealis_mpi.cli.main import main
 
-FIGURES = {"best-value", "energy", "swaps", "flow", "clusters", "overlap"}
+FIGURES = {"best-value", "energy", "swaps", "flow", "clusters", "overlap", "overlap-distribution"}
 TORUS = {"family": "spinglass", "size": 64}
 
 
@@ -75,7 +75,12 @@ def test_one_temperature_on_several_ladders(record, report, tmp_path):
     summary = report(run.output, "--json", "--figures", tmp_path)
     assert (summary["ladders"], len(summary["temperatures"])) == (3, 1)
     assert statuses(summary)["ladder_bottleneck"] == statuses(summary)["round_trips"] == "unchecked"
-    assert {path.stem for path in tmp_path.iterdir()} == {"best-value", "energy", "overlap"}
+    assert {path.stem for path in tmp_path.iterdir()} == {
+        "best-value",
+        "energy",
+        "overlap",
+        "overlap-distribution",
+    }
 
 
 def test_an_infeasible_run_whose_hard_weight_rose(record, report):

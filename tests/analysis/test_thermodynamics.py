@@ -51,7 +51,11 @@ def test_errors_match_the_scatter_of_independent_ladders(record):
     run = record({"family": "spinglass", "size": 16}, sweeps=2000, **options)
     tables = []
     for ladder in range(40):
-        own = {name: rows[:, [ladder]] if rows.ndim > 1 else rows for name, rows in run.statistics.items()}
+        own = {
+            name: rows[:, [ladder]] if rows.ndim > 1 else rows
+            for name, rows in run.statistics.items()
+            if name != "overlap_histogram"
+        }
         tables.append(temperature_table(replace(run, statistics=own)))
     for name in ("energy", "specific_heat", "binder_ratio"):
         scatter = np.std([table[name] for table in tables], axis=0, ddof=1)

@@ -24,9 +24,9 @@ class Grouping(NamedTuple):
     without_statistics: int  # runs that are left out for that
 
 
-def disorder_sets(runs: list[Run]) -> Grouping:
+def disorder_sets(runs: list[Run], takes_all: bool) -> Grouping:
     """The runs come without their statistics. Those are read here, one file at a time."""
-    runs = [run for run in runs if _is_for_averages(run)]
+    runs = [run for run in runs if takes_all or _is_for_averages(run)]
     sets: dict[tuple[str, int], list[Run]] = defaultdict(list)
     for run, model in zip(runs, model_labels(runs), strict=True):
         sets[model, run.variables].append(run)
@@ -56,7 +56,12 @@ def disorder_sets(runs: list[Run]) -> Grouping:
 
 
 def _is_for_averages(run: Run) -> bool:
-    return asks_for_chains(run) and all(run.config.get(key) is None for key in _RULES_ON_THE_OBJECTIVE)
+    """Other runs are there to be timed."""
+    is_physics = (
+        run.problem == "ising" or run.config.get("output.samples") or run.config.get("output.free_energy")
+    )
+    has_fixed_length = all(run.config.get(key) is None for key in _RULES_ON_THE_OBJECTIVE)
+    return bool(is_physics) and has_fixed_length and asks_for_chains(run)
 
 
 def _instances(runs: list[Run]) -> int:

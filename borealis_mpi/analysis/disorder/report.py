@@ -15,6 +15,7 @@ from borealis_mpi.analysis.disorder.plots import disorder_plots
 from borealis_mpi.analysis.document import Document, Table
 from borealis_mpi.analysis.rounding import rounded, with_error
 from borealis_mpi.analysis.tables import as_records, table_with_errors
+from borealis_mpi.errors import InputError
 from borealis_mpi.storage.reader import Run
 from borealis_mpi.trust import Finding
 
@@ -32,9 +33,12 @@ _NOTE = (
 )
 
 
-def with_disorder_averages(document: Document, runs: list[Run]) -> Document:
+def with_disorder_averages(document: Document, runs: list[Run], is_asked_for: bool) -> Document:
     """The document with the physics in front, if the runs hold sets of disorder samples."""
-    grouping = disorder_sets(runs)
+    grouping = disorder_sets(runs, takes_all=is_asked_for)
+    if is_asked_for and not grouping.sizes:
+        causes = [f"{each.finding} {each.advice}" for each in _diagnoses(grouping, False).values()]
+        raise InputError(" ".join(causes) or "thermal averages need runs on several instances of one size")
     models = [list(own) for _, own in groupby(grouping.sizes, lambda size: size.model)]
     tables, plots, crossings = [], [], []
     for number, sizes in enumerate(models, 1):

@@ -67,6 +67,7 @@ def _parser() -> Parser:
     add("inputs", nargs="*", metavar="FILE", help="A config, and instances or quoted globs")
     add("--output", dest="folder", metavar="FOLDER", required=True, help="Gets one results file a run")
     add("--seeds", type=_count, default=1, metavar="COUNT", help="Runs of each instance (default 1)")
+    add("--own-seeds", action="store_true", help="Give each instance other seeds, as thermal averages need")
     add("--sizes", type=_sizes, metavar="N,N,...", help="Generate instances of these sizes")
     add("--instances", type=_count, metavar="COUNT", help="Generated instances of each size (default 1)")
     add("--targets", metavar="TABLE", help="A table with an instance and its target on each line")
@@ -133,7 +134,8 @@ def _plan(arguments: argparse.Namespace) -> list[Settings]:
         if missing:
             log(f"notice: {arguments.targets} lacks {len(missing):,} of the instances, such as {missing[0]}")
     first, (task, tasks) = 1 if settings.seed is None else settings.seed, arguments.task
-    return planned_runs(entries, range(first, first + arguments.seeds), arguments.folder)[task::tasks]
+    seeds = range(first, first + arguments.seeds)
+    return planned_runs(entries, seeds, arguments.folder, arguments.own_seeds)[task::tasks]
 
 
 def _entries(settings: Settings, patterns: list[str], arguments: argparse.Namespace) -> list[Entry]:

@@ -11,7 +11,7 @@ from borealis_mpi import load, solve
 from borealis_mpi.analysis.disorder.averages import Size, jackknife
 from borealis_mpi.analysis.disorder.couplings import are_gaussian, pair_couplings
 from borealis_mpi.analysis.disorder.crossings import crossing_temperature, crossings_of
-from borealis_mpi.analysis.disorder.findings import link_identity
+from borealis_mpi.analysis.disorder.findings import link_identity, shared_seeds
 from borealis_mpi.analysis.disorder.measured import Measured
 from borealis_mpi.analysis.equilibration import link_identity_drift
 from borealis_mpi.cli.main import main
@@ -105,7 +105,7 @@ def size_of(variables, temperatures, **means):
     unknown = dict.fromkeys(names, np.full(len(temperatures), np.nan))
     own = (unknown | {name: values[each] for name, values in means.items()} for each in range(count))
     runs = [
-        Measured("", str(n), each, None, random.normal(size=20), False, False, False)
+        Measured("", str(n), n % 2, each, None, random.normal(size=20), False, False, False)
         for n, each in enumerate(own)
     ]
     return Size("ising", variables, None, temperatures, runs)
@@ -128,6 +128,24 @@ def test_the_link_identity_holds_in_equilibrium_and_fails_outside():
 
     assert link_identity(chains_at(TEMPERATURES), "").status == "ok"
     assert link_identity(chains_at(np.maximum(TEMPERATURES, 0.7)), "").status == "warning"
+
+
+def test_many_samples_with_one_seed_get_a_warning_and_own_seeds_differ(tmp_path):
+    few, many = (size_of(9, TEMPERATURES, energy=np.zeros((count, 3))) for count in (200, 202))
+    assert shared_seeds([few]) is None
+    assert "101 samples" in shared_seeds([few, many]).finding
+
+    command = [
+        "ensemble",
+        "--problem=ising",
+        "--sizes=9",
+        "--sweeps=2",
+        "--own-seeds",
+        f"--output={tmp_path}",
+    ]
+    for instances in (1, 2):  # the first run must count as done, so its seed may not change
+        assert main([*command, f"--instances={instances}"]) == 0
+    assert len({load(path).seed for path in tmp_path.glob("*-seed1.h5")} - {1}) == 2
 
 
 @pytest.mark.parametrize("rise", [0, 0.2])

@@ -1,5 +1,7 @@
 """Whether the averages over disorder samples can be trusted."""
 
+from collections import Counter
+
 import numpy as np
 
 from borealis_mpi.analysis.disorder.averages import Size
@@ -9,6 +11,7 @@ from borealis_mpi.trust import Finding
 
 _TOLERATED_SHARE = 0.02  # of the samples; tests on thousands of them fail a few by chance
 _FEWEST_SAMPLES, _STANDARD_ERRORS = 8, 3.2
+_MOST_WITH_ONE_SEED = 100  # with fewer, the scatter of the disorder hides what they share
 _RUN_LONGER = "Repeat the ensemble command with more --sweeps, which extends every run."
 SAME_LADDER = "Give every run the same ladder.values, or the same ladder.min, ladder.max and ladder.count."
 
@@ -22,6 +25,17 @@ def equilibration(size: Size, name: str) -> Finding:
         advice = f"That needs {FEWEST_ROWS} rows of statistics; run longer or lower output.every."
         return Finding("unchecked", f"{finding} For {size.unchecked:,} a drift could not be tested.", advice)
     return Finding("ok", finding)
+
+
+def shared_seeds(sizes: list[Size]) -> Finding | None:
+    """Runs with one seed draw the same random numbers, so part of their noise is common and never cancels."""
+    uses = Counter(
+        (size, seed) for size in sizes for own in size.samples for seed in {run.seed for run in own}
+    )
+    if (most := max(uses.values(), default=0)) <= _MOST_WITH_ONE_SEED:
+        return None
+    finding = f"{most:,} samples of one size have the same seed, so the errors miss the noise they share."
+    return Finding("warning", finding, "Run the ensemble into a new folder with --own-seeds.")
 
 
 def link_identity(size: Size, name: str) -> Finding:

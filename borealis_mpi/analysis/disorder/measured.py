@@ -17,6 +17,7 @@ _KEPT_COUPLINGS = 2000
 class Measured(NamedTuple):
     output: str
     instance: str  # the fingerprint
+    seed: int
     means: Columns  # by temperature
     distribution: Distribution | None
     couplings: np.ndarray  # some of them
@@ -40,6 +41,7 @@ def measure(run: Run, levels: np.ndarray) -> Measured | None:
     return Measured(
         str(run.output),
         run.fingerprint,
+        run.seed,
         means,
         distribution
         and distribution._replace(density=distribution.density[levels], density_error=np.zeros(0)),

@@ -71,6 +71,8 @@ def _diagnoses(grouping: Grouping, names_models: bool) -> dict[str, Finding]:
     if count := grouping.without_statistics:
         finding = f"The thermal averages leave out {count:,} of the runs, which have no statistics."
         found["statistics"] = Finding("warning", finding, "Let them finish, or give them more --sweeps.")
+    if shared := findings.shared_seeds(grouping.sizes):
+        found["seeds"] = shared
     for size in grouping.sizes:
         name = f"{size.model}, {size.name}" if names_models else size.name
         found[f"equilibration, {name}"] = findings.equilibration(size, name)

@@ -2,6 +2,7 @@
 
 import glob
 import os
+import zlib
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -53,16 +54,27 @@ def generated_entries(settings: Settings, sizes: list[int] | None, count: int) -
     ]
 
 
-def planned_runs(entries: list[Entry], seeds: range, folder: str) -> list[Settings]:
-    """The largest instances come first, so that no long run is left to start last."""
+def planned_runs(entries: list[Entry], seeds: range, folder: str, own_seeds: bool = False) -> list[Settings]:
+    """The largest instances come first, so that no long run is left to start last.
+
+    With `own_seeds`, each instance's name shifts its seeds, so that no two share their random numbers.
+    """
     _check_count(len(entries) * (seeds.stop - seeds.start))
     if seeds.stop > 2**63:
         raise InputError("the last seed must be below 2^63")
     return [
-        replace(entry.settings, seed=seed, output=os.path.join(folder, f"{entry.name}-seed{seed}.h5"))
+        replace(
+            entry.settings,
+            seed=_shifted(seed, entry.name) if own_seeds else seed,
+            output=os.path.join(folder, f"{entry.name}-seed{seed}.h5"),
+        )
         for entry in sorted(entries, key=lambda entry: (-entry.size, entry.name))
         for seed in seeds
     ]
+
+
+def _shifted(seed: int, name: str) -> int:
+    return (seed + (zlib.crc32(os.fsencode(name)) << 20)) % 2**63
 
 
 def _matches(pattern: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""The report command: what one run shows, or how long many took."""
+"""The report command: what one run shows, or what many show together."""
 
 import argparse
 import math
@@ -8,6 +8,7 @@ from pathlib import Path
 
 from borealis_mpi.analysis.canvas import rendered
 from borealis_mpi.analysis.collect import load_many, results_files
+from borealis_mpi.analysis.disorder.report import with_disorder_averages
 from borealis_mpi.analysis.document import Document, printable
 from borealis_mpi.analysis.ensemble_report import ensemble_report
 from borealis_mpi.analysis.page import as_page
@@ -25,7 +26,9 @@ def main(argv: list[str]) -> int:
     arguments = _parser().parse_intermixed_args(argv)
     if arguments.figure_format and not arguments.figures:
         raise InputError("--figure-format needs --figures FOLDER")
-    document = _document(arguments.paths, arguments.target)
+    document = _document(
+        arguments.paths, arguments.target, arguments.averages or bool(arguments.averages_csv)
+    )
     outputs = _outputs(document, arguments)
     _check_outputs([path for path, _ in outputs])
     for path, content in outputs:
@@ -43,7 +46,8 @@ def _parser() -> Parser:
     parser = Parser(
         prog="borealis-mpi report",
         description="Given one results file: its diagnoses and its averages by temperature.\n"
-        "Given several, or a folder: the best value of each instance, and times to solution.",
+        "Given several, or a folder: the best value of each instance, times to solution,\n"
+        "and thermal averages over the instances, with Binder ratios and where they cross.",
     )
     parser.add_argument(
         "paths", nargs="+", type=Path, metavar="PATH", help="Results files, or folders of them"
@@ -51,6 +55,17 @@ def _parser() -> Parser:
     parser.add_argument("--json", action="store_true", help="Print the report as one JSON object")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="Write the table")
     parser.add_argument("--instances-csv", type=Path, metavar="FILE", help="Write a row for each instance")
+    parser.add_argument(
+        "--averages",
+        action="store_true",
+        help="Give thermal averages over instances for any runs, not only for spin glasses",
+    )
+    parser.add_argument(
+        "--averages-csv",
+        type=Path,
+        metavar="FILE",
+        help="Write those averages, by size and temperature",
+    )
     parser.add_argument("--html", type=Path, metavar="FILE", help="Write one self-contained page")
     parser.add_argument("--figures", type=Path, metavar="FOLDER", help="Write each figure as a file")
     parser.add_argument("--figure-format", type=str.lower, choices=("png", "pdf"), help="Default: png")
@@ -72,18 +87,18 @@ def _number(text: str) -> Number:
     raise argparse.ArgumentTypeError(f"must be a number, not {text!r}")
 
 
-def _document(paths: list[Path], target: Number | None) -> Document:
+def _document(paths: list[Path], target: Number | None, wants_averages: bool) -> Document:
     files = results_files(paths)
     if not files:
         raise InputError(f"no results files (*.h5) in {', '.join(map(str, paths))}")
-    if len(files) == 1 and not any(map(os.path.isdir, paths)):
+    if len(files) == 1 and not any(map(os.path.isdir, paths)) and not wants_averages:
         return run_report(load(files[0]), target)
     runs, unreadable = load_many(files)
     if not runs:
         raise InputError(f"no file could be read; the first fault: {next(iter(unreadable.values()))}")
     for message in unreadable.values():
         _tell(f"borealis-mpi: warning: {message}")
-    return ensemble_report(runs, unreadable, target)
+    return with_disorder_averages(ensemble_report(runs, unreadable, target), runs, wants_averages)
 
 
 def _outputs(document: Document, arguments: argparse.Namespace) -> list[tuple[Path, bytes]]:
@@ -94,6 +109,8 @@ def _outputs(document: Document, arguments: argparse.Namespace) -> list[tuple[Pa
         if "instances" not in document.summary:
             raise InputError("--instances-csv is for a report on several results files, or on a folder")
         outputs.append((arguments.instances_csv, records_as_csv(document.summary["instances"]).encode()))
+    if arguments.averages_csv:
+        outputs.append((arguments.averages_csv, records_as_csv(document.summary["averages"]).encode()))
     if arguments.html:
         outputs.append((arguments.html, as_page(document).encode()))
     if arguments.figures:
@@ -109,7 +126,9 @@ def _outputs(document: Document, arguments: argparse.Namespace) -> list[tuple[Pa
 def _check_outputs(paths: list[Path]) -> None:
     """An earlier report may be replaced, but `--csv a.h5 b.h5` must not cost a run."""
     if len(set(map(os.path.realpath, paths))) < len(paths):
-        raise InputError("two of --csv, --instances-csv, --html and --figures name the same file")
+        raise InputError(
+            "two of --csv, --instances-csv, --averages-csv, --html and --figures name the same file"
+        )
     for path in paths:
         if os.path.isfile(path) and os.access(path, os.R_OK):
             with open(path, "rb") as file:

@@ -17,7 +17,6 @@ from borealis_mpi.search.findings import Offer
 from borealis_mpi.search.member import Batch, Member
 from borealis_mpi.search.stepping_stones import SteppingStones
 from borealis_mpi.search.team import Team
-from borealis_mpi.storage.bits import PackedBits
 from borealis_mpi.tuning.tuner import Tuner
 
 _MOST_SAMPLE_BYTES, _MOST_BATCH_BYTES = 2 << 30, 8 << 20  # in rank 0's memory
@@ -97,11 +96,10 @@ class Measurements:
         return [batch for batch, _ in replies]
 
     def groups(self, sweep: int) -> dict[str, dict[str, Any]]:
-        """Their parts of the results file."""
-        size, count = self._model.size, len(self._tuner.parameters.temperatures)
-        groups: dict[str, dict[str, Any]] = {
-            "statistics": (self._histogram or OverlapHistogram(size, count, sweep)).datasets(sweep)
-        }
+        """Their parts of the results file. The samples' assignments are still packed."""
+        groups: dict[str, dict[str, Any]] = {}
+        if self._histogram and len(self._histogram.counts):
+            groups["statistics"] = self._histogram.datasets(sweep)
         if self._stones:
             groups["free_energy"] = self._stones.datasets(sweep, self._base, self._unit)
         if self._wanted:
@@ -110,13 +108,13 @@ class Measurements:
                 "hard_weight": self._tuner.hard_weight,
                 "sweep": sweeps,
                 "energy": energies,
-                "assignments": PackedBits(packed, size),
+                "assignments": packed,
             }
         return groups
 
     def state(self) -> dict[str, Any] | None:
-        """What a checkpoint needs beyond the `groups`."""
-        if self._histogram is None:
+        """What a checkpoint needs beyond the `groups`; nothing if it can begin afresh."""
+        if self._histogram is None or not len(self._histogram.counts):
             return None
         return {"origin": self._histogram.blocks.origin, "stones": self._stones and self._stones.state()}
 

@@ -8,7 +8,9 @@ from launching import run_python
 ROOT = Path(__file__).parents[1]
 
 
-@pytest.mark.parametrize("name", ["hard", "maxsat", "penalty", "race", "ranks", "reading", "sampler", "scaling", "speed"])
+@pytest.mark.parametrize(
+    "name", ["hard", "maxsat", "penalty", "race", "ranks", "reading", "sampler", "scaling", "speed"]
+)
 def test_a_benchmark_starts(name):
     done = run_python("-m", f"benchmarks.{name}", "--help", cwd=ROOT)
     assert (done.returncode, done.stdout[:6]) == (0, "usage:"), done.stderr

@@ -34,6 +34,7 @@ class StopRules:
         self.patience = settings.patience if settings.has_stopping_rule or has_rounds else DEFAULT_PATIENCE
         self.seconds = DEFAULT_SECONDS if self.awaits_rounds else settings.seconds or math.inf
         is_sampling = settings.has_full_ladder and settings.sweeps is not None
+        is_sampling |= bool(settings.samples) or settings.free_energy
         stops_at_bound = not is_sampling if settings.optimal is None else settings.optimal
         self.is_unsatisfiable = problem.is_unsatisfiable()
         self._is_hopeless = stops_at_bound and self.is_unsatisfiable

@@ -110,6 +110,11 @@ def test_a_run_with_only_a_time_limit_gets_them_after_its_warm_up(tmp_path):
     assert run.sample_sweeps[0] >= (run.warm_up_sweeps + run.sweeps) // 2
 
 
+def test_reaching_the_bound_does_not_end_a_run_that_asks_for_samples(tmp_path):
+    pair, output = from_terms({(0, 1): -1}, kind="ising"), tmp_path / "run.h5"
+    assert solve(pair, seed=1, sweeps=600, output=output, options={"output.samples": 9}).sweeps == 600
+
+
 def test_a_rising_hard_weight_discards_earlier_samples(tmp_path):
     case = formula("maxsat", 4, [[-1], [-2], [-3], [-4]], [1] * 4, [[1], [2], [3], [4]])
     options = {"ladder.values": [8, 16], "output.samples": 500}

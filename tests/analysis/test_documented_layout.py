@@ -24,6 +24,9 @@ def runs(record, tmp_path_factory):
         seed=1,
         sweeps=70,
         options=measured,
+        pool=3,
+        start=[0, 5],
+        fixed={5: True},
         output=(output := tmp_path_factory.mktemp("loops") / "run.h5"),
     )
     return [record({"family": family, "size": 36}, sweeps=70, **options) for family in FAMILIES] + [
@@ -55,7 +58,7 @@ def contents(path):
 def test_the_page_lists_exactly_what_the_files_hold(runs):
     in_results = {path for run in runs for path in contents(run.output)}
     in_checkpoints = {path for run in runs for path in contents(f"{run.output}.checkpoint")}
-    expected = {path for path in documented() if not path.startswith("/pool/")}
+    expected = set(documented())
     assert in_checkpoints == expected
     assert in_results == {path for path in expected if not path.startswith("/checkpoint/")}
 

@@ -13,7 +13,7 @@ _KOLMOGOROV_LIMIT = 1.95  # Gaussian values pass it 999 times in 1,000
 
 def pair_couplings(problem: Problem) -> np.ndarray:
     """One for each linked pair of spins. Empty unless the energy is a sum of such terms and nothing else."""
-    if not isinstance(problem, Polynomial) or problem.kind != "ising":
+    if not isinstance(problem, Polynomial) or problem.kind != "ising" or problem.fixed is not None:
         return np.zeros(0)
     weights, degrees = problem.coefficients.astype(float), np.diff(problem.offsets)
     if weights[degrees != 2].any():

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 _RECENT = 1 / 3  # of all the work so far
 _FADING = 3  # a gain's claim falls as this power of the work so far
+_SETUP_WORK = 15e6
 _MOST_RESERVED = 0.95  # by least shares
 _UNTRIED = 1 / 6  # the promises together have the claim of a gain made at this share of the work
 
@@ -34,7 +35,7 @@ class Schedule:
         self._least = {name: share * room for name, share in least_shares.items()}
         self._gains = dict.fromkeys(promises, 0)  # turns that gained
         self.total_work = 0.0
-        self._clocks = dict.fromkeys(promises, 0.0)
+        self._clocks = self._first_clocks()
         self._last_gain = dict.fromkeys(promises, 0.0)
         self._recent: deque[_Turn] = deque()
         self._recent_work, self._recent_gain = dict.fromkeys(promises, 0.0), dict.fromkeys(promises, 0)
@@ -49,7 +50,7 @@ class Schedule:
 
     def level_clocks(self) -> None:
         """Discount what one search did while the others could not start."""
-        self._clocks, self._gains = dict.fromkeys(self._clocks, 0.0), dict.fromkeys(self._clocks, 0)
+        self._clocks, self._gains = self._first_clocks(), dict.fromkeys(self._clocks, 0)
 
     def charge(self, name: str, work: float, gain: int) -> None:
         self.total_work, gain = self.total_work + work, gain if self._promises[name] else 0
@@ -73,6 +74,13 @@ class Schedule:
             }
         free, total = 1 - sum(self._least.values()), sum(claims.values()) or 1
         return {name: self._least[name] + free * claim / total for name, claim in claims.items()}
+
+    def _first_clocks(self) -> dict[str, float]:
+        """A search with a small share begins late, so that a short run does not pay for setting it up."""
+        return {
+            name: _SETUP_WORK / max(promise, self._least[name], 0.01)
+            for name, promise in self._promises.items()
+        }
 
     def _note(self, turn: _Turn, sign: int) -> None:
         self._recent_work[turn.name] += sign * turn.work

@@ -2,7 +2,7 @@ import os
 
 import pytest
 from launching import finish
-from run_checks import call, started
+from run_checks import call, keys, started
 
 TRADE_OFF = f"h -1 -2 0\n{2**62} 1 0\n{2**62 + 1} 2 0\n1 -3 0\n"
 BEST_TRADE = [f"o {2**62}", "s SATISFIABLE", "v 010"]
@@ -16,7 +16,12 @@ NO_WAY_OUT = "h 1 2 0\nh 1 -2 0\nh -1 2 0\nh -1 -2 0\n1 3 0\n"
         (TRADE_OFF, ["--sweeps", 100], 10, BEST_TRADE),
         ("h 1 0\nh -1 0\n1 2 0\n", [], 20, ["s UNSATISFIABLE"]),
         (NO_WAY_OUT, ["--sweeps", 100], 0, ["s UNKNOWN"]),
-        (NO_WAY_OUT, ["0.2", "--set", "search.reduce=false"], 0, ["s UNKNOWN"]),
+        (
+            NO_WAY_OUT,
+            ["0.2", "--set", "search.reduce=false", "--set", "search.scouts=rounds"],
+            0,
+            ["s UNKNOWN"],
+        ),
     ],
     ids=["optimum", "satisfiable", "unsatisfiable", "unknown", "time limit"],
 )
@@ -50,7 +55,8 @@ def test_sigterm_is_answered_before_the_first_slow_import_ends(tmp_path):
 
 def test_sigterm_prints_the_best_solution(tmp_path):
     (tmp_path / "in.wcnf").write_text("h -1 -2 0\n4 1 0\n5 2 0\n1 -3 0\n")
-    process = started("--maxsat-evaluation", "in.wcnf", 100, "--set", "search.reduce=false", cwd=tmp_path)
+    no_proofs = keys(search__reduce=False, search__scouts="rounds")
+    process = started("--maxsat-evaluation", "in.wcnf", 100, *no_proofs, cwd=tmp_path)
     while process.stdout.readline() not in ("o 4\n", ""):
         pass
     process.terminate()

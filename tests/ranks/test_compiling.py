@@ -40,7 +40,7 @@ def script(tmp_path):
 
 def cache_without(folder, kernel):
     """The environment for a copy of the warm cache that lacks one kernel."""
-    ignore = shutil.ignore_patterns(f"*.{kernel}-*", "*.tmp.*", "tmp*")
+    ignore = shutil.ignore_patterns(f"*{kernel}-*", "*.tmp.*", "tmp*")
     shutil.copytree(cache_folder(), folder / "cache/borealis-mpi" / cache_folder().name, ignore=ignore)
     return {"NUMBA_CACHE_DIR": str(folder / "cache")}
 
@@ -71,7 +71,7 @@ def test_a_compile_in_mid_run_is_announced_once_and_a_warm_cache_is_not(tmp_path
     (tmp_path / "knot.wcnf").write_text(NO_WAY_OUT)
     arguments = "knot.wcnf", "--sweeps", 200, "--json"
     run_cli(*arguments, cwd=tmp_path)
-    environment = cache_without(tmp_path, "satisfy")
+    environment = cache_without(tmp_path, "moves.advance")
     cold, warm = (run_cli(*arguments, cwd=tmp_path, env=environment) for _ in range(2))
     assert [line.split()[0] for line in cold.stderr.splitlines()[1:3]] == ["seed", "compiling"]
     assert [text.count("compiling") for text in (cold.stderr, cold.stdout, warm.stderr)] == [1, 0, 0]
@@ -89,7 +89,7 @@ def test_the_evaluation_answers_a_signal_without_waiting_for_the_compiler(tmp_pa
     """The lock keeps the compile from ever ending."""
     (tmp_path / "knot.wcnf").write_text(NO_WAY_OUT)
     run_cli("knot.wcnf", "--sweeps", 200, cwd=tmp_path)
-    environment = cache_without(tmp_path, "satisfy")
+    environment = cache_without(tmp_path, "moves.advance")
     with open(tmp_path / "cache/borealis-mpi" / cache_folder().name / "lock", "a") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         process = started("--maxsat-evaluation", "knot.wcnf", "--sweeps", 200, cwd=tmp_path, env=environment)

@@ -10,7 +10,10 @@ COVER = generate(None, {"family": "graph", "size": 300})
 
 
 def solved(problem, **stop):
-    return borealis_mpi.solve(problem, seed=1, options={"stop": stop, "search.reduce": False})
+    """With nothing that could prove the answer before the rule under test is met."""
+    scouts = "auto" if "sweeps" in stop else ["rounds", "refining", "weighting", "lanes"]
+    search = {"reduce": False, "scouts": scouts}
+    return borealis_mpi.solve(problem, seed=1, options={"stop": stop, "search": search})
 
 
 def test_patience_counts_from_the_last_improvement():

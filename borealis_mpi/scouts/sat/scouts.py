@@ -16,7 +16,7 @@ from borealis_mpi.scouts.sat.relaxation import Relaxation
 
 _TURN_WORK, _LITERAL_WORK = 200e3, 10
 _HORIZON, _LEAST_HORIZON = 4, SECOND  # a multiple of the scout's work so far, or this much
-_SMALL_SHARE, _USUAL_SHARE, _TRIAL_SHARE, _TRIAL_WORK = 0.02, 0.1, 0.5, 3 * SECOND
+_SMALL_SHARE, _USUAL_SHARE, _TRIAL_SHARE, _TRIAL_WORK = 0.015, 0.1, 0.5, 3 * SECOND
 _MOST_IN_TRIAL = 400_000  # soft clauses; with more, a trial would end before its first cores
 _RANKS_A_PROVER = 8  # cores are not shared, so more provers would mostly repeat each other
 
@@ -118,7 +118,7 @@ class CoreSearch(_SolverScout):
         super().__init__(ground)
         model = ground.workspace.model
         self._is_sidelined = is_covering(model) or ground.rank % _RANKS_A_PROVER > 0
-        self.promise = 0.6 if model.has_constraints and not self._is_sidelined else 0.05
+        self.promise = 0.6 if model.has_constraints and not self._is_sidelined else 0.03
         self.least_share = _SMALL_SHARE if self._is_sidelined else _USUAL_SHARE
         self._relaxation: Relaxation | None = None
 

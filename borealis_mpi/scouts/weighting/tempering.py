@@ -29,7 +29,7 @@ _LARGEST = 2_000_000  # links; a second model of a larger one would take too muc
 
 class LearntRounds:
     name: ClassVar[str] = "learnt"
-    promise, least_share = 0.1, 0.02
+    promise, least_share = 0.03, 0.01
 
     @classmethod
     def applies(cls, ground: Ground) -> bool:

@@ -17,6 +17,7 @@ from borealis_mpi.ranks.world import World
 NAME = "weighting"
 _PRICE_BITS = 59  # of the sum of all prices; larger ones are rounded, and the incumbent checks each offer
 _WORK_A_READ, _MOST_MISSES = 2.0, 2
+_LONG_TERM, _WORK_A_READ_IN_ORDER = 50, 1.3  # literals on average; such terms are read in long runs
 _MOST_RISE = np.iinfo(TERM["rise"]).max
 
 
@@ -65,6 +66,8 @@ class Walker:
         )
         self._notes["unit"] = prices.mean() if len(prices) else 1
         self._work_a_read = _WORK_A_READ * (1 + min(size / CACHED_SIZE, _MOST_MISSES))
+        if len(variables) > _LONG_TERM * count:
+            self._work_a_read = _WORK_A_READ_IN_ORDER
         self._is_new = True
 
     @property

@@ -9,6 +9,7 @@ from borealis_mpi.search.pace import turn_work
 from borealis_mpi.search.schedule import Schedule
 
 _FEWEST_SWEEPS_ALONE, _SWEEPS_ALONE, _WORK_ALONE = 32, 4096, 0.3 * SECOND  # the last two: whichever is less
+_SWEEPS_ALONE_ON_GRAPHS = 16384  # where the tuned ladder is seldom a bad bet
 _PROMISE_OF_CHAINS = 0.5
 _LEAST_SHARE, _SHARE_WHEN_COUNTED = (
     0.04,
@@ -21,6 +22,9 @@ class Turns:
 
     def __init__(self, member: Member, counts_sweeps: bool) -> None:
         self._member = member
+        self._sweeps_alone = (
+            _SWEEPS_ALONE_ON_GRAPHS if member.ground.scales.has_edge_penalty else _SWEEPS_ALONE
+        )
         promises = {name: scout.promise for name, scout in member.scouts.items()}
         least = {name: scout.least_share for name, scout in member.scouts.items()}
         least[CHAINS] = _SHARE_WHEN_COUNTED if counts_sweeps else _LEAST_SHARE
@@ -47,11 +51,11 @@ class Turns:
 
     def last_sweep(self, sweep: int) -> float:
         """Of the chains' next turn, at the latest."""
-        return _SWEEPS_ALONE if self._member.scouts and sweep < _SWEEPS_ALONE else math.inf
+        return self._sweeps_alone if self._member.scouts and sweep < self._sweeps_alone else math.inf
 
     def scouts_have_begun(self, sweep: int) -> bool:
         if self._member.is_reduced and self._member.scouts:
             return True
         work = self.schedule.total_work
-        has_waited = sweep >= _SWEEPS_ALONE or (sweep >= _FEWEST_SWEEPS_ALONE and work >= _WORK_ALONE)
+        has_waited = sweep >= self._sweeps_alone or (sweep >= _FEWEST_SWEEPS_ALONE and work >= _WORK_ALONE)
         return bool(self._member.scouts) and work > 0 and has_waited

@@ -4,6 +4,8 @@ import pytest
 
 from borealis_mpi.search.schedule import Schedule
 
+TURN = 50e6
+
 
 def worked(schedule, turns, gains, lengths=None):
     """Each search's share of the work, if it gains so much in every turn."""
@@ -11,7 +13,7 @@ def worked(schedule, turns, gains, lengths=None):
     for _ in range(turns):
         name = schedule.next_search()
         work[name] += (length := (lengths or {}).get(name, 1))
-        schedule.charge(name, length, gains.get(name, 0))
+        schedule.charge(name, length * TURN, gains.get(name, 0))
     return {name: amount / work.total() for name, amount in work.items()}
 
 
@@ -34,3 +36,16 @@ def test_a_least_share_holds_against_any_gain():
 def test_a_fixed_share_does_not_grow_with_gains():
     schedule = Schedule({"a": 1, "b": 1}, {"a": 0.05, "b": 0.05}, fixed={"a"})
     assert worked(schedule, 1000, {"a": 9})["a"] == pytest.approx(0.05, abs=0.01)
+
+
+def test_a_search_with_a_small_share_waits_for_its_first_turn():
+    schedule = Schedule({"a": 49, "b": 1}, {"a": 0, "b": 0})
+    assert "b" not in worked(schedule, 5, {})
+    assert "b" in worked(schedule, 30, {})
+
+
+def test_least_shares_always_leave_room():
+    schedule = Schedule({"a": 1, "b": 1, "c": 1}, {"a": 0.8, "b": 0.7, "c": 0})
+    schedule.set_least_share("a", 0.9)
+    shares = worked(schedule, 1000, {"c": 1})
+    assert shares["a"] > shares["b"] > shares["c"] > 0.03

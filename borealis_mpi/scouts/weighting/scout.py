@@ -38,7 +38,7 @@ class FocusedSearch:
         self._ground, self._random = ground, np.random.default_rng([*ground.key, _STREAM])
         has_constraints = ground.workspace.model.has_constraints
         is_formula = has_constraints and not ground.scales.has_edge_penalty
-        self.promise, self.least_share = (0.8, 0.06) if is_formula else (0.1, 0.02)
+        self.promise, self.least_share = (0.8, 0.06) if is_formula else (0.06, 0.02)
         styles = _FOR_HARD_CLAUSES if has_constraints else _FOR_SOFT_CLAUSES
         turn = ground.rank % len(styles)
         self._charged = dict.fromkeys(styles[turn:] + styles[:turn], 0.0)

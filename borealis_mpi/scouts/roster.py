@@ -5,7 +5,6 @@ from borealis_mpi.scouts.rounds.fresh import FreshRounds
 from borealis_mpi.scouts.rounds.refining import RefiningRounds
 from borealis_mpi.scouts.sat.scouts import CoreSearch, SatSearch
 from borealis_mpi.scouts.weighting.scout import FocusedSearch
-from borealis_mpi.scouts.weighting.tempering import LearntRounds
 from borealis_mpi.scouts.wells.groups import GroupMoves
 from borealis_mpi.scouts.wells.tabu import TabuSearch
 
@@ -13,7 +12,6 @@ ROSTER: tuple[type[Scout], ...] = (
     FreshRounds,
     RefiningRounds,
     FocusedSearch,
-    LearntRounds,
     SatSearch,
     CoreSearch,
     GroupMoves,

@@ -7,13 +7,13 @@ import pytest
 from by_enumeration import costs_of, optimum_of
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from oracles import begin, graph, random_edges
+from oracles import begin
 from strategies import cases
 
 from borealis_mpi.kernels.weighting.moves import advance
 from borealis_mpi.model.clauses import clauses_of, has_empty_constraint
 from borealis_mpi.model.model import build_model
-from borealis_mpi.scouts.weighting.scout import _FOR_HARD_CLAUSES, _FOR_SOFT_CLAUSES, LearntWeights
+from borealis_mpi.scouts.weighting.scout import _FOR_HARD_CLAUSES, _FOR_SOFT_CLAUSES
 from borealis_mpi.scouts.weighting.walker import Walker
 
 
@@ -53,14 +53,3 @@ def test_it_reaches_the_brute_force_optimum_alone(case):
             break
         member.send_scout("weighting", 5e6 if optimum is not None else 1e5)
     assert search.incumbent.cost == optimum
-
-
-def test_rounds_with_learnt_weights_reach_the_optimum_in_its_true_cost():
-    case = graph("mvc", 12, random_edges(12, 30, 1), [*range(1, 13)])
-    search = begin(case.problem, {"search.scouts": ["learnt"]})
-    member = search.team.member
-    member.send_scout("learnt", 1e6)
-    assert search.best_value > case.optimum()
-    member.ground.shared(LearntWeights).prices = np.random.default_rng(1).uniform(0, 30, 30)
-    member.send_scout("learnt", 1e7)
-    assert search.best_value == case.problem.objective(search.assignment) == case.optimum()

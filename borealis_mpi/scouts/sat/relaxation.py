@@ -43,6 +43,7 @@ class Relaxation:
         self._wishes: dict[int, int] = {}
         self._counts: dict[int, _Count] = {}  # by wish, until the next one is made
         self._waiting: list[tuple[list[int], int]] = []  # cores that are charged but not yet relaxed
+        self.cores = 0
         self.open_calls = 0  # that ran out of conflicts
 
     def run(self, order: np.ndarray) -> Task[None]:
@@ -108,7 +109,7 @@ class Relaxation:
     def _charge(self, core: list[int]) -> int:
         """One of the core is false, so its lowest price is paid for certain."""
         price = min(self._wishes[wish] for wish in core)
-        self.bound += price
+        self.bound, self.cores = self.bound + price, self.cores + 1
         self._discount(core, price)
         return price
 

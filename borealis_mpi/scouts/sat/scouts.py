@@ -16,7 +16,8 @@ from borealis_mpi.scouts.sat.relaxation import Relaxation
 
 _TURN_WORK, _LITERAL_WORK = 200e3, 10
 _HORIZON, _LEAST_HORIZON = 4, SECOND  # a multiple of the scout's work so far, or this much
-_SMALL_SHARE, _USUAL_SHARE, _TRIAL_SHARE, _TRIAL_WORK = 0.015, 0.1, 0.5, 3 * SECOND
+_SMALL_SHARE, _USUAL_SHARE, _TRIAL_SHARE = 0.015, 0.1, 0.5
+_SHORT_TRIAL, _LONG_TRIAL, _FEW_CORES = 0.7 * SECOND, 3 * SECOND, 10  # a few cores show no pace yet
 _MOST_IN_TRIAL = 400_000  # soft clauses; with more, a trial would end before its first cores
 _RANKS_A_PROVER = 8  # cores are not shared, so more provers would mostly repeat each other
 
@@ -124,13 +125,15 @@ class CoreSearch(_SolverScout):
 
     def _plan_share(self) -> None:
         """Where cores succeed they mostly do so early, and give the optimum at one stroke."""
-        is_stuck = self._relaxation is not None and self._relaxation.open_calls > 0
-        if self._is_sidelined or (is_stuck and not self._ground.workspace.model.has_constraints):
+        oracle, relaxation = self._oracle, self._relaxation
+        is_stuck, cores = (relaxation.open_calls > 0, relaxation.cores) if relaxation else (False, 0)
+        is_on_trial = oracle.work < (_LONG_TRIAL if cores < _FEW_CORES else _SHORT_TRIAL)
+        if self._is_sidelined or (is_stuck and not oracle.clauses.hard_count):
             self.least_share = _SMALL_SHARE
-        elif is_stuck or self._oracle.work > _TRIAL_WORK or len(self._oracle.clauses.prices) > _MOST_IN_TRIAL:
-            self.least_share = _USUAL_SHARE
-        else:
+        elif is_on_trial and not is_stuck and len(oracle.clauses.prices) <= _MOST_IN_TRIAL:
             self.least_share = _TRIAL_SHARE
+        else:
+            self.least_share = _USUAL_SHARE
 
     def work(self, amount: float) -> Effort:
         before = self._relaxation.bound if self._relaxation else None

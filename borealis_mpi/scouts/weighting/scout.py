@@ -21,11 +21,6 @@ _TURN_WORK = 50e3
 _STREAM = 3
 
 
-class LearntWeights:
-    def __init__(self, ground: Ground) -> None:
-        self.prices: np.ndarray | None = None  # by hard clause: the cost that it took to keep it satisfied
-
-
 class FocusedSearch:
     name: ClassVar[str] = NAME
 
@@ -70,8 +65,6 @@ class FocusedSearch:
         self._charged[style] += effort.work / (_LEAD if style == self._leader else 1)
         if walker.work == before or self._is_over(walker):
             self._style, effort.rounds = None, 1
-            if style.moves == BALANCING and (prices := walker.weights_as_prices()) is not None:
-                ground.shared(LearntWeights).prices = prices
         return effort
 
     def _begin(self, walker: Walker) -> Style:

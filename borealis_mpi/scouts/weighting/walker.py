@@ -93,12 +93,6 @@ class Walker:
     def current(self) -> np.ndarray:
         return self._walk.variables["value"]
 
-    def weights_as_prices(self) -> np.ndarray | None:
-        """Of the weighted terms, in the model's units. None while there has been no pressure."""
-        if not (pressure := float(self._notes["pressure"])):
-            return None
-        return self._walk.terms["weight"][: self._notes["weighted_count"]] * (2.0**self._shift / pressure)
-
     def begin(self, assignment: np.ndarray, style: Style, seed: int) -> None:
         variables, notes = self._walk.variables, self._notes
         variables.view(np.uint8)[:] = 0

@@ -12,6 +12,7 @@ from borealis_mpi.scouts.sat.oracle import Oracle, Task, as_literals
 
 _CONFLICTS = (30, 30, 100, 30, 100, 30, 30, 300)  # for a call; passes take these in turn
 _PASSES_A_DOUBLING = 32  # without a gain
+_CONFLICTS_TO_START = 20_000
 _MOST_KEPT = 0.9
 _ORDER_NOISE = 1.5
 _PROMOTED = 2  # so many broken wishes, on average, are asked for before all others
@@ -26,17 +27,29 @@ class Climber:
         self._oracle, self._random, self._offer = oracle, random, offer
         self._values = np.zeros(0, bool)  # of the solver's variables
         self.cost: float = math.inf
-        self.passes = self._passes_in_vain = 0
+        self.passes = self.passes_in_vain = 0
 
     def take_solution(self) -> np.ndarray:
         """From the last call. It is the one to climb from, unless it is worse."""
         values = self._oracle.values()
         cost = self._offer(values[: self._oracle.clauses.size])
         if cost < self.cost:
-            self._passes_in_vain = 0
+            self.passes_in_vain = 0
         if cost <= self.cost:
             self._values, self.cost = values, cost
         return values
+
+    def prefer_at_random(self) -> None:
+        """Values for the next call to try first: any at all, but with the soft clauses satisfied."""
+        oracle = self._oracle
+        oracle.prefer(_phases(self._random.random(oracle.top) < 0.5, oracle.wishes))
+
+    def start_afresh(self) -> Task[None]:
+        """From a new solution, however poor, if one is found soon."""
+        self.prefer_at_random()
+        if (yield from self._oracle.solve([], _CONFLICTS_TO_START)):
+            self.cost = math.inf
+            self.take_solution()
 
     def move_to(self, assignment: np.ndarray, wishes: np.ndarray) -> Task[None]:
         """Go on from this solution, or from the same one if the solver has more variables now."""
@@ -46,8 +59,8 @@ class Climber:
 
     def climb(self, wishes: np.ndarray, prices: np.ndarray) -> Task[None]:
         oracle, random, values = self._oracle, self._random, self._values
-        conflicts = _CONFLICTS[self.passes % len(_CONFLICTS)] << self._passes_in_vain // _PASSES_A_DOUBLING
-        self.passes, self._passes_in_vain = self.passes + 1, self._passes_in_vain + 1
+        conflicts = _CONFLICTS[self.passes % len(_CONFLICTS)] << self.passes_in_vain // _PASSES_A_DOUBLING
+        self.passes, self.passes_in_vain = self.passes + 1, self.passes_in_vain + 1
         holds = _are_true(wishes, values)
         is_kept = holds & (random.random(len(wishes)) < random.uniform(0, _MOST_KEPT))
         urgency = prices * random.uniform(1, _ORDER_NOISE, len(wishes))

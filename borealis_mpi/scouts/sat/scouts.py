@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import deque
 from typing import ClassVar
 
 import numpy as np
@@ -11,14 +12,15 @@ from borealis_mpi.model.work import SECOND
 from borealis_mpi.scouts.base import Effort, Ground
 from borealis_mpi.scouts.clause_form import ClauseForm
 from borealis_mpi.scouts.sat.climbing import Climber
-from borealis_mpi.scouts.sat.oracle import Oracle, Task, as_literals
+from borealis_mpi.scouts.sat.oracle import Oracle, Task
 from borealis_mpi.scouts.sat.relaxation import Relaxation
 
 _TURN_WORK, _LITERAL_WORK = 200e3, 10
-_HORIZON, _LEAST_HORIZON = 4, SECOND  # a multiple of the scout's work so far, or this much
+_HORIZON, _LEAST_HORIZON = 2, SECOND  # a multiple of the scout's work so far, or this much
 _SMALL_SHARE, _USUAL_SHARE, _TRIAL_SHARE = 0.015, 0.1, 0.5
 _SHORT_TRIAL, _LONG_TRIAL, _FEW_CORES = 0.7 * SECOND, 3 * SECOND, 10  # a few cores show no pace yet
 _MOST_IN_TRIAL = 400_000  # soft clauses; with more, a trial would end before its first cores
+_FIRST_PATIENCE, _MORE_PATIENCE = 12, 2  # passes without a gain
 _RANKS_A_PROVER = 8  # cores are not shared, so more provers would mostly repeat each other
 
 
@@ -90,7 +92,7 @@ class SatSearch(_SolverScout):
         oracle, climber = self._oracle, self._climber
         yield from oracle.load()
         if self._ground.rank:  # so that ranks look for a first solution in different places
-            oracle.prefer(as_literals(self._random.random(oracle.clauses.size) < 0.5))
+            climber.prefer_at_random()
         while self._incumbent()[0] == math.inf:
             answer = yield from oracle.solve([], oracle.conflicts + 1000)
             if answer is False:
@@ -98,9 +100,14 @@ class SatSearch(_SolverScout):
                 return
             if answer:
                 climber.take_solution()
-        prices = oracle.clauses.prices.astype(float)
+        prices, patience, is_apart = oracle.clauses.prices.astype(float), _FIRST_PATIENCE, False
         while (best := self._incumbent())[0] > oracle.clauses.constant:
-            if best[0] < climber.cost:
+            # A climb that stalls gives way to one from scratch, and that in turn to one from the incumbent.
+            if climber.passes_in_vain >= patience and (is_apart or best[0] >= climber.cost):
+                is_apart, patience, climber.passes_in_vain = not is_apart, patience + _MORE_PATIENCE, 0
+                if is_apart:
+                    yield from climber.start_afresh()
+            if not is_apart and best[0] < climber.cost:
                 yield from climber.move_to(best[1], oracle.wishes)
             yield from climber.climb(oracle.wishes, prices)
             yield
@@ -122,6 +129,7 @@ class CoreSearch(_SolverScout):
         self.promise = 0.6 if model.has_constraints and not self._is_sidelined else 0.03
         self.least_share = _SMALL_SHARE if self._is_sidelined else _USUAL_SHARE
         self._relaxation: Relaxation | None = None
+        self._course: deque[tuple[float, int]] = deque()  # the work and the bound after recent turns
 
     def _plan_share(self) -> None:
         """Where cores succeed they mostly do so early, and give the optimum at one stroke."""
@@ -136,18 +144,23 @@ class CoreSearch(_SolverScout):
             self.least_share = _USUAL_SHARE
 
     def work(self, amount: float) -> Effort:
-        before = self._relaxation.bound if self._relaxation else None
         effort = super().work(amount)
         self._plan_share()
         if self._relaxation:
-            bound, cost = self._relaxation.bound, self._ground.incumbent.cost
-            self._ground.bound = max(self._ground.bound, bound)
-            if before is not None and cost is not None:
-                # A rising bound is a gain only at a pace that would soon end in a proof.
-                horizon = max(_HORIZON * self._oracle.work, _LEAST_HORIZON)
-                is_in_reach = (bound - before) * int(horizon / effort.work) >= cost - bound
-                self._ground.bound_gain += int(bound - before) * is_in_reach
+            self._ground.bound = max(self._ground.bound, self._relaxation.bound)
+            if (cost := self._ground.incumbent.cost) is not None:
+                self._ground.bound_gain += self._useful_rise(int(self._relaxation.bound), cost)
         return effort
+
+    def _useful_rise(self, bound: int, cost: int) -> int:
+        """In this turn. It counts only if the pace over the later half of the work would soon end in a proof."""
+        work, course = self._oracle.work, self._course
+        rise = bound - course[-1][1] if course else 0
+        while len(course) > 1 and course[1][0] <= work / 2:
+            course.popleft()
+        course.append((work, bound))
+        periods = max(_HORIZON * work, _LEAST_HORIZON) / max(work - course[0][0], 1)
+        return rise if (bound - course[0][1]) * periods >= cost - bound else 0
 
     def _run(self) -> Task[None]:
         yield from self._oracle.load()

@@ -287,7 +287,7 @@ class Settings:
     optimal: bool | None = _option(
         "stop.optimal",
         _SWITCH,
-        "Stop once the answer is proved. Default: yes, unless the whole ladder and `stop.sweeps` are given",
+        "Stop once the answer is proved. Default: yes, unless the run asks for the chains",
     )
 
     output: str | None = _option(

@@ -54,7 +54,7 @@ def perform(world: World, ask: Callable[[], Request], warn: Warn) -> Reply:
         if_exists = choose_if_exists(settings, resume, overwrite)
         with errors_as_typed(settings.origins):
             if problem is not None:
-                instance = _built_instance(problem, settings, known)
+                instance = built_instance(problem, settings, known)
             elif resume and lacks_instance(settings):
                 settings, instance, digest = stored_run(config, overrides, origins, settings)
                 instance = resumed_instance(instance, settings, known)
@@ -88,7 +88,7 @@ class _Warner(Watcher):
         self._warn(message, UserWarning)
 
 
-def _built_instance(problem: Problem, settings: Settings, known: Known | None = None) -> Instance:
+def built_instance(problem: Problem, settings: Settings, known: Known | None = None) -> Instance:
     if settings.file or settings.generate or settings.format:
         raise InputError("a problem that is already built takes no file, format or generator")
     if settings.kind not in (None, problem.kind) or settings.maximize > problem.maximize:

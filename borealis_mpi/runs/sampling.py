@@ -19,7 +19,7 @@ from borealis_mpi.problems.base import Problem
 from borealis_mpi.ranks.world import World
 from borealis_mpi.runs.instance import load_instance
 from borealis_mpi.runs.interruption import Interruption
-from borealis_mpi.runs.request import _built_instance
+from borealis_mpi.runs.request import built_instance
 from borealis_mpi.runs.sample_template import sample_template
 from borealis_mpi.runs.wording import as_python, errors_as_typed
 from borealis_mpi.search.measurements import Measurements
@@ -74,9 +74,7 @@ def sample(
         settings = _settings(problem, options, dict(zip(_KEYWORDS, arguments, strict=True)))
         with errors_as_typed(settings.origins):
             instance = (
-                _built_instance(problem, settings)
-                if isinstance(problem, Problem)
-                else load_instance(settings)
+                built_instance(problem, settings) if isinstance(problem, Problem) else load_instance(settings)
             )
             for notice in instance.notices:
                 warnings.warn(as_python(f"{instance.source}: {notice}", _KEYWORDS), stacklevel=2)

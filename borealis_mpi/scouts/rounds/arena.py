@@ -8,10 +8,11 @@ from borealis_mpi.chains.workspace import Workspace
 from borealis_mpi.model.model import Model
 from borealis_mpi.model.restriction import Restriction, restricted
 
-_DEAREST_PAID, _REACH = 0.95, 2  # a core holds the prices up to this multiple of this quantile of those paid
+# A shortlist holds the variables whose prices are within this multiple of this quantile of those paid.
+_REACH, _DEAREST_PAID = 2, 0.95
 _LEAST_SIZE = 1000  # variables; a smaller model is quick enough as a whole
-_WORTH_SHRINKING = 0.7  # a core is made anew once it could be this much of its size
-_LARGEST_CORE = 0.5  # of the variables; a larger one would not repay its making
+_WORTH_SHRINKING = 0.7  # a shortlist is made anew once it could be this much of its size
+_LONGEST_SHORTLIST = 0.5  # of the variables; a larger one would not repay its making
 
 
 @dataclass(frozen=True)
@@ -44,32 +45,32 @@ class Prices:
         self._model, self._price, self._dearer = model, np.abs(linear) - shared, linear > 0
         weights = np.abs(model.soft[model.soft != 0]).astype(float)
         self._usual_weight = float(np.median(weights)) if len(weights) else 1.0
-        self._core: tuple[np.ndarray, Arena] | None = None
+        self._shortlist: tuple[np.ndarray, Arena] | None = None
 
     def scale(self, assignment: np.ndarray) -> float:
         """The size of the weights that a better solution would have to save."""
         paid = self._price[self._is_paid(assignment)]
         return float(np.quantile(paid, 0.5, method="lower")) if len(paid) else self._usual_weight
 
-    def core(self, assignment: np.ndarray) -> Arena | None:
+    def shortlist(self, assignment: np.ndarray) -> Arena | None:
         """Without the variables that cost far more than a feasible assignment pays."""
         is_paid = self._is_paid(assignment)
         if not is_paid.any() or self._model.size < _LEAST_SIZE:
             return None
         limit = _REACH * np.quantile(self._price[is_paid], _DEAREST_PAID, method="lower")
         is_fixed = (self._price > limit) & ~is_paid
-        if (~is_fixed).mean() > _LARGEST_CORE:
+        if (~is_fixed).mean() > _LONGEST_SHORTLIST:
             return None
-        if self._core:
-            was_fixed, arena = self._core
+        if self._shortlist:
+            was_fixed, arena = self._shortlist
             if (
                 not (was_fixed & ~is_fixed).any()
                 and (~is_fixed).sum() > _WORTH_SHRINKING * (~was_fixed).sum()
             ):
                 return arena
         restriction = restricted(self._model, is_fixed, assignment)
-        self._core = is_fixed, Arena(Workspace(restriction.model), restriction)
-        return self._core[1]
+        self._shortlist = is_fixed, Arena(Workspace(restriction.model), restriction)
+        return self._shortlist[1]
 
     def _is_paid(self, assignment: np.ndarray) -> np.ndarray:
         return (self._price > 0) & (assignment == self._dearer)

@@ -36,12 +36,12 @@ class Planner:
         if not self._prices or incumbent.standing == self._followed:
             return
         self._followed, scale = incumbent.standing, self._prices.scale(incumbent.assignment)
-        core = None if incumbent.cost is None else self._prices.core(incumbent.assignment)
-        if core and core is not self._arena:
+        shortlist = None if incumbent.cost is None else self._prices.shortlist(incumbent.assignment)
+        if shortlist and shortlist is not self._arena:
             self._unpaid_work += self._ground.workspace.work.building
         if not 1 / _SAME_SCALE < self._scale / scale < _SAME_SCALE:
             self.league, self._scale = League(self.league.recipes), scale
-        self._arena = core or self._whole
+        self._arena = shortlist or self._whole
 
     def begin(self, recipe: Recipe, start: np.ndarray | None) -> Round:
         self.follow_incumbent()

@@ -52,7 +52,7 @@ class Round:
         return _RECOMBINING * self._chains.parameters.step_work(workspace.model, workspace.work)
 
     def report_outcome(self) -> None:
-        """A round on a core took most of its values from the incumbent, so it is no independent witness."""
+        """A round on a shortlist took most values from the incumbent, so it is no independent witness."""
         if not self._arena.restriction:
             self._ground.outcomes.append(self.cost)
 

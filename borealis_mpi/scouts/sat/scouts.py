@@ -153,7 +153,7 @@ class CoreSearch(_SolverScout):
         return effort
 
     def _useful_rise(self, bound: int, cost: int) -> int:
-        """In this turn. It counts only if the pace over the later half of the work would soon end in a proof."""
+        """This turn's, if the pace over the later half of the work would soon end in a proof."""
         work, course = self._oracle.work, self._course
         rise = bound - course[-1][1] if course else 0
         while len(course) > 1 and course[1][0] <= work / 2:

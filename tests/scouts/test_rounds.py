@@ -42,9 +42,8 @@ def test_a_scout_with_no_help_from_the_chains_reaches_the_brute_force_optimum(sc
     "ladder", [{}, {"ladder.values": [0.3, 0.6, 1.0]}], ids=["tuned", "with spare lanes"]
 )
 def test_scouts_change_nothing_in_the_recorded_chains(problem, ladder):
-    with_scouts, without = (
-        finished(problem, ladder | {"stop.sweeps": 9000, "search.scouts": scouts}) for scouts in (True, False)
-    )
+    options = ladder | {"stop.sweeps": 30_000 if ladder else 9000}  # enough work for rounds to begin
+    with_scouts, without = (finished(problem, options | {"search.scouts": each}) for each in (True, False))
     assert with_scouts.history.accounts["rounds"].sweeps > 0
     assert list(without.history.accounts) in (["chains"], ["chains", "breakout"])
     assert copies_of(with_scouts) == copies_of(without)

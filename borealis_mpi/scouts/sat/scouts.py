@@ -20,6 +20,7 @@ _HORIZON, _LEAST_HORIZON = 2, SECOND  # a multiple of the scout's work so far, o
 _SMALL_SHARE, _USUAL_SHARE, _TRIAL_SHARE = 0.015, 0.1, 0.5
 _SHORT_TRIAL, _LONG_TRIAL, _FEW_CORES = 0.7 * SECOND, 3 * SECOND, 10  # a few cores show no pace yet
 _MOST_IN_TRIAL = 400_000  # soft clauses; with more, a trial would end before its first cores
+_GAPS_RISEN = 10  # a proof is near once the bound has risen by so many times the gap that is left
 _FIRST_PATIENCE, _MORE_PATIENCE = 12, 2  # passes without a gain
 _RANKS_A_PROVER = 8  # cores are not shared, so more provers would mostly repeat each other
 
@@ -125,9 +126,10 @@ class CoreSearch(_SolverScout):
     def __init__(self, ground: Ground) -> None:
         super().__init__(ground)
         model = ground.workspace.model
-        self._is_sidelined = is_covering(model) or ground.rank % _RANKS_A_PROVER > 0
-        self.promise = 0.6 if model.has_constraints and not self._is_sidelined else 0.03
-        self.least_share = _SMALL_SHARE if self._is_sidelined else _USUAL_SHARE
+        self._is_prover, self._is_covering = ground.rank % _RANKS_A_PROVER == 0, is_covering(model)
+        is_sidelined = self._is_covering or not self._is_prover
+        self.promise = 0.6 if model.has_constraints and not is_sidelined else 0.03
+        self.least_share = _SMALL_SHARE if is_sidelined else _USUAL_SHARE
         self._relaxation: Relaxation | None = None
         self._course: deque[tuple[float, int]] = deque()  # the work and the bound after recent turns
 
@@ -136,12 +138,20 @@ class CoreSearch(_SolverScout):
         oracle, relaxation = self._oracle, self._relaxation
         is_stuck, cores = (relaxation.open_calls > 0, relaxation.cores) if relaxation else (False, 0)
         is_on_trial = oracle.work < (_LONG_TRIAL if cores < _FEW_CORES else _SHORT_TRIAL)
-        if self._is_sidelined or (is_stuck and not oracle.clauses.hard_count):
+        if not self._is_prover or (is_stuck and not oracle.clauses.hard_count):
             self.least_share = _SMALL_SHARE
+        elif self._is_covering:
+            self.least_share = _USUAL_SHARE if is_on_trial and self._is_near_proof() else _SMALL_SHARE
         elif is_on_trial and not is_stuck and len(oracle.clauses.prices) <= _MOST_IN_TRIAL:
             self.least_share = _TRIAL_SHARE
         else:
             self.least_share = _USUAL_SHARE
+
+    def _is_near_proof(self) -> bool:
+        if self._relaxation is None:
+            return False
+        cost, bound = self._incumbent()[0], self._relaxation.bound
+        return _GAPS_RISEN * (cost - bound) <= bound - self._oracle.clauses.constant
 
     def work(self, amount: float) -> Effort:
         effort = super().work(amount)

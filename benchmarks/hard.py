@@ -18,19 +18,9 @@ from benchmarks.race.sets import Entry, indexed
 SETS = {
     "mistuned": (10, ["*scpnrg2*", "*scpnrh3*", "*myciel3*", "*c-fat500-10*"]),
     "sparse": (30, ["gset/G70.txt", "gset/G55.txt", "glassy/G61*"]),
-    "large": (10, ["large/*", *(f"pace2019/*_{number}.gr" for number in ("007", "039", "075", "095"))]),
+    "large": (10, ["large/*"]),
     "cliques": (10, ["large/*", "networks/*GrQc*"]),
-    "glassy": (
-        10,
-        [
-            "glassy/[!G]*",
-            "gset/G6[57].txt",
-            "gset/G7[27].txt",
-            "gset/G81.txt",
-            "bhoslib/frb5*",
-            "*brock400_2.clq",
-        ],
-    ),
+    "glassy": (10, ["glassy/[!G]*"]),
 }
 _RECORDS = {"gset/G70.txt": 9595}  # better than the index's value
 

@@ -46,7 +46,7 @@ def main() -> None:
     if not arguments.no_dwave and importlib.util.find_spec("dwave") is None:
         sys.exit("dwave-samplers is missing: install the `benchmark` extra, or give --no-dwave")
     with tempfile.TemporaryDirectory() as scratch:
-        for name in arguments.sets or (list(SETS)[:-1] if has_public else GENERATED):
+        for name in arguments.sets or (SETS if has_public else GENERATED):
             rows = {
                 entry.name: race(entry, name, arguments)
                 for entry in entries(name, arguments.shared, Path(scratch))

@@ -24,20 +24,14 @@ SETS = {
     "structured": ["mse_structured/*"],
     "random-graphs": [],
     "random-maxsat": [],
-    "networks": ["networks/*", "pace2019/*_007.gr", "pace2019/*_039.gr"],
-    "bhoslib": ["bhoslib/frb30*", "bhoslib/frb35*"],
-    "gset": ["gset/G1.txt", "gset/G11.txt", "gset/G22.txt", "gset/G32.txt", "gset/G57.txt"],
-    "spin-glasses": [
-        "spinglass_torus/*",
-        "chimera/*C8*",
-        "chimera/*C12*",
-        "chimera/droplet128*",
-        "chimera/droplet512*",
-        "spinglass_3d/L8*",
-        "spinglass_3d/L10*",
-    ],
+    "networks": ["networks/*"],
+    "pace": ["pace2019/*"],
+    "bhoslib": ["bhoslib/*"],
+    "cliques": ["dimacs_clique/*"],
+    "gset": ["gset/*"],
+    "spin-glasses": ["spinglass_torus/*", "chimera/*", "spinglass_3d/*"],
     "qubo": ["qubo/*"],
-    "others": [],  # whatever no other set holds
+    "polynomials": ["polynomial/*"],
 }
 GENERATED = ("random-graphs", "random-maxsat")  # these need no public files
 _GRAPH_SIZE, _FORMULA_SIZE, _COUNT = 4000, 50, 12
@@ -69,11 +63,10 @@ def entries(name: str, shared: Path, scratch: Path) -> list[Entry]:
     if name in GENERATED:
         make = _random_graph if name == "random-graphs" else _random_formula
         return [make(seed, scratch) for seed in range(1, _COUNT + 1)]
-    patterns = SETS[name] or list(itertools.chain(*SETS.values()))
     return [
         entry
         for entry in indexed(shared / "instances")
-        if any(fnmatch(entry.name, pattern) for pattern in patterns) != (name == "others")
+        if any(fnmatch(entry.name, pattern) for pattern in SETS[name])
     ]
 
 

@@ -68,7 +68,8 @@ def below_small_weights(
 
 
 def _smoothed(values: np.ndarray) -> np.ndarray:
-    return np.convolve(np.pad(values, 1, "edge"), [0.15, 0.7, 0.15], "valid")
+    padded = np.concatenate([values[:1], values, values[-1:]])  # np.pad takes 4% of an easy solve
+    return np.convolve(padded, [0.15, 0.7, 0.15], "valid")
 
 
 def _first_crossing(temperatures: np.ndarray, values: np.ndarray, level: float) -> float:

@@ -46,6 +46,7 @@ class Ground:
     outcomes: list[int | None] = field(default_factory=list)  # independent searches' costs, not yet reported
     bound: float = -math.inf  # a cost that a scout has proved no solution to beat; infinite if there is none
     bound_gain: int = 0  # rises of the bound that the schedule should reward
+    cores_lead: bool = False  # whether `cores` is on trial, or improves solutions on its rewritten clauses
     _shared: dict[type, Any] = field(default_factory=dict)
 
     @property

@@ -89,6 +89,12 @@ class SatSearch(_SolverScout):
         """In a cover nothing is hard to satisfy, and flips are far cheaper than calls."""
         return ground.workspace.model.has_constraints and not is_covering(ground.workspace.model)
 
+    def work(self, amount: float) -> Effort:
+        """It passes while `cores` leads: its quick gains would draw that better climb into a poor valley."""
+        if self._ground.cores_lead and self._ground.incumbent.cost is not None:
+            return Effort(amount)
+        return super().work(amount)
+
     def _run(self) -> Task[None]:
         oracle, climber = self._oracle, self._climber
         yield from oracle.load()
@@ -130,6 +136,7 @@ class CoreSearch(_SolverScout):
         is_sidelined = self._is_covering or not self._is_prover
         self.promise = 0.6 if model.has_constraints and not is_sidelined else 0.03
         self.least_share = _SMALL_SHARE if is_sidelined else _USUAL_SHARE
+        ground.cores_lead = not is_sidelined
         self._relaxation: Relaxation | None = None
         self._course: deque[tuple[float, int]] = deque()  # the work and the bound after recent turns
 
@@ -146,6 +153,7 @@ class CoreSearch(_SolverScout):
             self.least_share = _TRIAL_SHARE
         else:
             self.least_share = _USUAL_SHARE
+        self._ground.cores_lead = self._is_prover and (is_stuck or self.least_share == _TRIAL_SHARE)
 
     def _is_near_proof(self) -> bool:
         if self._relaxation is None:

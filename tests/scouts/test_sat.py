@@ -159,3 +159,17 @@ def test_pysat_is_imported_only_when_it_is_used():
 def test_published_optima_are_proved(shared, name, optimum):
     result = borealis_mpi.solve(shared / name, seed=1, time_limit=200)
     assert (result.objective, result.bound, result.optimal) == (optimum, optimum, True)
+
+
+def test_the_climb_finds_a_first_solution_and_then_passes_while_cores_lead():
+    flock, apart = pigeons(9)
+    problem = borealis_mpi.from_clauses(flock[1:], hard=apart + flock[:1])
+    search = begin(problem, {"search.scouts": ["sat", "cores"]})
+    member = search.team.member
+    assert search.incumbent.cost is None
+    for _ in range(20):
+        member.send_scout("sat", 1)
+    assert search.incumbent.cost is not None
+    assert member.scouts["sat"].work(1e7).rounds == 0
+    member.ground.cores_lead = False
+    assert member.scouts["sat"].work(1e7).rounds > 0

@@ -18,7 +18,7 @@ from benchmarks.race.sets import Entry, indexed
 SETS = {
     "mistuned": (10, ["*scpnrg2*", "*scpnrh3*", "*myciel3*", "*c-fat500-10*"]),
     "sparse": (30, ["gset/G70.txt", "gset/G55.txt", "glassy/G61*"]),
-    "large": (10, ["large/*"]),
+    "large": (10, ["large/*", "pace2019/*_007.gr"]),
     "cliques": (10, ["large/*", "networks/*GrQc*"]),
     "glassy": (10, ["glassy/[!G]*"]),
 }

@@ -13,8 +13,6 @@ from borealis_mpi.errors import InputError
 if TYPE_CHECKING:  # NumPy waits until signals are caught
     from borealis_mpi.ranks.world import World
 
-_WAIT_FOR_RANK_0_SECONDS = 5
-
 before_leaving: list[Callable[[int], None]] = []  # each is told the exit code of an abrupt end
 
 
@@ -49,6 +47,7 @@ def silence_standard_output() -> None:
 @contextmanager
 def ending_all_ranks(world: "World") -> Iterator[None]:
     from borealis_mpi.ranks.mail import RankFailure
+    from borealis_mpi.ranks.speaker import wait_to_speak
     from borealis_mpi.ranks.world import MpiWorld
 
     try:
@@ -58,10 +57,11 @@ def ending_all_ranks(world: "World") -> Iterator[None]:
     except Exception as error:
         if not isinstance(world, MpiWorld):
             raise
-        from_elsewhere = isinstance(error, RankFailure)
-        if world.rank:  # rank 0 has been told and will speak, unless it is stuck
-            time.sleep(_WAIT_FOR_RANK_0_SECONDS * (2 if from_elsewhere else 1))
-        details = str(error) if from_elsewhere else f"rank {world.rank}: {traceback.format_exc()}"
+        has_failed = not isinstance(error, RankFailure)
+        details = f"rank {world.rank}: {traceback.format_exc()}" if has_failed else str(error)
+        if has_failed:
+            world.report_failure(details)
+        wait_to_speak(world, has_failed)
         log(f"borealis-mpi: internal error on {details}")
         time.sleep(0.2)  # an abort can overtake the message on its way through the launcher
         for tell in before_leaving:

@@ -195,7 +195,7 @@ class Wire(NamedTuple):
     start: int  # (request)
     test: int  # (request, flag, status)
     give_way: int  # (); lets another process use the core
-    pause: int  # (tries so far); sleeps, and returns 0 if the wait must be given up
+    pause: int  # (tries so far); sleeps unless 0, and returns 0 if the wait must be given up
     spins: int  # tries before giving way
     requests: np.ndarray  # channels x (receive, send)
     reply: np.ndarray  # room for the flag, and then the status

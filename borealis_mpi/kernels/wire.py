@@ -7,6 +7,7 @@ from borealis_mpi.kernels.state import Wire
 from borealis_mpi.kernels.vectors import call_c
 
 _TRIES_BEFORE_SLEEP = 3000  # some milliseconds of giving way
+_TRIES_A_LOOK = 64  # for a failure elsewhere; on busy cores, all the tries above take seconds
 _STATUS_OFFSET = 8  # bytes into the reply
 
 
@@ -26,8 +27,9 @@ def trade(wire: Wire, channels: np.ndarray) -> bool:
                 if wire.reply[0]:
                     break
                 tries += 1
-                if tries > wire.spins + _TRIES_BEFORE_SLEEP:
-                    wire.is_broken[0] |= call_c(wire.pause, (tries - wire.spins - _TRIES_BEFORE_SLEEP,)) == 0
-                elif tries > wire.spins:
+                waited = tries - wire.spins
+                if waited > _TRIES_BEFORE_SLEEP or (waited > 0 and waited % _TRIES_A_LOOK == 0):
+                    wire.is_broken[0] |= call_c(wire.pause, (max(waited - _TRIES_BEFORE_SLEEP, 0),)) == 0
+                elif waited > 0:
                     call_c(wire.give_way, ())
     return not wire.is_broken[0]

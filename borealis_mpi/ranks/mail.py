@@ -25,6 +25,7 @@ class Topic(IntEnum):
     REPLIES = 4
     NEWS = 5
     RUNS = 6
+    SPEAKER = 7
 
 
 class RankFailure(RuntimeError):

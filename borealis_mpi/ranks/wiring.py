@@ -68,7 +68,10 @@ class Wiring:
 
     def _pause(self, tries: int) -> int:
         try:
-            self._mail.sleep(_FIRST_WAIT_SECONDS + tries * _SECONDS_A_TRY)
+            if tries:
+                self._mail.sleep(_FIRST_WAIT_SECONDS + tries * _SECONDS_A_TRY)
+            else:
+                self._mail.check_others()
         except BaseException as failure:  # it cannot pass through compiled code
             self._failure = failure
             return 0

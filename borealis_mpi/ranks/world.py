@@ -52,6 +52,7 @@ class MpiWorld(World):
         self.rank, self.size, self.mail = communicator.rank, communicator.size, Mail(self.communicator)
         self.mail.passes_on = _FAN_OUT * self.rank + 1 < self.size
         self._wirings: list[Wiring] = []
+        self._has_failed = False
         places = self.gather((MPI.Get_processor_name(), usable_cores()))
         self.leads_node, self.mail.crowding = self.scatter(_standings(places))
 
@@ -94,9 +95,10 @@ class MpiWorld(World):
         return self._wirings[0]
 
     def report_failure(self, message: str) -> None:
-        """Make every other rank's next long wait raise RankFailure."""
-        others = [rank for rank in range(self.size) if rank != self.rank]
-        self.mail.send(Topic.FAILURE, others, message[-_TRACEBACK_CHARACTERS:])
+        """Make every other rank's next long wait raise RankFailure. Only the first call counts."""
+        if not self._has_failed:
+            self._has_failed, others = True, [rank for rank in range(self.size) if rank != self.rank]
+            self.mail.send(Topic.FAILURE, others, message[-_TRACEBACK_CHARACTERS:])
 
     def abort(self, code: int) -> NoReturn:
         from mpi4py import MPI

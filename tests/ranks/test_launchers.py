@@ -10,20 +10,29 @@ from run_checks import SMALL
 NO_LIBRARY = {"MPI4PY_LIBMPI": "absent.so", "MPI4PY_MPIABI": ""}
 PROGRAM = [sys.executable, "-m", "borealis_mpi", *map(str, SMALL)]
 
-# Fails in the midst of the search, when the other ranks wait for a swap.
+# The first argument's ranks fail in the midst of the search, when the others wait for a swap.
+# The second says when rank 0 comes back from a long task: at once, just as another rank speaks, or never.
 FAULTY = """
-import sys
+import os, sys, time
+from borealis_mpi.cli import failure
 from borealis_mpi.cli.main import main
 from borealis_mpi.chains.chains import Chains
 from borealis_mpi.ranks.launch import launched
 
-sound_run = Chains.run
+rank, sound_run, sound_log = launched()[1], Chains.run, failure.log
 def run(self, first, *rest):
-    if first > 20 and launched()[1] == int(sys.argv[1]):
+    if first > 20 and str(rank) in sys.argv[1]:
         raise ZeroDivisionError("on " + "purpose")
+    while first > 20 and rank == 0 and sys.argv[2] != "at once" and not os.path.exists(sys.argv[2]):
+        time.sleep(0.01)
     return sound_run(self, first, *rest)
-Chains.run = run
-sys.exit(main(sys.argv[2:]))
+def log(text):
+    sound_log(text)
+    if sys.argv[2] == "late" and "internal error" in text:
+        open("late", "w").close()
+        time.sleep(2)
+Chains.run, failure.log = run, log
+sys.exit(main(sys.argv[3:]))
 """
 
 
@@ -74,11 +83,13 @@ def test_bad_input_gives_one_message(tmp_path, arguments, cause):
 
 
 @pytest.mark.mpi
-@pytest.mark.parametrize("rank", [0, 2])
-def test_an_internal_error_on_any_rank_ends_all(tmp_path, rank):
-    done = run_python("-c", FAULTY, rank, *SMALL, "--sweeps", 10**12, ranks=3, cwd=tmp_path)
+@pytest.mark.parametrize(
+    ("failing", "rank_0"), [("0", "at once"), ("2", "at once"), ("2", "late"), ("12", "never")]
+)
+def test_an_internal_error_on_any_rank_ends_all(tmp_path, failing, rank_0):
+    done = run_python("-c", FAULTY, failing, rank_0, *SMALL, "--sweeps", 10**12, ranks=3, cwd=tmp_path)
     assert_one_message(done, 1, "ZeroDivisionError: on purpose")
-    assert f"internal error on rank {rank}:" in done.stderr
+    assert any(f"internal error on rank {rank}:" in done.stderr for rank in failing)
 
 
 @pytest.mark.mpi

@@ -46,7 +46,6 @@ class Ground:
     outcomes: list[int | None] = field(default_factory=list)  # independent searches' costs, not yet reported
     bound: float = -math.inf  # a cost that a scout has proved no solution to beat; infinite if there is none
     bound_gain: int = 0  # rises of the bound that the schedule should reward
-    cores_lead: bool = False  # whether `cores` is on trial, or improves solutions on its rewritten clauses
     _shared: dict[type, Any] = field(default_factory=dict)
 
     @property
@@ -81,5 +80,8 @@ class Scout(Protocol):
         """Must be quick: a scout prepares, imports and compiles only in `work`."""
 
     def work(self, amount: float) -> Effort:
-        """Do about this much work (see `model/work.py`), and offer what it finds to the incumbent."""
+        """Do about this much work (see `model/work.py`), and offer what it finds to the incumbent.
+
+        A scout that has nothing to do passes, by returning no work. It is asked again later.
+        """
         ...

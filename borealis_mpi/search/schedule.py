@@ -8,6 +8,8 @@ _RECENT = 1 / 3  # of all the work so far
 _FADING = 3  # a gain's claim falls as this power of the work so far
 _SETUP_WORK = 15e6
 _MOST_RESERVED = 0.95  # by least shares
+_PASS_WORK = 10e6  # a search that passes is asked again as if it had done this much at its least share
+_SMALLEST_SHARE = 0.01
 _UNTRIED = 1 / 6  # the promises together have the claim of a gain made at this share of the work
 
 
@@ -34,6 +36,7 @@ class Schedule:
         room = _MOST_RESERVED / max(sum(least_shares.values()), _MOST_RESERVED)
         self._least = {name: share * room for name, share in least_shares.items()}
         self._gains = dict.fromkeys(promises, 0)  # turns that gained
+        self._passing: set[str] = set()
         self.total_work = 0.0
         self._clocks = self._first_clocks()
         self._last_gain = dict.fromkeys(promises, 0.0)
@@ -53,6 +56,12 @@ class Schedule:
         self._clocks, self._gains = self._first_clocks(), dict.fromkeys(self._clocks, 0)
 
     def charge(self, name: str, work: float, gain: int) -> None:
+        """A turn with no work is a pass. The search then has no claim until it works again."""
+        if not work:
+            self._passing.add(name)
+            self._clocks[name] += _PASS_WORK / max(self._least[name], _SMALLEST_SHARE)
+            return
+        self._passing.discard(name)
         self.total_work, gain = self.total_work + work, gain if self._promises[name] else 0
         self._recent.append(_Turn(self.total_work, name, work, gain))
         self._note(self._recent[-1], 1)
@@ -65,20 +74,22 @@ class Schedule:
     def shares(self) -> dict[str, float]:
         """By gain per work lately or, if nothing has gained lately, by when and how often each did."""
         claims = {name: gain and gain / self._recent_work[name] for name, gain in self._recent_gain.items()}
-        if not any(claims.values()):
+        no_claims = dict.fromkeys(self._passing, 0.0)
+        if not any((claims | no_claims).values()):
             records = {name: self._promises[name] * (1 + count) for name, count in self._gains.items()}
             untried = _UNTRIED**_FADING / sum(records.values())
             claims = {
                 name: (last / self.total_work) ** _FADING + untried * records[name]
                 for name, last in self._last_gain.items()
             }
+        claims |= no_claims
         free, total = 1 - sum(self._least.values()), sum(claims.values()) or 1
         return {name: self._least[name] + free * claim / total for name, claim in claims.items()}
 
     def _first_clocks(self) -> dict[str, float]:
         """A search with a small share begins late, so that a short run does not pay for setting it up."""
         return {
-            name: _SETUP_WORK / max(promise, self._least[name], 0.01)
+            name: _SETUP_WORK / max(promise, self._least[name], _SMALLEST_SHARE)
             for name, promise in self._promises.items()
         }
 

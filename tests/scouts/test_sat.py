@@ -21,6 +21,7 @@ from borealis_mpi.model.clauses import clauses_of
 from borealis_mpi.model.model import build_model
 from borealis_mpi.scouts.sat import relaxation
 from borealis_mpi.scouts.sat.oracle import Oracle
+from borealis_mpi.scouts.sat.scouts import Lead
 
 WEIGHTS = st.integers(1, 2) | st.integers(1, 40) | st.integers(2**62, 2**62 + 3)
 pytestmark = pytest.mark.filterwarnings("ignore:the weights sum past")
@@ -170,6 +171,6 @@ def test_the_climb_finds_a_first_solution_and_then_passes_while_cores_lead():
     for _ in range(20):
         member.send_scout("sat", 1)
     assert search.incumbent.cost is not None
-    assert member.scouts["sat"].work(1e7).rounds == 0
-    member.ground.cores_lead = False
+    assert member.scouts["sat"].work(1e7).work == 0
+    member.ground.shared(Lead).is_with_cores = False
     assert member.scouts["sat"].work(1e7).rounds > 0

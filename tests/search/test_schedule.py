@@ -49,3 +49,13 @@ def test_least_shares_always_leave_room():
     schedule.set_least_share("a", 0.9)
     shares = worked(schedule, 1000, {"c": 1})
     assert shares["a"] > shares["b"] > shares["c"] > 0.03
+
+
+def test_a_search_that_passes_does_no_work_and_leaves_its_claim_to_the_others():
+    schedule = Schedule({"a": 3, "b": 1, "c": 1}, {"a": 0.02, "b": 0.02, "c": 0.02})
+    worked(schedule, 3000, {"c": 9})
+    shares = worked(schedule, 400, {}, {"c": 0})
+    assert shares["c"] == 0
+    assert shares["a"] / shares["b"] == pytest.approx(3, rel=0.15)
+    assert schedule.total_work < 3400 * TURN
+    assert worked(schedule, 400, {"c": 9})["c"] > 0.9

@@ -25,6 +25,13 @@ _FIRST_PATIENCE, _MORE_PATIENCE = 12, 2  # passes without a gain
 _RANKS_A_PROVER = 8  # cores are not shared, so more provers would mostly repeat each other
 
 
+class Lead:
+    """Whether `cores` is on trial, or improves solutions on its rewritten clauses."""
+
+    def __init__(self, ground: Ground) -> None:
+        self.is_with_cores = False
+
+
 class _SolverScout:
     """Runs a long task in turns."""
 
@@ -34,6 +41,7 @@ class _SolverScout:
     def __init__(self, ground: Ground) -> None:
         self._ground, self._random = ground, np.random.default_rng([*ground.key, self._stream])
         self._task: Task[None] | None = None
+        self._is_finished = False
         self._oracle: Oracle
         self._climber: Climber
 
@@ -41,6 +49,8 @@ class _SolverScout:
         """In a thread, because on the main one PySAT takes Ctrl-C for itself and jumps out of its call."""
         from concurrent.futures import ThreadPoolExecutor
 
+        if self._is_finished:
+            return Effort()
         with ThreadPoolExecutor(1) as thread:
             return thread.submit(self._take_turn, amount).result()
 
@@ -61,8 +71,8 @@ class _SolverScout:
             is_met = incumbent.cost is not None and incumbent.cost <= incumbent.arrays.target
             if oracle.work - before >= amount or is_met or self._ground.seconds_left() <= 0:
                 break
-        else:  # nothing is left to do, so it asks for no turn soon
-            effort.work += amount
+        else:
+            self._is_finished = True
         effort.work, effort.rounds = effort.work + oracle.work - before, self._climber.passes - passes
         return effort
 
@@ -91,8 +101,8 @@ class SatSearch(_SolverScout):
 
     def work(self, amount: float) -> Effort:
         """It passes while `cores` leads: its quick gains would draw that better climb into a poor valley."""
-        if self._ground.cores_lead and self._ground.incumbent.cost is not None:
-            return Effort(amount)
+        if self._ground.shared(Lead).is_with_cores and self._ground.incumbent.cost is not None:
+            return Effort()
         return super().work(amount)
 
     def _run(self) -> Task[None]:
@@ -136,7 +146,8 @@ class CoreSearch(_SolverScout):
         is_sidelined = self._is_covering or not self._is_prover
         self.promise = 0.6 if model.has_constraints and not is_sidelined else 0.03
         self.least_share = _SMALL_SHARE if is_sidelined else _USUAL_SHARE
-        ground.cores_lead = not is_sidelined
+        self._lead = ground.shared(Lead)
+        self._lead.is_with_cores = not is_sidelined
         self._relaxation: Relaxation | None = None
         self._course: deque[tuple[float, int]] = deque()  # the work and the bound after recent turns
 
@@ -153,7 +164,7 @@ class CoreSearch(_SolverScout):
             self.least_share = _TRIAL_SHARE
         else:
             self.least_share = _USUAL_SHARE
-        self._ground.cores_lead = self._is_prover and (is_stuck or self.least_share == _TRIAL_SHARE)
+        self._lead.is_with_cores = self._is_prover and (is_stuck or self.least_share == _TRIAL_SHARE)
 
     def _is_near_proof(self) -> bool:
         if self._relaxation is None:

@@ -47,7 +47,7 @@ class FocusedSearch:
         effort = Effort(_TURN_WORK + workspace.work.comparison)
         if self._walker is None:
             if not loads_in_time(ground, workspace, lambda: load_kernels(workspace)):
-                return Effort(amount)
+                return Effort()
             self._walker = Walker(ground.shared(ClauseForm).clauses)
             return Effort(workspace.work.building)
         walker, incumbent = self._walker, ground.incumbent

@@ -63,7 +63,7 @@ class TabuSearch:
             self._arguments = arguments_for(ground.workspace, ground.incumbent.assignment, self._random)
             self._search = loaded(ground, self.name, search, *self._arguments, self._style, 0)
         if self._search is None:
-            return Effort(amount)  # no time to compile; a turn that cost nothing would come again at once
+            return Effort()  # no time to compile
         walker = self._arguments[1]
         tally = walker.tally[0]
         began, lowest = int(tally["work"]), int(tally["lowest"])

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from borealis_mpi.errors import InputError
+from borealis_mpi.formats.adjustments import comments_of_document, notice_adjustments
 from borealis_mpi.formats.documents.bqpjson import read_bqpjson
 from borealis_mpi.formats.documents.dimod_models import read_bqm_file, read_bqm_json, read_lp
 from borealis_mpi.formats.documents.networks import read_gexf, read_gml, read_graphml
@@ -29,10 +30,11 @@ from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.attributes import has_attributes, with_plain_weights
 from borealis_mpi.formats.text.decode import BQM_MAGICS, NPY_MAGIC, as_text, display_name, read_data
 from borealis_mpi.formats.text.detect import detect_format
+from borealis_mpi.formats.text.frame_labels import notice_counted_columns, without_frame_labels
 from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.separators import lines_with_quoted_names, normalise
 from borealis_mpi.formats.text.source import Source
-from borealis_mpi.formats.text.tokens import Tokens, real_number
+from borealis_mpi.formats.text.tokens import Tokens
 from borealis_mpi.problems.base import KINDS, Problem
 from borealis_mpi.problems.choices import check_choice
 from borealis_mpi.problems.graph import SELF_LOOPS
@@ -65,11 +67,7 @@ _DOCUMENT_READERS: dict[str, Callable[[Request, str], Problem]] = {
 }
 # No format can say "not all equal" or "clique", so the files that we write say it in a comment.
 _STATED_KIND = rf"[c#%]\s+borealis-mpi\s+problem:\s*({'|'.join(KINDS)})\b"
-_ADJUSTMENT = re.compile(
-    r"""(offset|const(?:ant)?|scal(?:ed?|ing))(?:[ _]?(?:factor|term))?[\s"']*(?:[:=]|is|by)?\s*"""
-    r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:e[-+]?|d[-+])[0-9]+)?)",
-    re.IGNORECASE,
-)
+_LISTS = None, "edgelist", "terms"
 _SPREADSHEET_ERRORS = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}
 
 
@@ -117,40 +115,39 @@ def _read(path: str | Path, request: Request, format: str | None) -> tuple[Probl
     del data  # a large file's copies would add up
     format = format or document_format(text, request)
     if format in _DOCUMENT_READERS:
-        return _DOCUMENT_READERS[format](request, text), format
-    if format in (None, "edgelist", "terms") and has_attributes(text):
-        text, request.format_given = with_plain_weights(text, request), True
-        format = format or ("terms" if request.kind in POLYNOMIAL_KINDS else "edgelist")
-    source = _source_of(text, request)
+        problem = _DOCUMENT_READERS[format](request, text)
+        notice_adjustments(comments_of_document(text, format), request.notices)
+        return problem, format
+    list_format, may_be_list = "terms" if request.kind in POLYNOMIAL_KINDS else "edgelist", format in _LISTS
+    if may_be_list and has_attributes(text):
+        text, request.format_given, format = with_plain_weights(text, request), True, format or list_format
+    quoted_names, text = lines_with_quoted_names(text), normalise(text, request.name)
+    if may_be_list and (listing := without_frame_labels(text, request)):
+        text, request.format_given, format = listing, True, format or list_format
+        quoted_names = list(range(text.count("\n") + 2))  # a frame has no comments
+    source, first_line = _source_of(text, quoted_names, request), text[: text.find("\n") + 1]
     del text
     format = format or detect_format(source)
     problem = _READERS[format](source)
+    if format in _LISTS and not source.format_given:
+        notice_counted_columns(first_line, source)
     if problem.kind not in ("mvc", "mis", "clique"):
-        _notice_adjustments(source)
+        comments = (each for each in source.outer_comments() if re.match(r"\W|[cC] ", each[1]))
+        notice_adjustments(comments, source.notices)
     return problem, format
 
 
-def _source_of(text: str, request: Request) -> Source:
-    rows = Rows.of(Tokens(normalise(text, request.name), request.name))
+def _source_of(text: str, quoted_names: list[int], request: Request) -> Source:
+    rows = Rows.of(Tokens(text, request.name))
     if not len(rows):
         raise request.error("is empty")
     is_comment = _comment_rows(rows)
-    if quoted_names := lines_with_quoted_names(text):
+    if quoted_names:
         is_comment &= ~np.isin(rows.lines, quoted_names)
     source = Source(**vars(request), rows=rows[~is_comment], comments=rows[is_comment])
     if source.kind is None and (stated := source.find_comment(_STATED_KIND)):
         source.kind = stated.group(1).lower()
     return source
-
-
-def _notice_adjustments(source: Source) -> None:
-    """Converters record in comments what they took out of the objective."""
-    for line, comment in source.outer_comments():
-        for word, value in _ADJUSTMENT.findall(comment) if re.match(r"\W|[cC] ", comment) else ():
-            if real_number(value) != (1 if word.lower().startswith("scal") else 0):
-                source.notices.append(
-                    f"line {line}: the {word.lower()} {value} in a comment is not applied to the objective"
-                )
 
 
 def _comment_rows(rows: Rows) -> np.ndarray:

@@ -274,3 +274,24 @@ def test_the_readers_and_builders_import_no_optional_library():
     code = "import sys, borealis_mpi.formats.read, borealis_mpi.problems.build; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout
     assert not {"dimod", "networkx", "pandas", "scipy"} & set(loaded.split())
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["* one\n* offset: 5\nmin: -1 x1;\n", "Minimize\n \\ offset: 5\n obj: - x\nBinary\n x\nEnd\n"],
+    ids=["opb", "lp"],
+)
+def test_an_offset_in_a_comment_gets_a_notice(text):
+    reading = read_piped(text)
+    assert optimum(reading.problem) == -1
+    assert reading.notices == ["line 2: the offset 5 in a comment is not applied to the objective"]
+
+
+def test_lp_names_may_begin_like_numbers():
+    text = "Min\n obj: -2 inflow + nanny + [ 6 inflow * Info[1] ] / 2\nBin\n inflow nanny Info[1]\nEnd\n"
+    assert terms_of(read_piped(text).problem) == {"inflow": -2, "nanny": 1, "Info[1]*inflow": 3}
+
+
+def test_wbo_is_refused_by_name():
+    with pytest.raises(InputError, match="the WBO format is not read"):
+        read_piped("soft: 5 ;\n[2] +1 x1 >= 1 ;\n")

@@ -1,5 +1,6 @@
 """Lists of edges and terms whose columns, preambles and encodings must be told apart."""
 
+import csv
 from itertools import permutations
 
 import networkx as nx
@@ -179,3 +180,45 @@ def test_the_terms_found(text, terms):
 def test_refusals(text, kind, cause):
     with pytest.raises(InputError, match=cause):
         read_piped(text, kind)
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+@pytest.mark.parametrize("rows", [NUMBERED, NAMED, NAMED[:3]], ids=["numbered", "named", "square"])
+def test_a_frame_whose_columns_have_no_names(rows, separator):
+    cut = {frozenset(map(str, (u, v))): weight for u, v, weight in rows}
+    terms = {"*".join(sorted(pair)): weight for pair, weight in cut.items()}
+    frame, series = pd.DataFrame(rows), pd.Series({(u, v): weight for u, v, weight in rows})
+    texts = [table.to_csv(sep=separator, quoting=csv.QUOTE_NONNUMERIC) for table in (frame, series)]
+    if rows is not NUMBERED:
+        texts.append(frame.to_csv(sep=separator, index=False, quoting=csv.QUOTE_NONNUMERIC))
+    for text in texts:
+        reading = read_piped(text, "maxcut")
+        assert (edges_of(reading.problem), "pandas" in reading.notices[0]) == (cut, True), text
+        assert terms_of(read_piped(text, "qubo").problem) == terms, text
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "best", "notice"),
+    [
+        ("0,1\na,b\na,c\na,d\n", "mvc", 1, "line 1 is skipped"),
+        (",0,1\n0,5,6\n1,5,7\n2,5,8\n", "mvc", 1, "first column are skipped"),
+        (",0\nx,-1\ny,2\nz,-3\n", "qubo", -4, "line 1 is skipped"),
+        ("0,1,2\n1,2,5\n2,3,7\n1,3,1\n3,4,4\n", "maxcut", 18, "if it only numbers the columns"),
+        ("0,1,2\n0,0,-1\n1,1,-1\n0,1,-1\n2,2,3\n", "qubo", -1, "if it only numbers the columns"),
+        ("10,20,35\n1,2,-3\n0,4,5\n0,0,6\n", "qubo", -3, "if it is a matrix"),
+        ('"from" "to" "weight"\n"1" "a" "b" 5\n"2" "b" "c" 7\n"3" "a" "c" 1\n', "maxcut", 12, "R's numbers"),
+        ('"from" "to" "weight"\n"1" "a" "b" 5\n"2" "b" "c" -7\n', "qubo", -7, "R's numbers"),
+        ("gene1,chr1,gene2,chr2,score\na,X,b,Y,1\nc,X,d,Y,2\ne,X,f,X,3\n", "mvc", 3, "'gene1', 'gene2' as"),
+        ("node,weight\n1,5\n2,7\n", "mvc", 2, "'node', 'weight' as the vertices"),
+        ('source,target,weight,note\n1,2,5,"a, ""b""\n7,8"\n2,3,4,c\n', "maxcut", 9, "ignored: 'note'"),
+    ],
+)
+def test_what_pandas_and_r_add_to_a_list(text, kind, best, notice):
+    reading = read_piped(text, kind)
+    assert optimum(reading.problem) == best
+    assert any(notice in each for each in reading.notices), reading.notices
+
+
+def test_lines_keep_their_numbers_after_a_cell_of_two_lines():
+    with pytest.raises(InputError, match="line 4: expected an edge weight"):
+        read_piped('source,target,weight,note\n1,2,5,"a\nb"\n2,3,x,c\n3,4,1,d\n', "maxcut")

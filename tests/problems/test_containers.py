@@ -1,5 +1,6 @@
 """Whatever container a builder is handed, it is right, or warns, or refuses."""
 
+import warnings
 from collections import namedtuple
 from itertools import product
 
@@ -158,3 +159,21 @@ def test_a_warning_at_the_callers_line(call, best, notice):
 def test_refusals(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("names", ["source target weight", "u v w", "home away weight"])
+def test_a_frame_whose_index_holds_an_end(names):
+    frame = pd.DataFrame(TRIPLES, columns=names.split())
+    for table in (frame.set_index(frame.columns[0]), frame.rename_axis("number")):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "columns used")
+            assert optimum(from_edges(table, kind="maxcut")) == 12
+
+
+@pytest.mark.parametrize(
+    ("edges", "doubt"), [(np.nonzero(np.triu(ADJACENCY)), "zip them"), ([(0, 1), (1, None)], "missing end")]
+)
+def test_rows_that_may_be_no_edges_get_a_warning(edges, doubt):
+    with pytest.warns(UserWarning) as caught:
+        from_edges(edges, kind="maxcut")
+    assert any(doubt in str(each.message) for each in caught)

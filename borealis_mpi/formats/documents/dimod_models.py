@@ -23,6 +23,9 @@ _LP_OTHER_CONSTRAINTS = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _SUBSCRIPT = re.compile(r"(?<=\w)\[([^\]\s]*)\]")  # Gurobi's x[1,2], which dimod takes for a quadratic part
+# dimod also takes the start of a name such as inflow or nanny for a number.
+_NUMBER_LIKE = re.compile(r"(?<![^\s:*+\[-])(?=inf|nan)(?!(?:inf|infinity|nan)\b)", re.IGNORECASE)
+_SHIELD = "{!}"
 _HIDDEN_SUBSCRIPT = re.compile(r"\{~(.*?)~\}")
 
 
@@ -70,7 +73,7 @@ def read_lp(request: Request, text: str) -> Polynomial:
             f"line {line_at(text, len(text.rstrip()))}: End is missing; is the LP file cut short?"
         )
     try:
-        model = dimod.lp.loads(_SUBSCRIPT.sub(r"{~\1~}", text))
+        model = dimod.lp.loads(_NUMBER_LIKE.sub(_SHIELD, _SUBSCRIPT.sub(r"{~\1~}", text)))
     except (ValueError, RuntimeError, IndexError, TypeError):
         raise request.error(
             "is not an LP file that dimod can read; a quadratic part is written + [ 2 x * y ] / 2"
@@ -79,7 +82,11 @@ def read_lp(request: Request, text: str) -> Polynomial:
         section = _LP_CONSTRAINTS.search(text)
         raise request.error((f"line {line_at(text, section.end())}: " if section else "") + NO_CONSTRAINTS)
     maximize = sense.group(1).lower() == "max"
-    return _general_model(request, model, maximize, lambda name: _HIDDEN_SUBSCRIPT.sub(r"[\1]", name))
+    return _general_model(request, model, maximize, _name_as_written)
+
+
+def _name_as_written(name: str) -> str:
+    return _HIDDEN_SUBSCRIPT.sub(r"[\1]", name.replace(_SHIELD, ""))
 
 
 def _terms(model: Any) -> list[Term]:

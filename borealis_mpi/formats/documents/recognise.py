@@ -31,6 +31,7 @@ _NOT_READ = {
     "QPLIB": (r"\S.*\n\s*[LDCQ][CBMIG][NBLDCQ]\b.*\n\s*m(?:in|ax)imi[sz]e\b", _AS_LP),
     "MPS": (r"(?:\*.*\n\s*)*+(?:NAME\b.*\n\s*)?(?:OBJSENSE\s+\w+\s+)?ROWS *\n\s*[NLGE]\s", _AS_LP),
     "lp_solve": (r"(?s:/\*.*?\*/\s*)*+m(?:in|ax)(?:imi[sz]e)? *:.*;", "save the model in CPLEX's LP format"),
+    "WBO": (r"(?:\*.*\n\s*)*+soft *: *\d* *;", _AS_CLAUSES),
     "AMPL .nl": (r"[gb]\d \d+ \d+ \d+\s*# problem", _AS_LP),
     "MiniZinc": (r"(?s:.*?)^[ \t]*solve +(?:minimize|maximize|satisfy)\b.*;", _AS_LP),
     "Graphviz DOT": (r'(?:strict\s+)?(?:di)?graph\s*(?:"[^"]*"|\w+)?\s*\{(?!\})', _AS_GRAPH),

@@ -26,6 +26,7 @@ def read_mtx(source: Source) -> Problem:
     for trait in traits & {"complex", "hermitian", "skew-symmetric", "vector"}:
         raise source.error(
             f"Matrix Market files of the type '{trait}' are not read; save a real, general matrix"
+            + ', in SciPy with symmetry="general"' * (trait == "skew-symmetric")
         )
     if "array" in traits:
         return _read_array(source, "symmetric" in traits)

@@ -17,8 +17,17 @@ def is_matrix(grid: Grid, is_polynomial: bool, notices: list[str]) -> bool:
     if grid.size < 2 or _names_a_list(grid):
         return False
     values = np.array([list(map(_value, cells[:CHECKED_SIDE])) for cells in grid.cells[:CHECKED_SIDE]])
-    if grid.numbers_above():  # the reader then refuses them
-        return grid.size > 2 and _is_adjacency(values)
+    if grid.numbers_above():  # the matrix's reader refuses them
+        if grid.size > 2 and _is_adjacency(values):
+            return True
+        if (
+            grid.size > 2
+            and len(grid.above) == 1
+            and grid.above.widths[0] == grid.size
+            and _is_shaped(values)
+        ):
+            notices.append("read as a list; if it is a matrix under a line of labels, remove that line")
+        return False
     shape = f"{grid.size} x {grid.size} matrix"
     has_sizes = any(is_number(grid.above.words(row)[0]) for row in range(len(grid.above)))
     if _is_no_list(grid, values, is_polynomial) or (has_sizes and grid.size > 3):

@@ -26,6 +26,7 @@ def normalise(text: str, name: str) -> str:
     if '"' in text and _quotes_are_idle(text, separator):
         text = text.replace('"', "")
     if '"' in text:
+        text = text if separator == " " else _with_cells_on_one_line(text, separator)
         return "\n".join(
             _unquote(line, separator, name, number) for number, line in enumerate(text.split("\n"), 1)
         )
@@ -69,6 +70,14 @@ def _quotes_are_idle(text: str, separator: str) -> bool:
     """Whether no quotes protect anything, which spares the slow reading of one line at a time."""
     inside = "".join(text.split('"')[1::2])
     return separator not in inside and "\n" not in inside and '""' not in text
+
+
+def _with_cells_on_one_line(text: str, separator: str) -> str:
+    """A line break in a quoted cell becomes a space. Blank lines keep the later lines' numbers."""
+    mark = re.escape(separator)
+    cell = rf'(?:"(?:[^"]|"")*+"|[^"\n{mark}]*+)'
+    record = re.compile(rf'^(?=.*")(?![#%]|//){cell}(?:{mark}{cell})++$', re.MULTILINE)
+    return record.sub(lambda found: found[0].replace("\n", " ") + "\n" * found[0].count("\n"), text)
 
 
 def _unquote(line: str, separator: str, name: str, number: int) -> str:

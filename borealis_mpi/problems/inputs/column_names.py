@@ -45,12 +45,14 @@ def stated_ends(names: Sequence[str]) -> tuple[int, int] | None:
     return sources[0], targets[0]
 
 
-def paired_ends(names: Sequence[str]) -> tuple[int, int] | None:
-    """Two neighbouring columns that are named as a pair, as in `u,v` or `gene1,gene2`."""
-    for column, (one, other) in enumerate(pairwise(map(plain, names))):
-        is_pair = one[:-1] == other[:-1] and (one[-1:], other[-1:]) in _PAIR_ENDINGS and not one.isdigit()
-        if (is_pair or (one, other) in _INDEX_PAIRS) and not QUANTITY.fullmatch(one[:-1]):
-            return column, column + 1
+def paired_ends(names: Sequence[str], reach: int = 1) -> tuple[int, int] | None:
+    """Two columns that are named as a pair, as in `u,v` or `gene1,gene2`, and are at most `reach` apart."""
+    words = list(map(plain, names))
+    for distance in range(1, reach + 1):
+        for column, (one, other) in enumerate(zip(words, words[distance:], strict=False)):
+            is_pair = one[:-1] == other[:-1] and (one[-1:], other[-1:]) in _PAIR_ENDINGS and not one.isdigit()
+            if (is_pair or (one, other) in _INDEX_PAIRS) and not QUANTITY.fullmatch(one[:-1]):
+                return column, column + distance
     return None
 
 

@@ -65,7 +65,8 @@ def edge_columns(
     elif weight is None and not stated and len(spare) == 1 and _is_numeric(samples[spare[0]]):
         weight = spare[0]
     columns = Columns(ends, weight)
-    if len(names) > 2 and not is_plain:
+    has_odd_end = any(names[column][1:] for column in matching(QUANTITY, names) if column in ends)
+    if (len(names) > 2 and not is_plain) or has_odd_end:
         notices.append(_account(columns, names, "vertices", "weight"))
     return columns
 
@@ -128,7 +129,7 @@ def _data_columns(names: Sequence[str], samples: Sequence[Sample]) -> list[int]:
 def _likely_ends(names: Sequence[str], samples: Sequence[Sample]) -> tuple[int, int]:
     quantities = matching(QUANTITY, names)
     candidates = [column for column in _data_columns(names, samples) if column not in quantities]
-    pair = paired_ends(names)
+    pair = paired_ends(names, reach=len(names) - 1)
     if pair is None or sum(column < pair[0] for column in candidates) > 1:
         # An `id` that repeats, or that leaves fewer than two columns, is a vertex.
         ids = [column for column in matching(ROW_NUMBER, names) if names[column]]

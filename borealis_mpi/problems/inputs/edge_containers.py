@@ -7,7 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from borealis_mpi.errors import InputError
-from borealis_mpi.problems.inputs.column_names import ROW_NUMBER, are_all_known, matching
+from borealis_mpi.problems.inputs.column_names import (
+    QUANTITY,
+    ROW_NUMBER,
+    are_all_known,
+    matching,
+    paired_ends,
+    stated_ends,
+)
 from borealis_mpi.problems.inputs.columns import SAMPLE_ROWS, edge_columns
 from borealis_mpi.problems.inputs.containers import as_list, as_tuples, is_frame, is_series
 from borealis_mpi.problems.inputs.networks import attribute_weights, is_network
@@ -38,6 +45,8 @@ def edges_in(container: Any, kind: str, notices: list[str]) -> Edges:
     fields = fields or (getattr(rows[0], "_fields", None) if rows else None)
     if rows and fields and {len(row) for row in rows} == {len(fields)} and _are_telling(fields):
         return _from_columns(fields, list(zip(*rows, strict=True)), kind, notices)
+    if isinstance(container, tuple) and len(rows) == 2 and all(isinstance(row, np.ndarray) for row in rows):
+        notices.append("each of the two arrays is read as an edge; if they come from np.nonzero, zip them")
     return _from_rows(rows, kind, notices)
 
 
@@ -50,7 +59,7 @@ def _from_frame(frame: Any, kind: str, notices: list[str]) -> Edges:
     if len(set(names)) < len(names):
         raise InputError("two columns of the frame have the same name")
     index = getattr(frame, "index", None)
-    if index is not None and not all(name is None for name in index.names) and index.nlevels > 1:
+    if index is not None and _holds_an_end(index, names):
         return _from_frame(frame.reset_index(), kind, notices)
     columns = [np.asarray(frame[name], object).tolist() for name in names]
     is_counted = names == list(range(len(names)))
@@ -59,6 +68,15 @@ def _from_frame(frame: Any, kind: str, notices: list[str]) -> Edges:
     if is_counted:
         return _from_rows(list(zip(*columns, strict=True)), kind, notices)
     return _from_columns(names, columns, kind, notices)
+
+
+def _holds_an_end(index: Any, columns: list[Any]) -> bool:
+    """As after `set_index("source")` or `read_csv(index_col=0)`."""
+    if all(name is None for name in index.names) or not set(index.names).isdisjoint(columns):
+        return False
+    names = list(map(str, [index.name, *columns]))
+    ends = stated_ends(names) or paired_ends(names) or ()
+    return index.nlevels > 1 or 0 in ends or len(columns) - len(matching(QUANTITY, columns)) < 2
 
 
 def _from_columns(
@@ -133,6 +151,8 @@ def _other_reading(rows: list[tuple[Any, ...]]) -> str | None:
     for side in (0, 1):
         if all(isinstance(row[side], tuple) and is_real(row[1 - side]) for row in rows):
             return "each edge joins a tuple to a number; for weighted edges, give (u, v, weight)"
+    if any(row[0] is None or row[1] is None for row in rows):
+        return "None is read as a vertex; if it marks a missing end, leave that edge out"
     size = len(rows)
     if size <= 3 and all(len(row) == size and all(map(is_real, row)) for row in rows):
         square = np.array(rows, float)

@@ -40,7 +40,7 @@ class StopRules:
         self._is_hopeless = stops_at_bound and self.is_unsatisfiable
         bound = prepared.bound if settings.stops_at_proofs else prepared.plain_bound
         goals = {"target": settings.target, "optimal": bound if stops_at_bound else None}
-        self._goals = {name: self._goal(value) for name, value in goals.items() if value is not None}
+        self._goals = {name: self._goal(name, value) for name, value in goals.items() if value is not None}
         self._proved_cost: float = -math.inf
 
     def stop_at_proof(self, lowest_cost: int | None, is_unsatisfiable: bool) -> None:
@@ -115,10 +115,14 @@ class StopRules:
             due["agreement"] = since + self._settings.agreement
         return due
 
-    def _goal(self, objective: Number) -> tuple[Fraction, int]:
-        """The value to minimise to, and the highest cost in the model's units that might meet it."""
+    def _goal(self, name: str, objective: Number) -> tuple[Fraction, int]:
+        """The value to minimise to, and the highest cost in the model's units that might meet it.
+
+        A target may have been typed as a decimal, and so gets some slack. A proof gets none.
+        """
         model = self._model
-        value = _value_to_reach(self._problem, objective, model.unit if model.is_real else None)
+        has_slack = model.is_real and name == "target"
+        value = _value_to_reach(self._problem, objective, model.unit if has_slack else None)
         slack = _MODEL_TOLERANCE * (abs(value) + abs(model.base)) if model.is_real else 0
         return value, (value + slack - model.base) // model.unit
 

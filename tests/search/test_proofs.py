@@ -201,3 +201,12 @@ def test_ranks_share_a_reduced_problem(tmp_path, ladders):
 def test_published_optima_are_proved(shared, name, kind, optimum):
     result = borealis_mpi.solve(shared / name, kind=kind, seed=1, time_limit=200)
     assert (result.objective, result.bound, result.optimal) == (optimum, optimum, True)
+
+
+@pytest.mark.parametrize("rules", [{"time_limit": 0.05}, {"sweeps": 300}])
+def test_a_gap_that_is_tiny_beside_the_objective_is_no_proof(rules):
+    triangle = [(1, 2, 0.25), (2, 3, 0.5), (1, 3, 0.75)]
+    problem = borealis_mpi.from_edges([(0, 1, 1e14), *triangle], kind="maxcut")
+    for seed in range(10):
+        result = borealis_mpi.solve(problem, seed=seed, options={"search.reduce": False}, **rules)
+        assert (result.bound, result.optimal) == (1e14 + 1.5, False)

@@ -145,6 +145,7 @@ class Parent:
         address = os.environ.pop(LINE_VARIABLE)
         self.request: Any = None
         self._connection: Connection | None = None
+        self._has_answered = False
         if launched()[1]:
             return
         self._line = socket.socket(socket.AF_UNIX)
@@ -158,6 +159,7 @@ class Parent:
         threading.Thread(target=self._watch, args=[stop_signal], daemon=True).start()
 
     def answer(self, value: Any) -> None:
+        self._has_answered = True  # the parent then hangs up, which is no order to stop
         if self._connection:
             with suppress(OSError):
                 self._connection.send(value)
@@ -167,4 +169,5 @@ class Parent:
             self._line.recv(1)
         while not callable(signal.getsignal(stop_signal)):
             time.sleep(_POLL_SECONDS)
-        os.kill(os.getpid(), stop_signal)
+        if not self._has_answered:
+            os.kill(os.getpid(), stop_signal)

@@ -11,6 +11,7 @@ from run_checks import SMALL, call, descendants, refusal, started, wait_for
 
 import borealis_mpi
 from borealis_mpi import InputError, load
+from borealis_mpi.ranks.local import LocalRanks
 
 mpi = pytest.mark.mpi
 RING = "".join(f"{vertex} {vertex % 7 + 1}\n" for vertex in range(1, 8))
@@ -144,3 +145,20 @@ def test_a_bad_count_is_refused(capsys, count):
 def test_one_rank_needs_no_launcher(tmp_path, monkeypatch):
     monkeypatch.setenv("MPI4PY_LIBMPI", "/absent/libmpi.so")
     assert call(*SMALL, "--ranks", 1, "--sweeps", 5, "--output", tmp_path / "run.h5") == 0
+
+
+# Rank 0 outlives the line to its parent, as it does while MPI shuts down.
+LINGERING = """
+import signal, time
+from borealis_mpi.ranks.local import Parent
+
+signal.signal(signal.SIGINT, lambda *details: print("stopped", flush=True))
+Parent(signal.SIGINT).answer(7)
+time.sleep(0.3)
+"""
+
+
+@mpi
+def test_a_rank_that_has_answered_is_not_told_to_stop(capfd):
+    assert LocalRanks().run(2, ["-c", LINGERING]) == 7
+    assert capfd.readouterr().out == ""

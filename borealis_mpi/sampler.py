@@ -24,6 +24,7 @@ _SOLVING = ("sweeps", "time_limit", "target", "options")
 _SCHEDULING = ("num_sweeps", "num_sweeps_per_beta", "beta_range", "beta_schedule_type", "beta_schedule")
 _UPDATING = {"randomize_order": (False, True), "proposal_acceptance_criteria": ("metropolis", "gibbs")}
 _ANNEALING = (*_SCHEDULING, "initial_states", "initial_states_generator", "interrupt_function", *_UPDATING)
+_IN_ORDER = ("beta_range", "num_reads", "num_sweeps", "num_sweeps_per_beta", "beta_schedule_type", "seed")
 _GENERATORS = ("none", "tile", "random")
 
 
@@ -54,7 +55,12 @@ class BorealisSampler(dimod.Sampler, dimod.PolySampler):
     def properties(self) -> dict[str, Any]:
         return {"beta_schedule_options": SCHEDULE_TYPES}
 
-    def sample(self, bqm: dimod.BinaryQuadraticModel, **parameters: Any) -> dimod.SampleSet:
+    def sample(self, bqm: dimod.BinaryQuadraticModel, *in_order: Any, **parameters: Any) -> dimod.SampleSet:
+        """Arguments without keywords are taken in the order of `SimulatedAnnealingSampler`."""
+        positional = dict(zip(_IN_ORDER, in_order, strict=False))
+        if len(in_order) > len(_IN_ORDER) or positional.keys() & parameters.keys():
+            raise TypeError("sample() got too many positional arguments, or one of them by keyword too")
+        parameters |= positional
         return _sample(bqm, list(bqm.variables), self.remove_unknown_kwargs(**parameters))
 
     def sample_poly(self, polynomial: dimod.BinaryPolynomial, **parameters: Any) -> dimod.SampleSet:

@@ -112,7 +112,7 @@ def _improvement(run: Run) -> Finding:
     if run.stopped_by in ("target", "optimal") and run.feasible:
         return Finding("ok", "The target was met." if run.stopped_by == "target" else "The value is optimal.")
     if run.stopped_by == "optimal":
-        return Finding("unchecked", "The hard constraints cannot all hold.")
+        return Finding("unchecked", "There is no solution to improve.")
     if not run.seconds:
         return Finding("unchecked", "No sweep is recorded yet.")
     if run.sweeps_to_best is None:

@@ -55,6 +55,7 @@ def run_report(run: Run, target: Number | None = None) -> Document:
     summary = {key: value for key, value in run.as_dict().items() if key != "solution"} | {
         "source": run.source,
         "variables": run.variables,
+        "fixed_variables": run.fixed_variables,
         "ladders": len(run.statistics["ladder"]),
         "target": target,
         "seconds_to_target": arrival and arrival[0],
@@ -123,10 +124,11 @@ def _facts(run: Run) -> dict[str, str]:
             f"clusters on {run.resolved['search.clusters']}",
         )
     goal = "maximising" if run.maximize else "minimising"
+    fixed = f" ({run.fixed_variables:,} fixed, which the bound assumes)" * bool(run.fixed_variables)
     return {
         "results": str(run.output),
         "instance": run.source,
-        "problem": f"{run.problem}, {_counted(run.variables, 'variable')}, {goal}",
+        "problem": f"{run.problem}, {_counted(run.variables, 'variable')}{fixed}, {goal}",
         "search": ", ".join(search),
         "stopped by": f"{run.stopped_by or 'nothing: it is running, or was killed'}, {length}",
         "objective": objective,

@@ -11,6 +11,7 @@ from borealis_mpi.config_file import parse_assignment
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.names import FORMATS
 from borealis_mpi.formats.read import read_problem
+from borealis_mpi.formats.solutions.fixings import read_fixings
 from borealis_mpi.problems.base import KINDS, Number
 from borealis_mpi.problems.graph import SELF_LOOPS
 from borealis_mpi.runs.known import answer_in
@@ -27,13 +28,18 @@ def main(argv: list[str]) -> int:
         raise InputError("the instance and the solution cannot both come from standard input")
     answer = answer_in(arguments.solution)
     stated: dict[str, Any] = {"kind": answer.kind, "self_loops": answer.self_loops or "drop"}
-    reading = read_problem(arguments.instance, **stated | _reading_options(arguments))
+    assigned = _assigned_keys(arguments)
+    reading = read_problem(arguments.instance, **stated | _reading_options(arguments, assigned))
+    problem = reading.problem
+    if (fix := arguments.fix or assigned.get("problem.fix")) is not None:
+        problem = problem.with_fixed(read_fixings(fix, problem, reading.notices))
     for notice in reading.notices:
         print(f"notice: {notice}", file=sys.stderr)
 
-    problem = reading.problem
     assignment = answer.assignment(problem)
     objective, violations = problem.objective(assignment), problem.violations(assignment)
+    if problem.fixed is not None:
+        violations += int((problem.fixed == 1 - 2 * assignment).sum())
     claim_holds = None if answer.objective is None else _agree(answer.objective, objective)
     if claim_holds is False:
         print(
@@ -68,6 +74,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--self-loops", metavar="|".join(SELF_LOOPS), help="default: what the solution says, or else drop"
     )
+    parser.add_argument(
+        "--fix", metavar="FILE", help="as for the run; each value that differs is a violation"
+    )
     parser.add_argument("--maximize", action="store_true", help="as for the run; the objective is the same")
     parser.add_argument(
         "--accept-short", action="store_true", help="read an instance shorter than its header says"
@@ -77,19 +86,23 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="as for the run; only keys about reading matter",
+        help="as for the run; only keys about the instance matter",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     return parser
 
 
-def _reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    """What the user gave. A flag wins over --set."""
+def _assigned_keys(arguments: argparse.Namespace) -> dict[str, Any]:
     assigned: dict[str, Any] = {}
     for key, value in map(parse_assignment, arguments.set):
         assigned |= flatten({key: value})
     # read_problem checks the words; a misspelt key must not pass as one that does not matter.
     make_settings({key: value for key, value in assigned.items() if key not in _WORD_KEYS})
+    return assigned
+
+
+def _reading_options(arguments: argparse.Namespace, assigned: dict[str, Any]) -> dict[str, Any]:
+    """What the user gave. A flag wins over --set."""
     given = {key.removeprefix("problem."): assigned.get(key) for key in _READING_KEYS}
     given = {name: getattr(arguments, name) or value for name, value in given.items()}
     return {name: value for name, value in given.items() if value is not None}

@@ -33,6 +33,7 @@ class Run(Result):
     temperatures: np.ndarray = field(repr=False)
     trace: dict[str, np.ndarray] = field(repr=False)
     statistics: dict[str, np.ndarray] = field(repr=False)
+    fixed_variables: int = field(default=0, kw_only=True)  # how many
     searches: dict[str, np.ndarray] = field(default_factory=dict, repr=False, kw_only=True)
     free_energy: dict[str, Any] = field(default_factory=dict, repr=False, kw_only=True)
     sample_sweeps: np.ndarray | None = field(default=None, repr=False, kw_only=True)
@@ -107,6 +108,7 @@ def load(path: str | Path, statistics: bool = True) -> Run:
             found_by=best["found_by"] if feasible else None,
             searches=read_searches(file),
             variables=len(best["assignment"]),
+            fixed_variables=int(np.count_nonzero(file["problem"].get("fixed", 0))),
             maximize=bool(problem["maximize"]),
             source=problem["source"],
             fingerprint=problem["fingerprint"],

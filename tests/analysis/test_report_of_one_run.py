@@ -8,7 +8,7 @@ from html.parser import HTMLParser
 
 import pytest
 
-from borealis_mpi import from_clauses, from_terms, load
+from borealis_mpi import from_clauses, from_terms, load, solve
 from borealis_mpi.cli.main import main
 
 FIGURES = {"best-value", "energy", "swaps", "flow", "clusters", "overlap", "overlap-distribution"}
@@ -156,3 +156,10 @@ def test_a_fault_is_one_message(healthy, tmp_path, monkeypatch, capsys, argument
     assert (printed.out, printed.err.count("\n")) == ("", 1)
     assert message in printed.err
     assert load("run.h5").objective == healthy.objective
+
+
+def test_fixed_variables_are_counted(report, tmp_path):
+    output = tmp_path / "run.h5"
+    solve(from_clauses([[1, 2], [2, 3]]), fixed={1: False, 3: True}, output=output)
+    assert report(output, "--json")["fixed_variables"] == 2
+    assert "3 variables (2 fixed" in report(output)

@@ -188,3 +188,11 @@ def test_every_keyword_of_the_annealer_that_it_replaces_is_known():
 def test_a_bad_keyword_is_named(keywords, message):
     with pytest.raises(InputError, match=message):
         BorealisSampler().sample_ising({0: 1}, {}, **keywords)
+
+
+def test_arguments_may_come_in_the_order_of_simulated_annealing():
+    bqm, sample = dimod.generators.ran_r(1, 30, seed=1), BorealisSampler().sample
+    by_name = sample(bqm, beta_range=(0.1, 0.2), num_reads=4, num_sweeps=10, seed=5)
+    assert np.array_equal(sample(bqm, (0.1, 0.2), 4, 10, seed=5).record, by_name.record)
+    with pytest.raises(TypeError, match="by keyword too"):
+        sample(bqm, (0.1, 0.2), 4, num_reads=4)

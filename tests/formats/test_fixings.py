@@ -91,3 +91,11 @@ def test_a_whole_solution_may_be_such_a_table(tmp_path):
 def test_anything_else_names_its_line_and_cause(tmp_path, problem, text, message):
     with pytest.raises(InputError, match=f"fix.txt: {message}"):
         read(tmp_path, problem, text)
+
+
+@pytest.mark.parametrize("problem", [FORMULA, FROM_ZERO], ids=["formula", "graph"])
+def test_one_line_that_could_be_two_literals_gets_a_notice(tmp_path, problem):
+    (path := tmp_path / "fix.txt").write_text("2 -1\n")
+    signs = read_fixings(path, problem, notices := [])
+    assert problem.labels[signs != 0].tolist() == [2]
+    assert "line 1 is read as a label and its value" in notices[0]

@@ -129,3 +129,11 @@ def test_a_results_file_supplies_its_self_loops(tmp_path, is_built):
     instance.write_text("p edge 3 3\ne 1 2\ne 1 1\ne 2 2\n")
     assert main([str(instance), str(results)]) == 3
     assert main([str(instance), str(results), "--self-loops", "drop"]) == 0
+
+
+@pytest.mark.parametrize("option", ["--fix={}", "--set=problem.fix={}"])
+@pytest.mark.parametrize(("fixings", "violations"), [("v 1 -2 3", 0), ("v -1 2 3", 2)])
+def test_fixed_variables_are_checked(verify, tmp_path, option, fixings, violations):
+    (tmp_path / "fixed").write_text(fixings)
+    code, output, _ = verify(FORMULA, "v 1010\n", option.format(tmp_path / "fixed"), "--json")
+    assert (code, json.loads(output)["violations"]) == (3 if violations else 0, violations)

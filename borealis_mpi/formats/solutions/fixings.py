@@ -57,7 +57,7 @@ def _is_table(ids: Ids, rows: list[Row], notices: list[str]) -> bool:
     could_be_literals = not any(row.has_marks for row in pairs)
     is_formula = isinstance(ids.problem, Formula) and could_be_literals
     if not could_be_literals or any(row.cells[1] != "0" for row in pairs):
-        if is_formula and len(rows) == 1 and rows[0].cells[1] in ("1", "-1"):
+        if could_be_literals and len(rows) == 1 and rows[0].cells[1] in ("1", "-1") and ids.has("1"):
             notices.append(
                 f"{ids.name}: line {rows[0].number} is read as a label and its value; {_AS_LITERALS}"
             )

@@ -15,7 +15,7 @@ from borealis_mpi.problems.choices import canonical_choice
 
 MOST_TEMPERATURES = 4096
 DEFAULT_PATIENCE, DEFAULT_SECONDS = 20_000, 30
-SCOUTS = ("rounds", "refining", "weighting", "sat", "cores", "groups", "tabu", "lanes")
+SCOUTS = ("rounds", "refining", "annealing", "weighting", "sat", "cores", "groups", "tabu", "lanes")
 GENERATOR = "problem.generate."  # begins the keys of that table
 
 _UNITS = {"ms": 0.001, "s|secs?|seconds?": 1, "m|mins?|minutes?": 60, "h|hrs?|hours?": 3600, "d|days?": 86400}

@@ -34,13 +34,14 @@ class Parameters:
     def rungs(self) -> int:
         return self.ladders * len(self.temperatures)
 
-    def step_work(self, model: Model, work: Work, ranks: int = 1) -> float:
-        """Of a sweep with its swaps and cluster moves, on the busiest rank."""
+    def step_work(self, model: Model, work: Work, ranks: int = 1, sites: float | None = None) -> float:
+        """Of a sweep with its swaps and cluster moves, on the busiest rank. A move visits so many `sites`."""
+        sites = _DIFFERING_SHARE * model.size if sites is None else sites
         rungs = -(-self.rungs // ranks)
         blocks, rest = divmod(rungs, _RUNGS_IN_A_BLOCK)
         sweeping = work.block * (blocks + (1 if 2 * rest > _RUNGS_IN_A_BLOCK else _NARROW_BLOCK * bool(rest)))
         clustered = min(rungs, self.ladders * int(self.cluster_rungs.sum())) / self.cluster_every
-        clustering = clustered * (work.comparison + _DIFFERING_SHARE * model.size * work.site)
+        clustering = clustered * (work.comparison + sites * work.site)
         return _STEP_WORK + _RUNG_WORK * rungs + sweeping + clustering
 
 

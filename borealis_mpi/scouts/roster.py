@@ -1,6 +1,7 @@
 """The scouts that take turns. To add one, list it here and name it in `config.SCOUTS`."""
 
 from borealis_mpi.scouts.base import Scout
+from borealis_mpi.scouts.rounds.annealing import PopulationAnnealing
 from borealis_mpi.scouts.rounds.fresh import FreshRounds
 from borealis_mpi.scouts.rounds.refining import RefiningRounds
 from borealis_mpi.scouts.sat.scouts import CoreSearch, SatSearch
@@ -16,4 +17,5 @@ ROSTER: tuple[type[Scout], ...] = (
     CoreSearch,
     GroupMoves,
     TabuSearch,
+    PopulationAnnealing,
 )

@@ -53,8 +53,12 @@ class League:
 
     def is_competitive(self, stage: int, cost: float) -> bool:
         """Whether a round has reached what the leading recipe's usually have by this stage."""
+        return (usual := self.usual_cost(stage)) is None or cost <= usual
+
+    def usual_cost(self, stage: int) -> float | None:
+        """The median of the leading recipe's rounds, at this stage or the latest before it."""
         costs = self._leading_costs(stage)
-        return not costs or cost <= costs[len(costs) // 2]
+        return costs[len(costs) // 2] if costs else None
 
     def is_hopeless(self, stage: int, cost: float) -> bool:
         costs = self._leading_costs(stage - _HOPELESS_STAGES)

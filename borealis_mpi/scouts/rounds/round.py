@@ -6,6 +6,7 @@ from borealis_mpi.chains.best import MOST_SHARE, Best
 from borealis_mpi.chains.chains import Chains
 from borealis_mpi.chains.parameters import Parameters
 from borealis_mpi.chains.population import copies_of, random_copies, resampled
+from borealis_mpi.kernels.state import CLUSTER_ROUNDS, CLUSTER_SIZE
 from borealis_mpi.ranks.world import World
 from borealis_mpi.scouts import feasibility
 from borealis_mpi.scouts.base import Effort, Ground
@@ -40,6 +41,7 @@ class Round:
         self._offered = self.best.standing
         self.preparation = _SETUP_WORK + workspace.work.weighing  # apart, since it says nothing of the recipe
         self.sweep, self.work, self.work_to_best = 0, 0.0, 0.0
+        self._sites: float | None = None  # that a cluster move visits, where that has been measured
 
     @property
     def cost(self) -> int | None:
@@ -49,7 +51,9 @@ class Round:
     @property
     def step_work(self) -> float:
         workspace = self._arena.workspace
-        return _RECOMBINING * self._chains.parameters.step_work(workspace.model, workspace.work)
+        return _RECOMBINING * self._chains.parameters.step_work(
+            workspace.model, workspace.work, 1, self._sites
+        )
 
     def report_outcome(self) -> None:
         """A round on a shortlist took most values from the incumbent, so it is no independent witness."""
@@ -72,6 +76,7 @@ class Round:
         self.best.stop_at(incumbent.arrays.target - self._arena.offset)
         sweeps = self._chains.run(before + 1, last, np.array([before, last]))
         finds, self.sweep = self.best.take_finds(""), sweeps.last
+        step_work = self._measured_step_work(sweeps.tally)
         if finds:
             self.work_to_best = self.work + (finds[-1].sweep - before) * step_work
         self.work += _CALL_WORK + (self.sweep - before) * step_work
@@ -84,6 +89,14 @@ class Round:
             incumbent.offer(self._arena.lifted(self.best.assignment))
         preparation, self.preparation = self.preparation, 0.0
         return Effort(preparation + self.work - work_before, sweeps=self.sweep - before)
+
+    def _measured_step_work(self, tally: np.ndarray) -> float:
+        """Moving one small cluster costs far less than the usual search for all of them."""
+        if self._chains.parameters.all_clusters:
+            self._sites = None
+        elif moves := tally[..., CLUSTER_ROUNDS].sum():
+            self._sites = float(tally[..., CLUSTER_SIZE].sum() / moves)
+        return self.step_work
 
     def _seek_feasibility(self) -> None:
         workspace = self._arena.workspace

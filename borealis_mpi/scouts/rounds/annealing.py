@@ -1,0 +1,141 @@
+"""Population annealing (Hukushima and Iba): the copies cool together, and the lower ones replace the higher.
+
+A ladder keeps most of its copies at temperatures that are still too hot or already too cold. On a large
+sparse instance it can be better to give them all to one slow passage through the freezing range.
+"""
+
+import math
+from collections import deque
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from borealis_mpi.chains.parameters import Parameters
+from borealis_mpi.kernels.transfer import BITS
+from borealis_mpi.scouts.base import Effort, Ground
+from borealis_mpi.scouts.rounds.arena import Arena
+from borealis_mpi.scouts.rounds.league import stage_of
+from borealis_mpi.scouts.rounds.planner import Planner
+from borealis_mpi.scouts.rounds.round import Round
+from borealis_mpi.tuning.tuner import WARM_UP
+
+_RUNGS, _STEPS = 16, 64  # one vector of copies; temperatures on the way down
+_COLD_END = 1.2  # times the tuned ladder's
+# The exponent of a copy's weight, for each standard deviation of energy. So few copies would soon all have
+# one ancestor under Boltzmann's weights.
+_SELECTION = 0.15
+_RESAMPLING_WORK, _SWEEPS_A_RESAMPLING = 150e3, 3
+_FEWEST_SWEEPS, _ROUNDS_SO_FAR = 16, 3  # at a temperature; a round is this small a part of the work before it
+_LEAST_SIZE = 500  # variables; a smaller model goes up and down a ladder quickly
+_SMALL_SHARE, _TRIAL_SHARE, _LEADING_SHARE = 0.03, 0.25, 0.5
+_MEMORY = 3  # rounds
+_STREAM = 8
+
+
+class Population(Round):
+    """A round whose copies all have one temperature."""
+
+    def __init__(self, ground: Ground, planned: float, random: np.random.Generator) -> None:
+        self._ground, self._random, self._seed, self._step = ground, random, int(random.integers(2**63)), 0
+        super().__init__(ground, Arena(ground.workspace), self._parameters(), None)
+        self._sweeps_a_step = max(int(planned / _STEPS / self.step_work), _FEWEST_SWEEPS)
+
+    @property
+    def is_over(self) -> bool:
+        return self._step == _STEPS
+
+    def cool(self, amount: float) -> Effort:
+        effort, incumbent = Effort(), self._ground.incumbent
+        while not self.is_over and effort.work < amount:
+            sweeps_left = self._sweeps_a_step - self.sweep % self._sweeps_a_step
+            effort.add(self.advance(min(amount - effort.work, (sweeps_left + 0.5) * self.step_work)))
+            if self.sweep % self._sweeps_a_step == 0:
+                effort.work += self._step_down()
+            if incumbent.cost is not None and incumbent.cost <= incumbent.arrays.target:
+                break
+        return effort
+
+    def _parameters(self) -> Parameters:
+        """By the latest tuned ladder, since another round may still be tuning it."""
+        tuned = self._ground.tuned
+        assert tuned
+        hot, cold = tuned.temperatures[-1], _COLD_END * tuned.temperatures[0]
+        temperature = hot - max(hot - cold, 0) * self._step / (_STEPS - 1)
+        has_clusters = np.interp(temperature, tuned.temperatures, tuned.cluster_rungs) > 0.5
+        return replace(
+            tuned,
+            seed=self._seed,
+            ladders=1,
+            swap="copy",
+            swap_every=1,  # which shuffles the pairs for cluster moves
+            temperatures=np.full(_RUNGS, temperature),
+            cluster_rungs=np.full(_RUNGS, has_clusters),
+        )
+
+    def _step_down(self) -> float:
+        """Returns its work."""
+        self._step += 1
+        if self.is_over:
+            return 0.0
+        chains, lanes = self._chains, np.arange(2 * _RUNGS)
+        packed = chains.export_lanes(lanes)
+        parents = survivors(chains.copies.energy[lanes].astype(float), self._random)
+        packed[:, BITS:] = packed[parents, BITS:]  # each lane keeps its random stream, so twins part
+        chains.import_lanes(lanes, packed)
+        chains.retune(self._parameters())
+        self.work += (work := _RESAMPLING_WORK + _SWEEPS_A_RESAMPLING * self._arena.workspace.work.block)
+        return work
+
+
+def survivors(energies: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """The parent of each new copy. A copy has its expected number of children, rounded up or down."""
+    count, weights = len(energies), np.exp(-_SELECTION * (energies - energies.min()) / (energies.std() or 1))
+    marks = (random.random() + np.arange(count)) / count * weights.sum()
+    return random.permutation(np.searchsorted(np.cumsum(weights)[:-1], marks, side="right"))
+
+
+class PopulationAnnealing:
+    name: ClassVar[str] = "annealing"
+    promise: ClassVar[float] = 0.03
+
+    @classmethod
+    def applies(cls, ground: Ground) -> bool:
+        """With hard clauses, the tuned ladder seldom says where the instance freezes."""
+        return ground.workspace.model.size >= _LEAST_SIZE and not ground.scales.penalty_rises
+
+    def __init__(self, ground: Ground) -> None:
+        self._ground, self._random = ground, np.random.default_rng([*ground.key, _STREAM])
+        self._population: Population | None = None
+        self._tuning: Round | None = None  # if no other search has tuned a ladder on this rank
+        self._wins: deque[bool] = deque(maxlen=_MEMORY)
+        self._total = 0.0
+
+    @property
+    def least_share(self) -> float:
+        """It can gain only as a round ends, so it is judged against the ladders' rounds of equal work."""
+        if not self._wins:
+            return _TRIAL_SHARE
+        return _LEADING_SHARE if 2 * sum(self._wins) > len(self._wins) else _SMALL_SHARE
+
+    def work(self, amount: float) -> Effort:
+        ground = self._ground
+        if ground.tuned is None:
+            self._tuning = ground.shared(Planner).begin_tuning()
+        if self._tuning and self._tuning.sweep < WARM_UP:
+            return self._tuning.advance(amount)
+        if self._population is None:
+            self._tuning, self._population = (
+                None,
+                Population(ground, self._total / _ROUNDS_SO_FAR, self._random),
+            )
+        population = self._population
+        effort = population.cool(amount)
+        self._total += effort.work
+        if population.is_over:
+            self._population, effort.rounds = None, 1
+            population.report_outcome()
+            cost = math.inf if population.cost is None else population.cost
+            usual = ground.shared(Planner).league.usual_cost(stage_of(population.work) + 1)
+            self._wins.append(usual is not None and cost < usual)
+        return effort

@@ -1,0 +1,76 @@
+"""Population annealing reaches known optima alone, and earns its share against the ladders' rounds."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from oracles import begin, copies_of, finished
+
+from borealis_mpi import from_networkx, from_terms
+from borealis_mpi.problems.generators import generate
+from borealis_mpi.scouts.rounds.annealing import survivors
+from borealis_mpi.scouts.rounds.planner import Planner
+
+GLASS = generate(None, {"family": "spinglass", "size": 512, "dimension": 3, "couplings": "gaussian"})
+
+
+def planted_loops():
+    """Each plaquette of a torus has one weak bond against a hidden state, which so minimises every one."""
+    random, side = np.random.default_rng(1), 24
+    hidden, terms = random.choice([-1, 1], side * side).tolist(), {}
+    for row, column in np.ndindex(side, side):
+        steps = (0, 0), (0, 1), (1, 1), (1, 0)
+        ring = [(row + down) % side * side + (column + right) % side for down, right in steps]
+        for place, coupling in enumerate(random.permutation([1, -2, -2, -3]).tolist()):
+            u, v = sorted((ring[place], ring[place - 1]))
+            terms[u, v] = terms.get((u, v), 0) + coupling * hidden[u] * hidden[v]
+    return from_terms(terms, kind="ising"), -6 * side * side
+
+
+def two_sided_cover():
+    """By König's theorem, its least cover is as large as its greatest matching."""
+    graph = nx.bipartite.gnmk_random_graph(300, 300, 1200, seed=1)
+    matching = nx.bipartite.maximum_matching(graph, range(300))
+    return from_networkx(graph, kind="mvc"), len(matching) // 2
+
+
+def after_rounds(member, count):
+    rounds = 0
+    while rounds < count:
+        rounds += member.scouts["annealing"].work(2e7).rounds
+    return member.scouts["annealing"]
+
+
+@pytest.mark.parametrize("planted", [planted_loops, two_sided_cover])
+def test_it_tunes_itself_and_reaches_the_optimum(planted):
+    problem, optimum = planted()
+    search = begin(problem, {"search.scouts": ["annealing"]})
+    member = search.team.member
+    member.ground.tuned = None
+    after_rounds(member, 2)
+    assert problem.objective(search.assignment) == optimum
+    assert [search.model.value_of(cost) for cost in member.ground.outcomes] == [optimum] * 2
+
+
+def test_lower_copies_have_more_children_and_few_lines_die_out():
+    random, energies = np.random.default_rng(1), np.arange(32.0)
+    children = np.array([np.bincount(survivors(energies, random), minlength=32) for _ in range(4000)])
+    weights = np.exp(-0.15 * energies / energies.std())
+    assert children.mean(axis=0) == pytest.approx(32 * weights / weights.sum(), abs=0.03)
+    assert (children == 0).sum(axis=1).max() <= 4
+    assert sorted(survivors(np.zeros(32), random)) == list(range(32))
+
+
+@pytest.mark.parametrize(("usual_cost", "leads"), [(np.inf, True), (-np.inf, False)])
+def test_it_leads_only_if_it_beats_the_ladders_rounds(usual_cost, leads):
+    member = begin(GLASS, {"search.scouts": ["annealing"]}).team.member
+    league, on_trial = member.ground.shared(Planner).league, member.scouts["annealing"].least_share
+    league.note(league.leader, 1, usual_cost)
+    assert (after_rounds(member, 1).least_share > on_trial) == leads
+
+
+def test_it_changes_nothing_in_the_recorded_chains():
+    beside, alone = (
+        finished(GLASS, {"stop.sweeps": 9000, "search.scouts": each}) for each in (["annealing"], False)
+    )
+    assert beside.history.accounts["annealing"].sweeps > 0
+    assert copies_of(beside) == copies_of(alone)

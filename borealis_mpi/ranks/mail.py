@@ -13,6 +13,7 @@ import numpy as np
 PIECE_BYTES = 1 << 30  # MPI counts bytes in a C int
 _SPINS, _YIELD_SECONDS = 50, 0.003
 _FEW_TO_A_CORE = 2
+_PROBES = 6
 _SLEEP_SHARE, _LONGEST_SLEEP_SECONDS = 1 / 20, 0.005
 
 
@@ -68,7 +69,7 @@ class Mail:
     def take(self, topic: Topic, wanted: Callable[[int], bool] | None = None) -> dict[int, Any]:
         """The next whole message of each wanted rank that has sent one. Does not wait."""
         queues = self._receiving[topic]
-        while message := self.communicator.Improbe(tag=topic, status=self._status):
+        while message := self._probe(topic):
             piece = np.empty(self._status.Get_count(), np.uint8)
             queues.setdefault(self._status.source, deque()).append((message.Irecv(piece), piece))
         taken = {}
@@ -116,6 +117,13 @@ class Mail:
     def check_others(self) -> None:
         for traceback in self.take(Topic.FAILURE).values():
             raise RankFailure(traceback)
+
+    def _probe(self, topic: Topic) -> Any:
+        """MPI takes in one arrival, of any topic, only after a probe has failed. So it takes several."""
+        for _ in range(_PROBES):
+            if message := self.communicator.Improbe(tag=topic, status=self._status):
+                return message
+        return None
 
     def _whole_message(self, queue: deque[tuple[Any, np.ndarray]]) -> list[np.ndarray]:
         for count, (request, piece) in enumerate(queue, 1):

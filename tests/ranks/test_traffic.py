@@ -61,3 +61,28 @@ def test_a_message_of_many_pieces_arrives_whole(folder_and_bytes):
     whole, in_pieces = (load(folder_and_bytes[0] / f"2-2-{piece}.h5") for piece in (None, 64))
     assert whole.sweeps == 600
     np.testing.assert_equal(in_pieces.statistics, whole.statistics)
+
+
+# Rank 0 stays out of MPI, as it does while it sleeps or sweeps, until all the others have sent.
+ONE_LOOK = """
+import os, time
+from borealis_mpi.ranks.joining import join_world
+from borealis_mpi.ranks.mail import Topic
+
+world = join_world([])
+world.barrier()
+if world.rank:
+    world.mail.send(Topic.NEWS, [0], world.rank)
+    world.mail.finish_sending(Topic.NEWS)
+    open(str(world.rank), "w").close()
+else:
+    while len(os.listdir()) < 3:
+        time.sleep(0.01)
+    print(sorted(world.mail.take(Topic.NEWS).values()))
+world.barrier()
+"""
+
+
+@pytest.mark.mpi
+def test_one_look_finds_every_message_that_has_arrived(tmp_path):
+    assert run_python("-c", ONE_LOOK, ranks=4, cwd=tmp_path).stdout == "[1, 2, 3]\n"

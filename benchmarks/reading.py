@@ -17,7 +17,8 @@ PROGRAM = [sys.executable, "-m", "borealis_mpi"]
 CASES = {
     "3-SAT, CNF": ("ksat", 4),
     "weighted partial 3-SAT, WCNF": ("ksat --max-weight 100 --hard-ratio 1", 4),
-    "vertex cover, DIMACS": ("graph", 2),
+    "vertex cover that does not reduce": ("graph", 5),
+    "vertex cover that reduces by half": ("graph", 2),
 }
 
 

@@ -20,7 +20,7 @@ from borealis_mpi.model.model import Model
 from borealis_mpi.model.normalise import TermList
 from borealis_mpi.model.units import magnitude
 from borealis_mpi.reductions.graph_form import GraphForm, graph_form
-from borealis_mpi.reductions.step import Step, step_to
+from borealis_mpi.reductions.step import Step, is_worth_a_step, step_to
 
 CROWN, COMPONENTS = TWINS << 1, TWINS << 2
 ALL_RULES = SIMPLICIAL | FOLDING | DOMINATION | UNCONFINED | TWINS | CROWN | COMPONENTS
@@ -35,13 +35,13 @@ _SAFE_TOTAL = 2.0**56  # as for any model's weights
 
 
 def reduce_graph(model: Model, rules: int = ALL_RULES) -> Step | None:
-    """None if the model is not a graph problem, or if no vertex can be removed."""
+    """None if the model is not a graph problem, or if too few vertices can be removed."""
     form = graph_form(model)
     if form is None:
         return None
     graph = shrinking(form.rows, _budget(form.rows, _LOCAL_BUDGET))
     alive, rest = _shrink(graph, form.rows, rules)
-    return _step(model, form, graph, alive, rest) if rest.size < model.size else None
+    return _step(model, form, graph, alive, rest) if is_worth_a_step(model, rest.size) else None
 
 
 def graph_bound(model: Model) -> int | None:

@@ -23,12 +23,11 @@ from borealis_mpi.reductions.polynomial_terms import (
     weight_at_all_false,
     within,
 )
-from borealis_mpi.reductions.step import Lift, Step, Unsatisfiable, step_to
+from borealis_mpi.reductions.step import LARGE_LINKS, Lift, Step, Unsatisfiable, is_worth_a_step, step_to
 
 # A fourth neighbour leaves terms of four spins, which slow the cluster moves.
 MOST_PAIR_NEIGHBOURS = 3
-# Building a large model anew takes too long to do it for a few variables.
-_LARGE_LINKS, _LEAST_SHARE_GONE, _LEAST_SHARE_REMOVABLE = 200_000, 0.03, 0.015
+_LEAST_SHARE_REMOVABLE = 0.015  # of a large model
 
 
 def reduce_polynomial(
@@ -44,7 +43,7 @@ def reduce_polynomial(
         raise Unsatisfiable
     is_locked = np.zeros(model.size, bool)
     is_locked[model.constraints.literals >> 1] = True
-    stake = model.size if model.links > _LARGE_LINKS else 0
+    stake = model.size if model.links > LARGE_LINKS else 0
     is_summing = not has_edge_penalty and (
         count_removable(model, is_locked, most_pair_neighbours) > _LEAST_SHARE_REMOVABLE * stake
     )
@@ -60,7 +59,7 @@ def reduce_polynomial(
     solved = solve_thin_components(terms, summed.is_kept)
     is_kept, values = summed.is_kept & (solved.values == NONE), solved.values == 1
     size = int(np.count_nonzero(is_kept))
-    if model.size - size <= _LEAST_SHARE_GONE * stake:
+    if not is_worth_a_step(model, size):
         return None
     if has_edge_penalty:
         restriction = restricted(model, ~is_kept, values)

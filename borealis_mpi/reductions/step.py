@@ -9,6 +9,7 @@ from borealis_mpi.model.model import Model, model_of
 from borealis_mpi.model.normalise import TermList, true_when_all_false
 
 Lift = Callable[[np.ndarray], np.ndarray]
+LARGE_LINKS, _LEAST_SHARE_GONE = 200_000, 0.03
 
 
 class Unsatisfiable(Exception):
@@ -27,6 +28,11 @@ class Step:
     offset: int
     lift: Lift
     has_edge_penalty: bool = False  # its hard terms are now edges, each weighing as much as its lighter end
+
+
+def is_worth_a_step(parent: Model, size: int) -> bool:
+    """Building a large model anew takes too long to do it for a few variables."""
+    return parent.size - size > _LEAST_SHARE_GONE * parent.size * (parent.links > LARGE_LINKS)
 
 
 def step_to(

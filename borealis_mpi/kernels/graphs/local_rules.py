@@ -16,7 +16,7 @@ from borealis_mpi.kernels.graphs.shrinking import (
 from borealis_mpi.kernels.graphs.twins import merge_twins, twin_table
 
 SIMPLICIAL, FOLDING, DOMINATION, UNCONFINED, TWINS = (1 << bit for bit in range(5))
-# The search for unconfined vertices is the dearest rule, so it goes on only while the graph shrinks.
+# The search for unconfined vertices is the dearest rule, so it goes on only while it shrinks the graph.
 _PATIENCE, _PATIENCE_A_REMOVAL = 1_500_000, 5_000  # in entries read
 
 
@@ -35,7 +35,7 @@ def _apply(graph: Shrinking, taken: np.ndarray, rules: int, members: np.ndarray,
         if graph.is_alive[index] and graph.vertices[index].weight <= 0:
             remove(graph, np.uint32(index))
     # A change can bear on vertices further off than those it lists, so all are tried until none yields.
-    removed, searched = -1, 0
+    removed, searched, removed_unaided = -1, 0, 0
     while removed < tally.removed < size and tally.budget > 0:
         removed = tally.removed
         tally.budget -= size
@@ -62,7 +62,9 @@ def _apply(graph: Shrinking, taken: np.ndarray, rules: int, members: np.ndarray,
             tally.suspects -= 1
             vertex = graph.suspects[tally.suspects]
             graph.vertices[vertex].is_suspect = False
-            if graph.is_alive[vertex] and searched < _PATIENCE + _PATIENCE_A_REMOVAL * tally.removed:
+            removed_unaided = removed_unaided if searched else tally.removed
+            patience = _PATIENCE + _PATIENCE_A_REMOVAL * (tally.removed - removed_unaided)
+            if graph.is_alive[vertex] and searched < patience:
                 before = tally.budget
                 if is_unconfined(graph, vertex, members):
                     remove(graph, vertex)

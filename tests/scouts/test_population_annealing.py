@@ -65,7 +65,7 @@ def test_it_leads_only_if_it_beats_the_ladders_rounds(usual_cost, leads):
     member = begin(GLASS, {"search.scouts": ["annealing"]}).team.member
     league, on_trial = member.ground.shared(Planner).league, member.scouts["annealing"].least_share
     league.note(league.leader, 1, usual_cost)
-    assert (after_rounds(member, 1).least_share > on_trial) == leads
+    assert (after_rounds(member, 1).least_share == on_trial) == leads
 
 
 def test_it_changes_nothing_in_the_recorded_chains():

@@ -13,6 +13,7 @@ import numpy as np
 
 from borealis_mpi.chains.parameters import Parameters
 from borealis_mpi.kernels.transfer import BITS
+from borealis_mpi.model.work import SECOND
 from borealis_mpi.scouts.base import Effort, Ground
 from borealis_mpi.scouts.rounds.arena import Arena
 from borealis_mpi.scouts.rounds.league import stage_of
@@ -28,7 +29,8 @@ _SELECTION = 0.15
 _RESAMPLING_WORK, _SWEEPS_A_RESAMPLING = 150e3, 3
 _FEWEST_SWEEPS, _ROUNDS_SO_FAR = 16, 3  # at a temperature; a round is this small a part of the work before it
 _LEAST_SIZE = 500  # variables; a smaller model goes up and down a ladder quickly
-_SMALL_SHARE, _TRIAL_SHARE, _LEADING_SHARE = 0.03, 0.25, 0.5
+_SMALL_SHARE, _LEADING_SHARE = 0.03, 0.5
+_LONGEST_TRIAL = 3 * SECOND  # a longer first round would hold up a run that may end before it
 _MEMORY = 3  # rounds
 _STREAM = 8
 
@@ -114,9 +116,9 @@ class PopulationAnnealing:
     @property
     def least_share(self) -> float:
         """It can gain only as a round ends, so it is judged against the ladders' rounds of equal work."""
-        if not self._wins:
-            return _TRIAL_SHARE
-        return _LEADING_SHARE if 2 * sum(self._wins) > len(self._wins) else _SMALL_SHARE
+        is_on_trial = _STEPS * _FEWEST_SWEEPS * self._ground.workspace.work.block <= _LONGEST_TRIAL
+        leads = 2 * sum(self._wins) > len(self._wins) if self._wins else is_on_trial
+        return _LEADING_SHARE if leads else _SMALL_SHARE
 
     def work(self, amount: float) -> Effort:
         ground = self._ground

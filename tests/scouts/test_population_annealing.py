@@ -63,14 +63,14 @@ def test_lower_copies_have_more_children_and_few_lines_die_out():
 @pytest.mark.parametrize(("usual_cost", "leads"), [(np.inf, True), (-np.inf, False)])
 def test_it_leads_only_if_it_beats_the_ladders_rounds(usual_cost, leads):
     member = begin(GLASS, {"search.scouts": ["annealing"]}).team.member
-    league, on_trial = member.ground.shared(Planner).league, member.scouts["annealing"].least_share
+    league, at_first = member.ground.shared(Planner).league, member.scouts["annealing"].least_share
     league.note(league.leader, 1, usual_cost)
-    assert (after_rounds(member, 1).least_share == on_trial) == leads
+    assert (after_rounds(member, 1).least_share > at_first) == leads
 
 
 def test_it_changes_nothing_in_the_recorded_chains():
     beside, alone = (
-        finished(GLASS, {"stop.sweeps": 9000, "search.scouts": each}) for each in (["annealing"], False)
+        finished(GLASS, {"stop.sweeps": 40_000, "search.scouts": each}) for each in (["annealing"], False)
     )
     assert beside.history.accounts["annealing"].sweeps > 0
     assert copies_of(beside) == copies_of(alone)

@@ -111,27 +111,25 @@ class PopulationAnnealing:
         self._population: Population | None = None
         self._tuning: Round | None = None  # if no other search has tuned a ladder on this rank
         self._wins: deque[bool] = deque(maxlen=_MEMORY)
-        self._total = 0.0
+        self._total, self._has_begun = 0.0, False
 
     @property
     def least_share(self) -> float:
         """It can gain only as a round ends, so it is judged against the ladders' rounds of equal work."""
+        if not self._has_begun:  # so its first turn comes late, when the rounds have tuned a ladder
+            return _SMALL_SHARE
         is_on_trial = _STEPS * _FEWEST_SWEEPS * self._ground.workspace.work.block <= _LONGEST_TRIAL
         leads = 2 * sum(self._wins) > len(self._wins) if self._wins else is_on_trial
         return _LEADING_SHARE if leads else _SMALL_SHARE
 
     def work(self, amount: float) -> Effort:
-        ground = self._ground
+        ground, self._has_begun = self._ground, True
         if ground.tuned is None:
             self._tuning = ground.shared(Planner).begin_tuning()
         if self._tuning and self._tuning.sweep < WARM_UP:
             return self._tuning.advance(amount)
-        if self._population is None:
-            self._tuning, self._population = (
-                None,
-                Population(ground, self._total / _ROUNDS_SO_FAR, self._random),
-            )
-        population = self._population
+        planned, self._tuning = self._total / _ROUNDS_SO_FAR, None
+        population = self._population = self._population or Population(ground, planned, self._random)
         effort = population.cool(amount)
         self._total += effort.work
         if population.is_over:

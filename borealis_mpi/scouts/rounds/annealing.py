@@ -30,7 +30,7 @@ _RESAMPLING_WORK, _SWEEPS_A_RESAMPLING = 150e3, 3
 _FEWEST_SWEEPS, _ROUNDS_SO_FAR = 16, 3  # at a temperature; a round is this small a part of the work before it
 _LEAST_SIZE = 500  # variables; a smaller model goes up and down a ladder quickly
 _SMALL_SHARE, _LEADING_SHARE = 0.03, 0.5
-_LONGEST_TRIAL = 3 * SECOND  # a longer first round would hold up a run that may end before it
+_LONGEST_TRIAL = 0.2 * SECOND  # a longer first round would cost a short run more than it gains
 _MEMORY = 3  # rounds
 _STREAM = 8
 

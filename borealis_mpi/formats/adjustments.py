@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from borealis_mpi.formats.documents.dimod_models import LP_COMMENT
+from borealis_mpi.formats.documents.opb import OPB_COMMENT
 from borealis_mpi.formats.text.tokens import real_number
 
 _ADJUSTMENT = re.compile(
@@ -10,7 +12,7 @@ _ADJUSTMENT = re.compile(
     r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:e[-+]?|d[-+])[0-9]+)?)",
     re.IGNORECASE,
 )
-_DOCUMENT_COMMENTS = {"opb": re.compile(r"^[ \t]*[*#%].*", re.MULTILINE), "lp": re.compile(r"\\.*")}
+_DOCUMENT_COMMENTS = {"opb": OPB_COMMENT, "lp": LP_COMMENT}
 
 
 def notice_adjustments(comments: Iterable[tuple[int, str]], notices: list[str]) -> None:

@@ -11,7 +11,7 @@ from borealis_mpi.formats.documents.objectives import NO_CONSTRAINTS, Term, json
 from borealis_mpi.formats.request import Request
 from borealis_mpi.problems.polynomial import Polynomial
 
-_LP_COMMENT = re.compile(r"\\.*")
+LP_COMMENT = re.compile(r"\\.*")
 _LP_SENSE = re.compile(r"\s*(max|min|subject|such|st\b|s\.t\.)", re.IGNORECASE)
 _LP_CONSTRAINTS = re.compile(
     r"^[ \t]*(?:subject +to|such +that|s\.t\.|st)\s+(?=\S)", re.IGNORECASE | re.MULTILINE
@@ -62,7 +62,7 @@ def read_bqm_file(request: Request, data: bytes) -> Polynomial:
 def read_lp(request: Request, text: str) -> Polynomial:
     """A linear or quadratic objective in 0/1 variables."""
     dimod = library("dimod", request, "an LP file")
-    text = _LP_COMMENT.sub("", text)
+    text = LP_COMMENT.sub("", text)
     sense = _LP_SENSE.match(text)
     if sense is None:
         raise request.error("an LP file must begin with Minimize or Maximize")

@@ -12,7 +12,7 @@ from borealis_mpi.problems.base import Number
 from borealis_mpi.problems.limits import MAX_VARIABLES, check_limit
 from borealis_mpi.problems.polynomial import Polynomial
 
-_COMMENT = re.compile(r"^[ \t]*[*#%].*", re.MULTILINE)
+OPB_COMMENT = re.compile(r"^[ \t]*[*#%].*", re.MULTILINE)
 _OBJECTIVE = re.compile(r"\s*(min|max)\s*:([^;]*)(;?)\s*", re.IGNORECASE)
 _TOKEN = re.compile(
     r"(?P<number>(?:[-+]\s*)?[0-9.][0-9.]*(?:e[-+]?[0-9]+)?)|(?P<literal>~?[a-z_][\w\[\],.]*)|[^\s*]+", re.I
@@ -27,7 +27,7 @@ def read_opb(request: Request, text: str) -> Polynomial:
     """The variables x1, x2, ... have the labels 1, 2, ..., as in a file of clauses."""
     stated_size = re.search(r"#variable=\s*([0-9]{1,18})", text[:1000])
     promised = re.search(r"#constraint=\s*([1-9][0-9]*)", text[:1000])
-    text = _COMMENT.sub("", text)
+    text = OPB_COMMENT.sub("", text)
     objective = _OBJECTIVE.match(text)
     end = objective.end() if objective else len(text) - len(text.lstrip())
     if end < len(text):

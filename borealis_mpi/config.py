@@ -250,8 +250,8 @@ class Settings:
     reduce: bool | str = _option(
         "search.reduce",
         _SWITCH_OR_AUTO,
-        "Shrink the problem by exact rules, and work out a bound. `auto` is yes, unless the run asks for "
-        "the chains",
+        "Shrink the problem by exact rules, and work out a bound. With `auto`, a run that asks for the "
+        "chains takes only the bound",
         "auto",
     )
 

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 _LARGEST_DECIMAL = 1e12  # past this, any real looks like a decimal within its rounding error
-_FLOAT_ERROR, _DECIMAL_ERROR = 2e-15, 1e-15  # relative
+_DECIMAL_ERROR = 1e-15  # relative
 _REAL_BITS = 40
 _MOST_REAL_BITS = 120
 _SAFE_TOTAL = 2.0**56  # leaves int64 room for the factors that normalising applies
@@ -31,16 +31,6 @@ def whole_multiples(families: list[np.ndarray]) -> tuple[list[np.ndarray], Fract
     if whole.dtype == object and magnitude(whole) < _SAFE_TOTAL:
         whole = whole.astype(np.int64)
     return [whole[start:end] for start, end in pairwise(ends)], unit
-
-
-def rounding_error(families: list[np.ndarray]) -> Fraction:
-    """The sum of what `whole_multiples` changes in the weights, beyond a float's own error."""
-    if not any(weights.dtype.kind == "f" for weights in families):
-        return Fraction(0)
-    wholes, unit = whole_multiples(families)
-    reals, rounded = (np.concatenate([part.astype(float) for part in parts]) for parts in (families, wholes))
-    errors = np.abs(rounded * float(unit) - reals)
-    return Fraction(float(errors[errors > _FLOAT_ERROR * np.abs(reals)].sum()))
 
 
 def magnitude(weights: np.ndarray) -> float:

@@ -25,6 +25,7 @@ from borealis_mpi.storage.output_lock import OutputTaken
 from borealis_mpi.storage.run_files import RunFiles, Saved, WriteError
 
 _MOST_POOLED_VALUES = 10**8
+_NOTABLE_ROUNDING = 1e-6  # of the objective
 
 
 class Watcher:
@@ -163,6 +164,10 @@ def _search(job: _Job, prepared: Preparation, saved: Saved | None) -> Outcome:
     except WriteError as error:
         write_error, stopped_by = error, search.stopped_by or "error"
     result = result_of(search, settings.output, stopped_by)
+    if isinstance(result.objective, float) and not result.optimal:
+        blur, place = map(float, prepared.rounding)
+        if blur > _NOTABLE_ROUNDING * max(abs(result.objective), place):
+            watcher.notice(f"the weights cancel, so rounding them may hide a solution better by {blur:.2g}")
     return Outcome(
         result, search.assignment, search.rules.is_unsatisfiable, search.rules.has_rounds, write_error
     )

@@ -22,12 +22,11 @@ def is_settled(prepared: Preparation, settings: Settings) -> bool:
 
 
 def keep_answer(prepared: Preparation, assignment: np.ndarray) -> None:
-    """A settled run that is resumed to sweep starts from the optimum that it had."""
+    """A settled run that is resumed to sweep starts from its answer, and keeps a proof that is sound."""
     if prepared.found is None and not prepared.problem.violations(assignment):
-        prepared.found, prepared.bound = (
-            prepared.as_searched(assignment),
-            prepared.problem.objective(assignment),
-        )
+        prepared.found, objective = prepared.as_searched(assignment), prepared.problem.objective(assignment)
+        if prepared.rounding.is_negligible(objective):
+            prepared.bound = objective
 
 
 def check_settings(prepared: Preparation, settings: Settings) -> None:

@@ -15,13 +15,13 @@ from borealis_mpi.chains.best import CHAINS, START
 from borealis_mpi.config import Settings
 from borealis_mpi.kernels.compile import LOADING
 from borealis_mpi.model.model import Model, build_model
-from borealis_mpi.model.units import rounding_error
 from borealis_mpi.problems.base import Number, Problem
 from borealis_mpi.problems.free_part import FreePart, FreeVertices, free_part
 from borealis_mpi.problems.graph import Graph
 from borealis_mpi.ranks.compiling import compile_once_a_node
 from borealis_mpi.ranks.world import World
 from borealis_mpi.reductions.step import Step, Unsatisfiable
+from borealis_mpi.search.rounding import Rounding
 from borealis_mpi.search.solutions import Solution, best_first
 from borealis_mpi.search.start import Start, best_start
 
@@ -29,7 +29,7 @@ REDUCTIONS = "reductions"
 _MOST_MISSING_EDGES = 2_000_000  # of a clique problem; with more, the search is given only the pruned graph
 _TINY_SIZE, _LARGE_SIZE = 40, 3000  # variables
 _FEW_NEIGHBOURS, _PROMISING_SHARE = 3, 0.25
-_TOLERANCE = Fraction(1, 10**10)  # relative; a real objective counts as proved to within it
+_COARSE_ROUNDING = 1e-6
 _SMALL_MODEL = 10_000  # variables and links
 # Kept while their problems live, since a small one is often solved again and again with other seeds.
 _SMALL_MODELS: WeakKeyDictionary[Problem, Model] = WeakKeyDictionary()
@@ -62,24 +62,28 @@ class Preparation:
         return model
 
     @cached_property
-    def error(self) -> Fraction:
-        """How far the rounding of real weights can move the difference between two objectives."""
+    def rounding(self) -> Rounding:
         if graph := _graph_in(self.searched):  # its terms may be too many
-            return 2 * rounding_error([graph.weights])
+            return Rounding.of([graph.weights])
         soft = [terms for terms in self.searched.terms() if not terms.hard]
-        return (
-            2
-            * max((abs(terms.factor) for terms in soft), default=0)
-            * rounding_error([t.weights for t in soft])
-        )
+        return Rounding.of([each.weights for each in soft], max((abs(t.factor) for t in soft), default=0))
 
     @property
     def gathers_pool(self) -> bool:
         return self.pool_size > 0 and self.enumerated is None
 
-    def is_exact_at(self, objective: Number | Fraction, is_real: bool) -> bool:
-        """Whether a proof about the rounded weights holds for an objective of this size."""
-        return not is_real or self.error <= _TOLERANCE * abs(Fraction(objective))
+    @property
+    def error(self) -> Fraction:
+        """How far the model's value for a cost can be from the true objective."""
+        if not self.model.is_real:
+            return Fraction(0)
+        return self.rounding.error + Fraction(math.ulp(self.model.base)) / 2
+
+    def is_exact_at(self, cost: int) -> bool:
+        """Whether a proof that this cost is the model's lowest holds for the problem."""
+        if not self.model.is_real:
+            return True
+        return self.rounding.is_negligible(max(abs(self.model.value_of(cost)) - self.error, Fraction(0)))
 
     def as_given(self, assignments: np.ndarray) -> np.ndarray:
         """From assignments of `searched`. The last axis is the variables."""
@@ -143,6 +147,8 @@ def prepare(
         prepared.is_put_off = may_put_off and not _looks_reducible(prepared.model)
         if not prepared.is_put_off:
             prepared.seconds += reduce(prepared)
+            if not (prepared.is_solved or settings.pool) and _is_blurred(prepared):
+                _enumerate(prepared)
     return prepared
 
 
@@ -167,20 +173,27 @@ def _repaired(prepared: Preparation, start: np.ndarray) -> np.ndarray:
     return prepared.as_given(prepared.searched.repair(prepared.as_searched(start)))
 
 
+def _is_blurred(prepared: Preparation) -> bool:
+    """Whether only the rounding of real weights may stand between the reductions and a proof."""
+    if prepared.is_unsatisfiable or not prepared.model.is_real:
+        return False
+    return prepared.found is not None or prepared.rounding.error > _COARSE_ROUNDING
+
+
 def _enumerate(prepared: Preparation) -> bool:
     """True if the problem is small enough. Its whole pool is then known, and so is its optimum."""
     from borealis_mpi.search.pool.enumeration import best_assignments
 
     began, problem = time.perf_counter(), prepared.problem
-    if (assignments := best_assignments(prepared.searched, prepared.pool_size)) is None:
+    if (assignments := best_assignments(prepared.searched, count := prepared.pool_size or 1)) is None:
         return False
     solutions = (Solution.of(problem, each) for each in prepared.as_given(assignments))
-    prepared.enumerated = best_first(problem, solutions, prepared.pool_size)
+    prepared.enumerated = best_first(problem, solutions, count)
     prepared.is_solved, prepared.is_unsatisfiable = bool(prepared.enumerated), not prepared.enumerated
     if prepared.enumerated:
         prepared.bound, best = prepared.enumerated[0]
         prepared.found = prepared.as_searched(best)
-    prepared.seconds = time.perf_counter() - began
+    prepared.seconds += time.perf_counter() - began
     return True
 
 
@@ -197,10 +210,11 @@ def _search_clique(prepared: Preparation, graph: Graph) -> np.ndarray:
             else objective + gap
         )
     prepared.found, prepared.bound = found, bound
-    if prepared.is_exact_at(bound, isinstance(bound, float)):
+    rounding = Rounding.of([np.maximum(graph.weights, 0)])
+    if rounding.is_negligible(bound):
         prepared.is_solved = not kept.any()
     else:
-        prepared.bound = float(Fraction(bound) + prepared.error)
+        prepared.bound = math.nextafter(bound + float(rounding.error), math.inf)
     return kept | found
 
 
@@ -247,6 +261,6 @@ def reduce(prepared: Preparation) -> float:
             prepared.is_unsatisfiable = step.model.base_violation > 0
             if not prepared.is_unsatisfiable:
                 prepared.found = model.in_problem_order(step.lift(np.zeros(0, bool)))
-                prepared.is_solved = prepared.is_exact_at(step.model.base, model.is_real)
+                prepared.is_solved = prepared.is_exact_at(step.offset)
 
     return timed(apply_rules)[1]

@@ -1,5 +1,6 @@
 """The best bound that a run knows, and whether its incumbent meets it."""
 
+import copy
 import math
 from collections.abc import Callable
 from contextlib import suppress
@@ -8,8 +9,6 @@ from fractions import Fraction
 from borealis_mpi.kernels.giving_way import GaveWay, giving_way
 from borealis_mpi.problems.base import Number
 from borealis_mpi.search.preparation import Preparation, reduce, timed
-
-_FLOAT_ERROR = Fraction(1, 10**12)  # relative, in summing the terms of an objective
 
 
 class Proof:
@@ -38,6 +37,13 @@ class Proof:
             if not prepared.is_unsatisfiable:
                 self.take(max(timed(bounds)[0]))
 
+    def work_out_aside(self, must_give_way: Callable[[], bool]) -> None:
+        """The bound of the reductions alone, for a run whose searches they must not touch."""
+        aside = Proof(copy.copy(self._prepared), is_wanted=True)
+        aside.work_out(True, must_give_way)
+        self.is_pending = False
+        self.restore(aside.state())
+
     def take(self, bound: float) -> bool:
         """Learn that no solution costs less, or with infinity that there is none. True if that is news."""
         if bound == math.inf:
@@ -61,23 +67,21 @@ class Proof:
         """An incumbent at this cost is optimal. None if unknown, or if real weights are rounded too far."""
         if self.lowest_cost is None:
             return None
-        is_exact = self._prepared.is_exact_at(self._model.value_of(self.lowest_cost), self._model.is_real)
-        return self.lowest_cost if is_exact else None
+        return self.lowest_cost if self._prepared.is_exact_at(self.lowest_cost) else None
 
     def proves(self, cost: int | None, objective: Callable[[], Number]) -> bool:
         if cost is None:
             return False
         if (proving := self.proving_cost) is not None and cost <= proving:
             return True
-        is_near = self._model.value_of(cost) - self._as_minimised(self._prepared.bound) <= self._error(cost)
-        return is_near and objective() == self._prepared.bound
+        return objective() == self.bound()
 
     def bound(self) -> Number:
         """As an objective. For real weights it allows for their rounding in the model."""
         given, model = self._prepared.bound, self._model
         if self.lowest_cost is None:
             return given
-        lowest = self._model.value_of(self.lowest_cost) - self._error(self.lowest_cost)
+        lowest = self._model.value_of(self.lowest_cost) - self._prepared.error
         if lowest <= self._as_minimised(given):
             return given
         value = float(lowest) if model.is_real else math.ceil(lowest)
@@ -85,9 +89,3 @@ class Proof:
 
     def _as_minimised(self, objective: Number) -> Fraction:
         return Fraction(-objective if self._prepared.problem.maximize else objective)
-
-    def _error(self, cost: int) -> Fraction:
-        """How far a cost in the model can be from the true one."""
-        if not self._model.is_real:
-            return Fraction(0)
-        return self._prepared.error + _FLOAT_ERROR * (abs(self._model.base) + abs(self._model.unit * cost))

@@ -30,6 +30,8 @@ from borealis_mpi.search.turns import Turns
 from borealis_mpi.tuning.tuner import Tuner
 
 _WORK_BEFORE_BOUND = 0.1 * SECOND  # so that an easy instance does not wait for it
+# The chains of a large instance first do as much work as its reductions would take.
+_BUILDS_IN_BOUND, _FREE_WORK = 10, 0.2 * SECOND
 
 
 class Search:
@@ -42,7 +44,8 @@ class Search:
         self.rules = StopRules(settings, prepared, FreshRounds.name in brief.staffing.scouts)
         team.begin(brief)
         self.chains = RecordedChains(team, tuner, settings.every, saved, keeps_rows=not prepared.is_pruned)
-        self.incumbent, self.proof = team.member.incumbent, Proof(prepared, settings.reduces)
+        self.incumbent, self.proof = team.member.incumbent, Proof(prepared, settings.reduce is not False)
+        self._is_bound_aside = not settings.reduces
         self._plan_turns()
         self._goal: tuple[int | None, str | None] = None, None  # a standing, and the goal that it meets
         self._has_begun = False
@@ -63,9 +66,8 @@ class Search:
         if saved and "proof" in saved:
             self.proof.restore(saved["proof"])
             self._follow_proof()
-        if self.proof.is_pending and (
-            saved or prepared.is_unsatisfiable or (prepared.is_solved and self._pool)
-        ):
+        is_due = saved or prepared.is_unsatisfiable or (prepared.is_solved and self._pool)
+        if self.proof.is_pending and is_due and not self._is_bound_aside:
             self._work_out_bound(reduces_first=False)
 
     @property
@@ -227,7 +229,10 @@ class Search:
         """The bound, and any reductions that were put off, wait until the instance turns out hard."""
         prepared, member, is_over = self.prepared, self.team.member, self.stopped_by
         is_about_to_scout = prepared.is_put_off and self._turns.scouts_have_begun(self.chains.sweep)
-        if not (is_over or is_about_to_scout or self._turns.schedule.total_work >= _WORK_BEFORE_BOUND):
+        work = self._turns.schedule.total_work
+        if not (is_over or is_about_to_scout or work >= _WORK_BEFORE_BOUND):
+            return
+        if self._is_bound_aside and _BUILDS_IN_BOUND * member.workspace.work.building > max(work, _FREE_WORK):
             return
         began, loading = time.perf_counter(), LOADING.seconds
         reduces_first = prepared.is_put_off and not is_over
@@ -244,7 +249,10 @@ class Search:
         self._book([_of(REDUCTIONS, time.perf_counter() - began - loaded)], finds)
 
     def _work_out_bound(self, reduces_first: bool) -> None:
-        self.proof.work_out(reduces_first, self.team.member.is_signalled)
+        if self._is_bound_aside:
+            self.proof.work_out_aside(self.team.member.is_signalled)
+        else:
+            self.proof.work_out(reduces_first, self.team.member.is_signalled)
         self._follow_proof()
 
     def _follow_proof(self) -> None:

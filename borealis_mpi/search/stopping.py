@@ -9,12 +9,10 @@ import numpy as np
 from borealis_mpi.config import DEFAULT_PATIENCE, DEFAULT_SECONDS, Settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.model.work import SECOND
-from borealis_mpi.problems.base import Number, Problem
+from borealis_mpi.problems.base import Number
 from borealis_mpi.search.history import History, Progress
 from borealis_mpi.search.preparation import Preparation
 
-_SUM_TOLERANCE = Fraction(1, 10**12)  # relative; decimals are not exact as floats
-_MODEL_TOLERANCE = Fraction(1, 10**9)
 _CONTESTED_HITS, _CONTESTED_WAIT = 20, 2 * SECOND
 _SWEEPS_A_VARIABLE = 1000  # a small instance has been searched thoroughly after so many
 _LONGEST_WAIT_FOR_FEASIBILITY = DEFAULT_PATIENCE
@@ -25,6 +23,7 @@ class StopRules:
         """`has_rounds` says whether independent rounds run, whose agreement is then the default rule."""
         problem = prepared.searched
         self._settings, self._problem, self._model = settings, problem, prepared.model
+        self._prepared = prepared
         if settings.hits and not has_rounds:
             raise InputError(
                 "stop.hits needs independent rounds, so search.scouts must be true or list rounds"
@@ -120,23 +119,21 @@ class StopRules:
 
         A target may have been typed as a decimal, and so gets some slack. A proof gets none.
         """
-        model = self._model
-        has_slack = model.is_real and name == "target"
-        value = _value_to_reach(self._problem, objective, model.unit if has_slack else None)
-        slack = _MODEL_TOLERANCE * (abs(value) + abs(model.base)) if model.is_real else 0
-        return value, (value + slack - model.base) // model.unit
+        prepared, model = self._prepared, self._model
+        value = _value_to_reach(prepared, objective, has_slack=model.is_real and name == "target")
+        margin = prepared.error + Fraction(math.ulp(min(abs(objective), 1e300))) if model.is_real else 0
+        return value, (value + margin - model.base) // model.unit
 
 
 def meets_target(prepared: Preparation, objective: Number, target: Number | None) -> bool:
-    """For a run that needs no search. It may have no model, whose unit is then taken for tiny."""
+    """For a run that needs no search, and so may have no model."""
     if target is None:
         return False
-    unit = (prepared.model.unit if prepared.step else Fraction(0)) if isinstance(objective, float) else None
-    problem = prepared.problem
-    return _value_to_reach(problem, objective, None) <= _value_to_reach(problem, target, unit)
+    has_slack = isinstance(objective, float)
+    return _value_to_reach(prepared, objective, False) <= _value_to_reach(prepared, target, has_slack)
 
 
-def _value_to_reach(problem: Problem, goal: Number, real_unit: Fraction | None) -> Fraction:
-    """As a value to minimise. `real_unit` is that of weights that are not whole, which need some slack."""
-    value = Fraction(-goal if problem.maximize else goal)
-    return value if real_unit is None else value + max(_SUM_TOLERANCE * abs(value), real_unit / 1000)
+def _value_to_reach(prepared: Preparation, goal: Number, has_slack: bool) -> Fraction:
+    """As a value to minimise."""
+    value = Fraction(-goal if prepared.problem.maximize else goal)
+    return value + prepared.rounding.slack(goal) if has_slack else value

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -69,7 +70,7 @@ def test_a_run_that_asks_for_the_chains_is_not_reduced_unless_it_says_so():
         borealis_mpi.solve(path, sweeps=50, options=options)
         for options in ({}, {"search.reduce": True}, {"search.reduce": True, "stop.optimal": True})
     )
-    assert (plain.sweeps, plain.bound, plain.optimal) == (50, 0, False)
+    assert (plain.sweeps, plain.bound, plain.found_by) == (50, 4, "chains")
     assert (reduced.sweeps, reduced.bound, reduced.optimal, reduced.found_by) == (50, 4, True, "reductions")
     assert (stopping.sweeps, stopping.stopped_by) == (0, "optimal")
 
@@ -210,3 +211,13 @@ def test_a_gap_that_is_tiny_beside_the_objective_is_no_proof(rules):
     for seed in range(10):
         result = borealis_mpi.solve(problem, seed=seed, options={"search.reduce": False}, **rules)
         assert (result.bound, result.optimal) == (1e14 + 1.5, False)
+
+
+def test_a_run_that_asks_for_the_chains_gets_the_bound_and_nothing_else():
+    config, results = Path(__file__).parents[2] / "configs" / "mvc.toml", []
+    for reduce in ("auto", False):
+        results.append(borealis_mpi.solve(config, seed=1, options={"search.reduce": reduce}))
+    bounded, plain = results
+    assert 0.98 * bounded.objective <= bounded.bound <= bounded.objective and plain.bound == 0
+    for name in ("solution", "sweeps", "sweeps_to_best", "stopped_by", "found_by"):
+        assert getattr(bounded, name) == getattr(plain, name)

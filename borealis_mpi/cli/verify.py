@@ -4,6 +4,7 @@ import argparse
 import json
 import math
 import sys
+from fractions import Fraction
 from typing import Any
 
 from borealis_mpi.config import flatten, make_settings
@@ -65,7 +66,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("instance", help="the instance file, or - for standard input")
     parser.add_argument(
-        "solution", help="a --solution file, --json output, a results file, or a log with v lines"
+        "solution",
+        help="a --solution file, --json output, a results file, or another solver's solution or log",
     )
     parser.add_argument(
         "--problem", dest="kind", help=f"{', '.join(KINDS)}; default: what the solution or the instance says"
@@ -109,7 +111,7 @@ def _reading_options(arguments: argparse.Namespace, assigned: dict[str, Any]) ->
 
 
 def _agree(claimed: Number, objective: Number) -> bool:
-    """Exactly for integer input. Reals may have been printed with six digits."""
+    """A solver may claim 12.9999999 for 13. Reals may have been printed with six digits."""
     if isinstance(objective, int):
-        return claimed == objective
+        return abs(claimed) < 1e300 and abs(Fraction(claimed) - objective) < 1e-5
     return abs(claimed) < 1e300 and math.isclose(claimed, objective, rel_tol=1e-5, abs_tol=1e-12)

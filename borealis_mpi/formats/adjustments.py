@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from borealis_mpi.formats.documents.dimod_models import LP_COMMENT
 from borealis_mpi.formats.documents.opb import OPB_COMMENT
+from borealis_mpi.formats.programs.lp_text import LP_COMMENT
 from borealis_mpi.formats.text.tokens import real_number
 
 _ADJUSTMENT = re.compile(

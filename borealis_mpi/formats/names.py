@@ -11,6 +11,7 @@ FORMATS = (
     "rudy",
     "qbsolv",
     "biqmac",
+    "qs",
     "coo",
     "terms",
     "matrix",

@@ -10,12 +10,13 @@ import numpy as np
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.adjustments import comments_of_document, notice_adjustments
 from borealis_mpi.formats.documents.bqpjson import read_bqpjson
-from borealis_mpi.formats.documents.dimod_models import read_bqm_file, read_bqm_json, read_lp
+from borealis_mpi.formats.documents.dimod_models import read_bqm_file, read_bqm_json
 from borealis_mpi.formats.documents.networks import read_gexf, read_gml, read_graphml
 from borealis_mpi.formats.documents.opb import read_opb
 from borealis_mpi.formats.documents.pajek import read_pajek
 from borealis_mpi.formats.documents.recognise import document_format
 from borealis_mpi.formats.names import FORMATS
+from borealis_mpi.formats.programs.lp import read_lp
 from borealis_mpi.formats.readers.cnf import read_cnf, read_wcnf
 from borealis_mpi.formats.readers.dimacs import read_dimacs
 from borealis_mpi.formats.readers.edgelist import read_edgelist
@@ -24,6 +25,7 @@ from borealis_mpi.formats.readers.metis import read_metis
 from borealis_mpi.formats.readers.mtx import read_mtx
 from borealis_mpi.formats.readers.pace import read_pace
 from borealis_mpi.formats.readers.qbsolv import read_qbsolv
+from borealis_mpi.formats.readers.qs import QS_OFFSET, is_qs, read_qs
 from borealis_mpi.formats.readers.rudy import read_biqmac, read_rudy
 from borealis_mpi.formats.readers.terms import read_coo, read_terms
 from borealis_mpi.formats.request import Request
@@ -51,6 +53,7 @@ _READERS: dict[str, Callable[[Source], Problem]] = {
     "rudy": read_rudy,
     "qbsolv": read_qbsolv,
     "biqmac": read_biqmac,
+    "qs": read_qs,
     "coo": read_coo,
     "terms": read_terms,
     "matrix": read_matrix,
@@ -127,12 +130,14 @@ def _read(path: str | Path, request: Request, format: str | None) -> tuple[Probl
         quoted_names = list(range(text.count("\n") + 2))  # a frame has no comments
     source, first_line = _source_of(text, quoted_names, request), text[: text.find("\n") + 1]
     del text
-    format = format or detect_format(source)
+    format = format or ("qs" if is_qs(source) else detect_format(source))
     problem = _READERS[format](source)
     if format in _LISTS and not source.format_given:
         notice_counted_columns(first_line, source)
     if problem.kind not in ("mvc", "mis", "clique"):
         comments = (each for each in source.outer_comments() if re.match(r"\W|[cC] ", each[1]))
+        if format == "qs":
+            comments = (each for each in comments if not re.match(QS_OFFSET, each[1], re.IGNORECASE))
         notice_adjustments(comments, source.notices)
     return problem, format
 

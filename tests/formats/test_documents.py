@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from reading import assignments, edges_of, optimum, read_piped, terms_of, written
 
 from borealis_mpi.errors import InputError
+from borealis_mpi.formats.read import read_problem
 
 GRAPH_WRITERS = {
     "gml": nx.write_gml,
@@ -162,6 +163,9 @@ GUROBI = "Minimize\n - x[0] + 4 Constant + [ 2 x[0] * x[1,2] ] / 2\nSubject To\n
         (DOCPLEX, {"": 3, "x": 4, "y": -1, "x*y": -1}, True),
         (GUROBI + "Binaries\n x[0] x[1,2]\nEnd\n", {"": 4, "x[0]": -1, "x[0]*x[1,2]": 1}, False),
         ("min\n 3 x\nbounds\n x <= 1\ngeneral\n x\nsemi-continuous\nend", {"x": 3}, False),
+        ("# ObjectiveOffset -2.5\n2 2\n1 1 -3\n1 2 0.5\n", {"": -2.5, "1": -3, "1*2": 1}, False),
+        (f"c ObjectiveOffset {2**70 + 1}\n2 1\n1 2 4\n", {"": 2**70 + 1, "1*2": 8}, False),
+        ("# Vars Non-zeros\n2 1\n1 2 4\n", {"1*2": 8}, False),
         ("min: 2 ~x1 x2\n -3 x2 x3 x4 ;", {"2": 2, "1*2": -2, "2*3*4": -3}, False),
         (f"* comment\nmax: +{2**70} x1 - 1 ~x1;", {"1": 2**70 + 1, "": -1}, True),
         (
@@ -187,9 +191,8 @@ def constrained():
     [
         (stored(constrained()), "constraints"),
         (dimod.lp.dumps(constrained()), r"line \d+: constraints"),
-        (DOCPLEX.replace("0 <= x <= 1", "x = 1"), "fixes the variable 'x'"),
-        (DOCPLEX.replace(" x y\n", " x\n"), "'y' is real"),
-        (DOCPLEX.replace("End", "SOS\n s1: S1:: x:1 y:2\nEnd"), "line 14: constraints"),
+        (DOCPLEX.replace(" x y\n", " x\n"), "'y' is continuous"),
+        (DOCPLEX.replace("End", "SOS\n s1: S1:: x:1 y:2\nEnd"), "line 14: SOS constraints"),
         (DOCPLEX.replace("End", ""), "cut short"),
         (stored(dimod.Spin("s") + dimod.Binary("x")), "mixes"),
         (stored(model("SPIN"))[:-70], "not valid"),
@@ -206,6 +209,19 @@ def constrained():
         (GML_NODES + "edge [ source 1 target 3 ] ]", "GML"),
         ("*Vertices 2\n*Edges\n1 3\n", "line 3: expected a vertex from 1 to 2"),
         ("*Vertices 2\n*Edges\n1 2 heavy\n", "line 3: .*weight"),
+        ("min: +2 * 3 x1 ;", r"line 1: .*'\*3'"),
+        (as_bqpjson(model("SPIN")).replace(b'"id_head": "x"', b'"id_head": "y"'), "'y' to itself"),
+        (as_bqpjson(model("SPIN")).replace(b'"scale"', b'"cubic_terms"'), "no key 'cubic_terms'"),
+        ("/* by\nigraph */\ngraph {\n 0 -- 1;\n}\n", "DOT format"),
+        ("graph TD\na --> b\n", "Mermaid"),
+        ("queens 2 2 1 9\n2 2\n2 0 1 0 1\n1 1 5\n", "toulbar2 WCSP"),
+        ("BAYES\n2\n2 2\n1\n2 0 1\n4\n1 2 2 1\n", "UAI graphical model"),
+        ("network unknown {\n}\n", "BIF graphical model"),
+        ("4\n\n" + "0 1 2 3\n" * 8, "QAPLIB"),
+        ("set V;\nvar x{V} binary;\nminimize cost: sum {v in V} x[v];\n", "AMPL"),
+        ("version https://git-lfs.github.com/spec/v1\noid sha256:12\nsize 3\n", "Git LFS"),
+        ("# ObjectiveOffset many\n1 1\n1 1 2\n", "line 1: expected a number after ObjectiveOffset"),
+        ("# ObjectiveOffset 1\n# ObjectiveOffset 2\n1 1\n1 1 2\n", "line 2: a second"),
         ("max: 3x + 2y;\nbin x,y;\n", "lp_solve"),
         ("TINY\nQBN\nminimize\n3\n", "QPLIB format"),
         ("NAME  x\nROWS\n N  obj\nCOLUMNS\n", "MPS format"),
@@ -263,7 +279,7 @@ def test_damage_gives_an_error_or_a_sound_problem(name, start, length, splinter)
         assert abs(optimum(problem)) < float("inf")
 
 
-@pytest.mark.parametrize(("name", "extra"), [("gml", "networkx"), ("lp", "dimod")])
+@pytest.mark.parametrize(("name", "extra"), [("gml", "networkx"), ("json", "dimod")])
 def test_a_missing_library_is_named_by_its_extra(monkeypatch, name, extra):
     monkeypatch.setitem(sys.modules, extra, None)
     with pytest.raises(InputError, match=rf"borealis-mpi\[{extra}\]"):
@@ -295,3 +311,33 @@ def test_lp_names_may_begin_like_numbers():
 def test_wbo_is_refused_by_name():
     with pytest.raises(InputError, match="the WBO format is not read"):
         read_piped("soft: 5 ;\n[2] +1 x1 >= 1 ;\n")
+
+
+def test_the_name_of_a_file_can_settle_its_format(tmp_path):
+    for name in ("a.qs", "a.qpbo", "a.hgr"):
+        (tmp_path / name).write_text("2 1\n1 2 4\n")
+    assert terms_of(read_problem(tmp_path / "a.qs").problem) == {"1*2": 8}
+    for name, format in (("a.qpbo", "toulbar2"), ("a.hgr", "hMETIS")):
+        with pytest.raises(InputError, match=format):
+            read_problem(tmp_path / name, "qubo")
+
+
+def test_the_offset_of_a_qs_file_gets_no_notice():
+    reading = read_piped("# ObjectiveOffset 5\n1 1\n1 1 -1\n")
+    assert (reading.format, optimum(reading.problem), reading.notices) == ("qs", 4, [])
+
+
+def test_json_keeps_whole_numbers_that_a_double_would_round():
+    odd = 2**53 + 1
+    document = dimod.BQM({"x": 0, "y": 2}, {("x", "y"): 3}, 1, "BINARY").to_serializable()
+    document["linear_biases"][0] = odd
+    assert terms_of(read_piped(json.dumps(document)).problem) == {"": 1, "x": odd, "y": 2, "x*y": 3}
+    terms = {"linear_terms": [{"id": 1, "coeff": odd}], "quadratic_terms": []}
+    document = {"variable_ids": [1], "variable_domain": "boolean", "scale": 1.0, "offset": 0.0} | terms
+    assert terms_of(read_piped(json.dumps(document)).problem) == {"1": odd}
+
+
+@pytest.mark.parametrize("text", ["min: +{} x1 +0.5 x2;", "min\n {} x + 0.5 y\nbin\n x y\nend"])
+def test_a_whole_number_that_decimals_force_to_be_rounded_gets_a_notice(text):
+    assert f"{2**53 + 1} is rounded" in read_piped(text.format(2**53 + 1)).notices[0]
+    assert not read_piped(text.format(2**53 + 2)).notices

@@ -1,5 +1,7 @@
 """bqpjson: the objective is scale * (offset + linear terms + quadratic terms)."""
 
+import re
+
 from borealis_mpi.formats.documents.libraries import parsing
 from borealis_mpi.formats.documents.objectives import Term, json_object, model_polynomial
 from borealis_mpi.formats.request import Request
@@ -9,7 +11,10 @@ from borealis_mpi.problems.polynomial import Polynomial
 
 def read_bqpjson(request: Request, text: str) -> Polynomial:
     """Any solutions in the file are ignored."""
-    document = json_object(request, text)
+    document = json_object(request, text, _number)
+    for key, value in document.items():
+        if value and re.search("constraint|(?<!linear)(?<!quadratic)_terms", key):
+            raise request.error(f"bqpjson has no key {key!r}, and what it holds cannot be left out")
     with parsing(request, "bqpjson"):
         kind = {"spin": "ising", "boolean": "qubo"}[document["variable_domain"]]
         variables, scale, offset = (
@@ -23,9 +28,17 @@ def read_bqpjson(request: Request, text: str) -> Polynomial:
         strangers = {variable for term, _ in terms for variable in term}.difference(variables)
     if strangers:
         raise request.error(f"a term has the variable {strangers.pop()!r}, which variable_ids does not list")
+    for pair, _ in terms:
+        if kind == "ising" and len(pair) == 2 and pair[0] == pair[1]:
+            raise request.error(f"a quadratic term joins the spin {pair[0]!r} to itself")
     for number in (scale, *(coefficient for _, coefficient in terms)):
         if not is_real(number) or abs(number) > 1e300:
             raise request.error(f"expected a finite number as scale, offset or coeff, found {number!r:.40}")
     if scale != 1 or offset != 0:
         request.notices.append(f"the objective includes the file's scale, {scale}, and its offset, {offset}")
     return model_polynomial(request, kind, variables, [(term, scale * value) for term, value in terms])
+
+
+def _number(word: str) -> int | float:
+    """As a double, 1.0 would round a large whole number that it scales."""
+    return int(word.partition(".")[0]) if re.fullmatch(r"-?[0-9]+\.0+", word) else float(word)

@@ -1,7 +1,7 @@
 """What the formats that state a whole model share: from its objective to a polynomial."""
 
 import json
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,14 +24,19 @@ def model_polynomial(
     with request.blamed():
         coefficients = real_numbers([coefficient for _, coefficient in terms], "coefficient")
         labels = labels_from_text(variables)
+    if coefficients.dtype.kind == "f":
+        for place in np.flatnonzero(abs(coefficients) >= 2**53).tolist():
+            if (given := terms[place][1]) != float(given):
+                request.notices.append(f"not all coefficients are whole, so {given} is rounded to a double")
+                break
     rows = [term for (term, _), coefficient in zip(terms, coefficients, strict=True) if coefficient]
     positions = np.array([position[variable] for term in rows for variable in term], np.int64)
     return Polynomial(kind, labels, row_offsets(rows), positions, coefficients[coefficients != 0], maximize)
 
 
-def json_object(request: Request, text: str) -> dict[str, Any]:
+def json_object(request: Request, text: str, parse_float: Callable[[str], Any] = float) -> dict[str, Any]:
     try:
-        document = json.loads(text)
+        document = json.loads(text, parse_float=parse_float)
     except json.JSONDecodeError as error:
         raise request.error(f"line {error.lineno}: is not valid JSON: {error.msg}") from None
     except (ValueError, RecursionError) as error:

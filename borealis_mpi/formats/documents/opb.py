@@ -15,7 +15,9 @@ from borealis_mpi.problems.polynomial import Polynomial
 OPB_COMMENT = re.compile(r"^[ \t]*[*#%].*", re.MULTILINE)
 _OBJECTIVE = re.compile(r"\s*(min|max)\s*:([^;]*)(;?)\s*", re.IGNORECASE)
 _TOKEN = re.compile(
-    r"(?P<number>(?:[-+]\s*)?[0-9.][0-9.]*(?:e[-+]?[0-9]+)?)|(?P<literal>~?[a-z_][\w\[\],.]*)|[^\s*]+", re.I
+    r"(?P<number>(?:[-+]\s*)?[0-9.][0-9.]*(?:e[-+]?[0-9]+)?)|(?P<literal>~?[a-z_][\w\[\],.]*)"
+    r"|\*\s*[-+0-9.]+|[^\s*]+",  # a * may stand before a literal, but a number there would begin a new term
+    re.IGNORECASE,
 )
 _NUMBERED = re.compile(r"[xX][1-9][0-9]{0,17}")
 _MAX_EXPANSION = 5_000_000  # a product with k negations becomes 2^k terms

@@ -9,6 +9,8 @@ _HEAD = 65_536  # characters
 _XML_PROLOGUE = r"(?s:<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^>]*>\s*)*+"
 _LP_START = r"(?:m(?:in|ax)(?:imi[sz]e|imum)?|subject +to)"
 _LP_SECTION = r"(?:subject +to|such +that|s\.?t\.?|bounds?|bin(?:ary|aries)?|gen(?:erals?)?|end)"
+_LP_BODY = rf"\s+[\w.]+ *:| +multi-obj|(?=[ \t]*[\n\\]| +[-+\d\[])(?s:.*?)\n[ \t]*{_LP_SECTION}[ \t]*$"
+_C_COMMENTS = r"(?s:/\*.*?\*/\s*|(?://|#)[^\n]*\s*)*+"
 _OPB_OBJECTIVE = r"m(?:in|ax) *:(?=[^;:]*(?:;|\Z))\s*(?:[-+;]|\d+ +[~a-z])"
 _OPB_CONSTRAINT = r"[-+]?\d+ +~?x\d[^=\n]*=.*;"
 
@@ -19,22 +21,33 @@ _READ = {
     "gml": r'(?:\w+\s+(?:"[^"]*"|[\d.]+)\s+){0,8}graph\s*\[',
     "pajek": r"(?:\*network\b.*\n\s*)?\*vertices\s+\d",
     "opb": rf"\* *#variable=|(?:\*.*\n\s*)*+(?:{_OPB_OBJECTIVE}|{_OPB_CONSTRAINT})",
-    "lp": rf"(?:\\.*\n\s*)*+{_LP_START}(?:\s+[\w.]+ *:|(?= *\n| +[-+\d\[])(?s:.*?)\n[ \t]*{_LP_SECTION} *$)",
+    "lp": rf"(?:\\.*\n\s*)*+{_LP_START}(?:{_LP_BODY})",
     "bqm": r'\{(?s:.*?)"(?:BinaryQuadraticModel|bqm_schema|linear_biases)"',
     "bqpjson": r'\{(?s:.*?)"(?:variable_ids|variable_domain|linear_terms|quadratic_terms)"',
 }
 _AS_LP = "save the model as an LP file"
 _AS_GRAPH = "save the graph as GraphML or as an edge list"
 _AS_CLAUSES = "convert it to CNF or WCNF"
+_AS_TERMS = "write its costs as a list of terms in 0/1 variables, or as WCNF"
 # name: pattern, advice
 _NOT_READ = {
     "QPLIB": (r"\S.*\n\s*[LDCQ][CBMIG][NBLDCQ]\b.*\n\s*m(?:in|ax)imi[sz]e\b", _AS_LP),
     "MPS": (r"(?:\*.*\n\s*)*+(?:NAME\b.*\n\s*)?(?:OBJSENSE\s+\w+\s+)?ROWS *\n\s*[NLGE]\s", _AS_LP),
-    "lp_solve": (r"(?s:/\*.*?\*/\s*)*+m(?:in|ax)(?:imi[sz]e)? *:.*;", "save the model in CPLEX's LP format"),
+    "lp_solve": (rf"{_C_COMMENTS}m(?:in|ax)(?:imi[sz]e)? *:.*;", "save the model in CPLEX's LP format"),
     "WBO": (r"(?:\*.*\n\s*)*+soft *: *\d* *;", _AS_CLAUSES),
     "AMPL .nl": (r"[gb]\d \d+ \d+ \d+\s*# problem", _AS_LP),
-    "MiniZinc": (r"(?s:.*?)^[ \t]*solve +(?:minimize|maximize|satisfy)\b.*;", _AS_LP),
-    "Graphviz DOT": (r'(?:strict\s+)?(?:di)?graph\s*(?:"[^"]*"|\w+)?\s*\{(?!\})', _AS_GRAPH),
+    "MiniZinc": (r"(?s:.*?)^[ \t]*solve +(?:::.*)?(?:minimize|maximize|satisfy)\b.*;", _AS_LP),
+    "Graphviz DOT": (_C_COMMENTS + r'(?:strict\s+)?(?:di)?graph\s*(?:"[^"]*"|\w+)?\s*\{(?!\})', _AS_GRAPH),
+    "Mermaid": (r"(?:graph|flowchart) +(?:TB|TD|BT|LR|RL)\b(?s:.*?)--[->]", _AS_GRAPH),
+    "UAI graphical model": (r"(?-i:MARKOV|BAYES)(?:\s*\n\s*\d+\s*\n|(?: +\d+){4})[\s\d]", _AS_TERMS),
+    "BIF graphical model": (_C_COMMENTS + r'network\s+(?:"[^"]*"|\S+)\s*\{', _AS_TERMS),
+    "toulbar2 CFN": (r'\{\s*"?problem"?\s*:?\s*\{(?s:.*?)mustbe', _AS_TERMS),
+    "CBF": (r"VER *\n\s*\d *\n\s*(?:OBJSENSE|#|POW)", _AS_LP),
+    "AMPL, GAMS or Zimpl": (
+        r"(?s:.*?)^[ \t]*(?:(?:var|param) +\w+.*(?:binary|:=).*;|binary +variables? [^;]*;|solve \w+ using )",
+        _AS_LP,
+    ),
+    "Git LFS pointer": (r"version https://git-lfs", "fetch the file itself with git lfs pull"),
     "TSPLIB": (r"(?:[A-Z_]+ *:.*\n\s*)+(?:NODE_COORD|EDGE_WEIGHT|EDGE_DATA)_SECTION", _AS_GRAPH),
     "SteinLib STP": (r"33D32945|SECTION +Graph\s+Nodes", _AS_GRAPH),
     "LEDA": (r"LEDA\.GRAPH", _AS_GRAPH),
@@ -54,12 +67,31 @@ _NOT_READ = {
     ),
     "XML": (r"<\?xml|<!|<\w+[^>\n]*=", "save a graph as GraphML or GEXF"),
 }
+# Nothing in these but their counts, or the file's name, tells them from a list of terms.
+_BARE_NUMBERS = {
+    "toulbar2 WCSP": _AS_TERMS,
+    "toulbar2 QPBO": "for 0/1 variables and a minimum, give --format biqmac",
+    "QAPLIB": "write the assignment problem as a QUBO",
+    "hMETIS hypergraph": _AS_CLAUSES,
+    "SDPA": _AS_LP,
+}
 _NOT_READ_BY_SUFFIX = {
     ".qplib": "QPLIB",
     ".mps": "MPS",
     ".g6": "graph6 or sparse6",
     ".s6": "graph6 or sparse6",
+    ".dot": "Graphviz DOT",
+    ".gv": "Graphviz DOT",
+    ".uai": "UAI graphical model",
+    ".wcsp": "toulbar2 WCSP",
+    ".qpbo": "toulbar2 QPBO",
+    ".qap": "QAPLIB",
+    ".hgr": "hMETIS hypergraph",
+    ".dat-s": "SDPA",
 }
+_WCSP_HEAD = re.compile(
+    r"(?![chpx]\s)\S*[^\W\deE]\S*[ \t]+(\d{1,9})[ \t]+(\d{1,9})(?:[ \t]+\d+){2}\s+([\d \t]+)"
+)
 _COMMENTS = re.compile(r"\s*+(?:(?:#|%|//).*\n\s*+)*+")
 _ADJACENCY_LIST = re.compile(r"#.*\n# GMT .*\n#")
 
@@ -75,11 +107,28 @@ def document_format(text: str, request: Request) -> str | None:
     suffix = suffix_of(request.name)
     if suffix in (".lp", ".opb") and re.match(rf"[\\*]|{_LP_START}\b", body, flags):
         return suffix[1:]
-    for name, (pattern, advice) in _NOT_READ.items():
-        if _NOT_READ_BY_SUFFIX.get(suffix) == name or re.match(pattern, body, flags):
-            raise request.error(f"the {name} format is not read; {advice}")
+    by_content = next((name for name, (start, _) in _NOT_READ.items() if re.match(start, body, flags)), None)
+    if name := _NOT_READ_BY_SUFFIX.get(suffix) or by_content or _by_counts(body, text):
+        advice = _BARE_NUMBERS.get(name) or _NOT_READ[name][1]
+        raise request.error(f"the {name} format is not read; {advice}")
     if _ADJACENCY_LIST.match(head):
         raise request.error(f"networkx's adjacency list format is not read; {_AS_GRAPH}")
     if suffix == ".tgf" and "\n#" in text:
         raise request.error(f"the Trivial Graph Format is not read; {_AS_GRAPH}")
+    return None
+
+
+def _by_counts(body: str, text: str) -> str | None:
+    if head := _WCSP_HEAD.match(body):  # a name and four counts, then the size of each variable's domain
+        domains = [int(word[:9]) for word in head[3].split()]
+        is_cut_off = head.end() == len(body) and len(text) > _HEAD
+        if domains and max(domains) <= int(head[2]) and (len(domains) == int(head[1]) or is_cut_off):
+            return "toulbar2 WCSP"
+    if (head := re.match(r"(\d{1,3})[ \t]*\n[\d\s]+\Z", body)) and (size := int(head[1])) > 3:
+        words = text.split(None, 2 * size**2 + 1)  # a size, then two square matrices
+        if (
+            len(words) == 2 * size**2 + 1
+            and len(body.split("\n", 1)[1].lstrip().split("\n", 1)[0].split()) > 3
+        ):
+            return "QAPLIB"
     return None

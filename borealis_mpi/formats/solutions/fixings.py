@@ -126,5 +126,4 @@ def _literal(ids: Ids, line: int, word: str) -> Entry:
         label, value = word, True
     else:
         label, value = unsigned, word[0] == "+"
-    is_prefixed = not ids.has(label) and label[1:].isdecimal()  # as x3 in OPB
-    return line, label.removeprefix("x") if is_prefixed else label, value
+    return line, ids.without_prefix(label), value

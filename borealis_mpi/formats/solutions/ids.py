@@ -30,6 +30,11 @@ class Ids:
     def has(self, label: str) -> bool:
         return self._position(label) is not None
 
+    def without_prefix(self, name: str) -> str:
+        """OPB writes the variable 3 as x3, and Zimpl as x#3."""
+        numbered = None if self.has(name) else re.fullmatch(r"x#?([0-9]+)", name)
+        return numbered[1] if numbered and self.are_numbers else name
+
     def begins(self, text: str) -> bool:
         """Whether a line that looks like a comment or a v line is about a variable of that name."""
         return self.has(text) or self.has(text.rsplit(None, 1)[0])

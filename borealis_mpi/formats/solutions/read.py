@@ -1,18 +1,24 @@
-"""Solutions to check: our own forms, our JSON result, and the logs of other solvers."""
+"""Solutions to check: our own forms, our JSON result, and the logs and files of other solvers."""
 
 import json
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.solutions.ids import Ids, Line
-from borealis_mpi.formats.solutions.table import is_table, table_entries, table_rows
+from borealis_mpi.formats.solutions.listed import Listed, number_in
+from borealis_mpi.formats.solutions.sample_sets import sample_json, sample_table
+from borealis_mpi.formats.solutions.solvers import commented_objective, solver_json, solver_listing
+from borealis_mpi.formats.solutions.table import is_table, table_entries, table_rows, truth_of
 from borealis_mpi.formats.solutions.write import SET_WORDS
 from borealis_mpi.formats.text.decode import display_name, read_text
-from borealis_mpi.formats.text.tokens import is_number, real_number, whole_number
+from borealis_mpi.formats.text.tokens import is_number
 from borealis_mpi.problems.base import KINDS, Number, Problem
 from borealis_mpi.problems.choices import canonical_choice
 from borealis_mpi.problems.formula import Formula
@@ -34,12 +40,20 @@ class Answer:
     chosen: list[object] | None = None  # the true ids, where the form states just those
     lines: tuple[Line, ...] = ()
     self_loops: str | None = None
+    listed: Listed | None = None
 
     def assignment(self, problem: Problem) -> np.ndarray:
         """One truth value for each of the problem's variables."""
         ids = Ids(self.name, problem)
+        if self.listed is not None:
+            return self.listed.assignment(ids)
         if self.chosen is not None:
-            return ids.choose((0, str(label)) for label in self.chosen)
+            words = list(map(str, self.chosen))
+            values = list(map(truth_of, words))
+            are_ids = len(set(words)) == len(words) and all(map(ids.has, words))
+            if not are_ids and len(values) == problem.size and None not in values:
+                return np.array(values, bool)
+            return ids.choose((0, word) for word in words)
         try:
             return self._from_lines(ids)
         except InputError:  # a table may have a heading, quotes, or words for its values
@@ -58,6 +72,8 @@ class Answer:
         data = [line for line in self.lines if not _COMMENT.match(line[1]) or ids.begins(line[1])]
         if not data and problem.size:
             raise InputError(f"{self.name}: holds no solution (no v line and no list of ids)")
+        if across := _labels_above_values(ids, data):
+            return across.assignment(ids)
         pairs = [(number, _PAIR.fullmatch(text)) for number, text in data]
         entries = [(number, pair[1], _TRUTH[pair[2]]) for number, pair in pairs if pair]
         if (
@@ -76,6 +92,9 @@ def read_answer(path: str | Path) -> Answer:
     if text.lstrip().startswith(("{", "[")):
         return _from_json(name, text)
     lines = tuple((number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip())
+    with _blamed(name):
+        if listed := solver_listing(lines) or sample_table(lines):
+            return Answer(name, objective=listed.claim, listed=listed)
     kind, objective = None, None
     for _, line in lines:
         if header := _SET_HEADER.fullmatch(line):
@@ -83,11 +102,18 @@ def read_answer(path: str | Path) -> Answer:
         elif (
             line[0] in "oO" and len(words := line.split()) == 2 and len(words[0]) == 1 and is_number(words[1])
         ):
-            whole = whole_number(words[1])
-            objective = real_number(words[1]) if whole is None else whole
+            objective = number_in(words[1])
     # A line "o 1" of a file without v lines may as well give the value of a variable named o.
     has_v_line = any(line[:2].lower() in ("v ", "v\t") for _, line in lines)
-    return Answer(name, kind, objective if has_v_line else None, lines=lines)
+    return Answer(name, kind, objective if has_v_line else number_in(commented_objective(lines)), lines=lines)
+
+
+@contextmanager
+def _blamed(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 def _from_json(name: str, text: str) -> Answer:
@@ -95,6 +121,9 @@ def _from_json(name: str, text: str) -> Answer:
         result = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name}: is not valid JSON: {error}") from None
+    with _blamed(name):
+        if listed := _listed_in_json(result):
+            return Answer(name, objective=listed.claim, listed=listed)
     result = result if isinstance(result, dict) else {"solution": result}
     if not isinstance(result.get("solution"), list):
         raise InputError(f"{name}: holds no solution (no list under the key 'solution')")
@@ -102,6 +131,40 @@ def _from_json(name: str, text: str) -> Answer:
     objective = objective if isinstance(objective, int | float) else None
     self_loops = canonical_choice(result.get("self_loops"), SELF_LOOPS)
     return Answer(name, canonical_choice(kind, KINDS), objective, result["solution"], self_loops=self_loops)
+
+
+def _listed_in_json(document: Any) -> Listed | None:
+    try:
+        if (listed := sample_json(document)) or not isinstance(document, dict):
+            return listed
+        values = document.get("solution", document)
+        if (
+            values
+            and isinstance(values, dict)
+            and all(isinstance(each, int | float) for each in values.values())
+        ):
+            return Listed([(0, *pair) for pair in values.items()])
+        return solver_json(document)
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise InputError(f"is a damaged solution or sample set: {cause}") from None
+
+
+def _labels_above_values(ids: Ids, data: list[Line]) -> Listed | None:
+    """A table with one column a variable, whose cells would otherwise pass for a list of ids."""
+    if len(data) < 2 or ids.problem.size < 3:
+        return None
+    names, cells = (row.replace('"', "").strip(",; ") for _, row in data[:2])
+    labels, values = (
+        re.split(r"\s*[,;\t]\s*" if re.search("[,;\t]", row) else " +", row) for row in (names, cells)
+    )
+    if len(set(labels)) != ids.problem.size or not all(map(ids.has, labels)):
+        return None
+    if len(data) > 2 or len(values) - len(labels) not in (0, 1):  # a frame's index may come first
+        raise ids.error(data[1][0], "under a row of labels, give one row of values, or a column named energy")
+    return Listed([(data[1][0], *pair) for pair in zip(labels, values[-len(labels) :], strict=True)])
 
 
 def _vertex_set(ids: Ids, lines: tuple[Line, ...]) -> np.ndarray:
@@ -156,5 +219,5 @@ def _values(ids: Ids, lines: list[Line]) -> np.ndarray:
         return ids.choose(words)
     if plain[-1:] == ["0"]:
         words.pop()
-    literals = [(number, word.lstrip("+-").removeprefix("x"), word[0] != "-") for number, word in words]
+    literals = [(number, ids.without_prefix(word.lstrip("+-")), word[0] != "-") for number, word in words]
     return ids.assign(literals, complete=True)

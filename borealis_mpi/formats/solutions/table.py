@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from borealis_mpi.formats.solutions.ids import Entry, Ids, Line
-from borealis_mpi.formats.text.tokens import is_number, quoted
+from borealis_mpi.formats.text.tokens import is_number, quoted, real_number
+
+TOLERANCE = 1e-5  # solvers of mixed-integer programs take a value this near for whole
 
 _WORDS = {"true": True, "yes": True, "false": False, "no": False}
-_NUMBER = re.compile(r"([-+]?1|0)(?:[.,]0+)?(?:[eE]\+00)?")
 _PAIR = re.compile(r"(.*?[^\s,;=:|])(\s*[,;=:|]\s*|\s+)([^\s,;=:|]+)[\s,;]*")
 # A spreadsheet's failed cell, such as #N/A or #REF!, is no comment.
 _COMMENT = re.compile(r'"?(?:#(?!N/A|[A-Z/0]+[!?])|%|//|[cso](?:[\s,;]|$)|(?:UN)?SAT(?:ISFIABLE)?$|sep=.$)')
@@ -24,9 +25,15 @@ class Row(NamedTuple):
     has_marks: bool  # more than white space parts its cells
 
 
+def nearest_value(number: float) -> int | None:
+    return next((value for value in (0, 1, -1) if abs(number - value) <= TOLERANCE), None)
+
+
 def truth_of(cell: str) -> bool | None:
-    if number := _NUMBER.fullmatch(cell):
-        return int(number[1]) > 0
+    """-0 and 01 may be a literal and a label, so they are no values; -0.0 is one."""
+    if cell in ("0", "1", "+1", "-1") or (is_number(cell) and not cell.lstrip("+-").isdecimal()):
+        value = nearest_value(real_number(cell))
+        return None if value is None else value > 0
     return _WORDS.get(cell.lower())
 
 
@@ -84,7 +91,7 @@ def table_entries(ids: Ids, rows: list[Row]) -> Iterator[Entry]:
                 number, f"the value must be 0 or 1, true or false, or +1 or -1, not {quoted(cell)}"
             )
         if not value and not cell.isalpha():
-            false_spellings.setdefault(cell[0] == "-", number)
+            false_spellings.setdefault(real_number(cell) < -0.5, number)
         if len(false_spellings) > 1:  # one of the two probably stands for no value
             other = min(false_spellings.values())
             raise ids.error(

@@ -1,0 +1,1 @@
+"""Programs: an objective, variables with bounds and types, and rows."""

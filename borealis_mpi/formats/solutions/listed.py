@@ -1,0 +1,52 @@
+"""A solution that another program has listed by name."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from borealis_mpi.formats.solutions.ids import Entry, Ids
+from borealis_mpi.formats.solutions.table import TOLERANCE, nearest_value
+from borealis_mpi.formats.text.tokens import is_number, quoted, real_number, whole_number
+from borealis_mpi.problems.base import Number
+
+Value = tuple[int, str, object]  # a line's number or 0, a name, and its value as text or from JSON
+
+
+@dataclass(frozen=True)
+class Listed:
+    values: list[Value]
+    objective: object = None
+    omits_zeros: bool = False
+
+    @property
+    def claim(self) -> Number | None:
+        return number_in(self.objective)
+
+    def assignment(self, ids: Ids) -> np.ndarray:
+        return ids.assign(self._entries(ids), complete=not self.omits_zeros)
+
+    def _entries(self, ids: Ids) -> Iterator[Entry]:
+        constants, seen = getattr(ids.problem, "constants", {}), set()
+        for line, name, given in self.values:
+            number = number_in({"true": 1, "false": 0}.get(str(given).lower(), given))
+            if name in constants:
+                if number is None or abs(number - float(constants[name])) > TOLERANCE:
+                    raise ids.error(line, f"the instance fixes {quoted(name)} at {constants[name]}")
+                continue
+            if number is None or (value := nearest_value(number)) is None:
+                raise ids.error(
+                    line, f"the value of {quoted(name)} must be 0 or 1, or +1 or -1, not {quoted(str(given))}"
+                )
+            seen.add(value)
+            if seen >= {0, -1}:
+                raise ids.error(line, "the values hold both 0 and -1; use one for false")
+            yield line, ids.without_prefix(name), value > 0
+
+
+def number_in(value: object) -> Number | None:
+    """The finite number that a text or a JSON value gives."""
+    if not is_number(word := str(value)) or abs(real_number(word)) > 1e300:
+        return None
+    whole = whole_number(word)
+    return real_number(word) if whole is None else whole

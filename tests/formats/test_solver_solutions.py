@@ -77,6 +77,8 @@ def cplex(values, header=""):
         ),
         ("solution for: m\nobjective: 2\nstatus: OPTIMAL_SOLUTION(2)\ns=1\nL=1\n", 2),
         ("o 2\ns OPTIMUM FOUND\nv -x0 s\nv L\n", 2),
+        ("c the least energy so far\nv -x0 s L\n", None),
+        ("My run\n\nx0,s,L,energy,num_occurrences,is_feasible\n1,1,1,0,1,False\n0,1,1,2,1,True\n", 2),
         ("x0,s,L\n0,1,1\n", None),
         (json.dumps(BEST), None),
         ("[0, 1, 1]", None),

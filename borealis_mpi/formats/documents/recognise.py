@@ -111,6 +111,8 @@ def document_format(text: str, request: Request) -> str | None:
     if name := _NOT_READ_BY_SUFFIX.get(suffix) or by_content or _by_counts(body, text):
         advice = _BARE_NUMBERS.get(name) or _NOT_READ[name][1]
         raise request.error(f"the {name} format is not read; {advice}")
+    if suffix == ".lp" and re.search(rf"^\s?{_LP_START}\b", body, flags):
+        return "lp"  # whose reader names what stands before that
     if _ADJACENCY_LIST.match(head):
         raise request.error(f"networkx's adjacency list format is not read; {_AS_GRAPH}")
     if suffix == ".tgf" and "\n#" in text:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from borealis_mpi.formats.readers.rudy import read_biqmac
+from borealis_mpi.formats.readers.rudy import read_biqmac, stated_sizes
 from borealis_mpi.formats.text.detect import suffix_of
 from borealis_mpi.formats.text.source import Source
 from borealis_mpi.formats.text.tokens import is_number, quoted, real_number, whole_number
@@ -17,7 +17,9 @@ QS_OFFSET = r"[#c%][ \t]*ObjectiveOffset\b[ \t:=]*(.*)"
 def is_qs(source: Source) -> bool:
     if source.kind not in (None, *POLYNOMIAL_KINDS):
         return False
-    return suffix_of(source.name) == ".qs" or bool(source.find_comment(rf"{QS_OFFSET}|.\s*Vars\s+Non-zeros"))
+    if suffix_of(source.name) == ".qs" or source.find_comment(r".\s*Vars\s+Non-zeros"):
+        return True
+    return bool(source.find_comment(QS_OFFSET) and stated_sizes(source.without_c_comments()))
 
 
 def read_qs(source: Source) -> Polynomial:

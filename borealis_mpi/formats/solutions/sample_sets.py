@@ -9,17 +9,23 @@ from typing import Any
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.solutions.ids import Line
 from borealis_mpi.formats.solutions.listed import Listed, number_in
+from borealis_mpi.formats.text.source import MAX_TITLE_ROWS
 
 Sample = tuple[int, Sequence[Any]]  # a line's number or 0, and its cells
 
 # The columns that are no variables, beside those after `energy`. A printed table cuts their names short.
 _OTHER_COLUMN = re.compile(r"|Unnamed: \d+|chain_b.*|num_oc.*")
+_DIMODS_HEADING = re.compile(r"\benergy\b.*\bnum_oc")
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
 
 
 def sample_table(lines: Sequence[Line]) -> Listed | None:
-    """None unless the first row names the column `energy` among others."""
+    """None unless a heading names the column `energy` among others."""
     lines = [line for line in lines if not re.match(r"#|sep=.$|\['(?:SPIN|BINARY)',|[,;\s]*$", line[1])]
+    titles = (
+        row for row, (_, text) in enumerate(lines[: MAX_TITLE_ROWS + 1]) if _DIMODS_HEADING.search(text)
+    )
+    lines = lines[next(titles, 0) :]
     if len(lines) < 2 or "energy" not in (heading := lines[0][1]):
         return None
     mark = next((mark for mark in "\t;," if mark in heading), None)
@@ -30,10 +36,13 @@ def sample_table(lines: Sequence[Line]) -> Listed | None:
         )
     except csv.Error as error:
         raise InputError(f"is not valid CSV: {error}") from None
-    if "energy" not in names[1:] or len(names) < 3 or any(map(_is_value, names[names.index("energy") :])):
-        return None
     if len(rows[0]) == len(names) + 1:  # the index has no name
         names = ["", *names]
+    if "energy" not in names[1:]:
+        return None
+    is_table = mark and len(rows[0]) == len(names) and _is_value(rows[0][names.index("energy")])
+    if not _DIMODS_HEADING.search(heading) and (not is_table or "value" in names):
+        return None
     return _best(names, [(number, cells) for (number, _), cells in zip(lines[1:], rows, strict=True)])
 
 

@@ -149,7 +149,7 @@ _FORMS: dict[str, Callable[[Sequence[Line]], Listed | None]] = {
     r"Columns\nIndex\s+Status": _highs_table,
     r"Problem:.*\nRows:": _glpk,
     r"(?:#.*\n)*(?:solution\s+status\s*:|objective\s+value\s*:|no solution available|=obj=|=infeas=)": _scip,
-    r"[a-z].* - objective value\s+\S+(?:\n|$)": _cbc,
+    r"[a-z]{2}.* - objective value\s+\S+(?:\n|$)": _cbc,
     r"solution for:": _docplex,
     r"<\?xml|<CPLEXSolution": _cplex,
     r"(?:c\b.*\n)*s (?:mip|bas|ipt) \d+ \d+ [a-z] |\d+ \d+ : Number of columns": _without_names,

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from borealis_mpi.chains.loading import load_sweep
+from borealis_mpi.chains.near_ties import has_near_ties
 from borealis_mpi.chains.population import random_copies
 from borealis_mpi.chains.workspace import Workspace
 from borealis_mpi.kernels.annealing import anneal
@@ -53,6 +54,12 @@ class Annealer:
             temperatures = np.clip(
                 1 / (course.betas * float(model.unit * self._energy.step)), _COLDEST, _HOTTEST
             )
+        sweepers, structure, plan = self._fixed
+        if len(temperatures):
+            damps = has_near_ties(
+                structure, self._energy.coefficients, temperatures.min(), temperatures.max()
+            )
+            self._fixed = sweepers, structure, plan._replace(damps_near_ties=damps)
         for first in range(0, count, _LANES):
             reads = min(count - first, _LANES)
             # Lanes that would be swept for nothing give the reads further tries.

@@ -122,6 +122,7 @@ class Chains:
             return np.clip(temperatures / float(self.energy.step), _COLDEST, _HOTTEST)
 
         self.parameters = parameters
+        self._plan = self._plan._replace(damps_near_ties=parameters.damps_near_ties)
         self.rules = Rules(
             seed=parameters.seed,
             first_rung=self.rungs.start,

@@ -29,6 +29,7 @@ class Parameters:
     cluster_rungs: np.ndarray  # by temperature
     cluster_every: int
     all_clusters: bool
+    damps_near_ties: bool = False  # follows from the rest and the model, so no checkpoint holds it
 
     @property
     def rungs(self) -> int:

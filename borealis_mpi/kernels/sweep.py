@@ -34,7 +34,8 @@ from borealis_mpi.model.model import Structure
 from borealis_mpi.model.plan import SweepKind, SweepPlan
 
 # A flip that costs nothing is taken 7 times in 8. Always taking it, in a fixed order, would make a
-# flat region oscillate.
+# flat region oscillate. To damp near ties too, a threshold below the tie's cost drops by that cost. The
+# chances are then min(7/8, e^(-dE/T)) uphill and min(1, 7/8 e^(-dE/T)) downhill, in Boltzmann's ratio.
 _TIE_COST = -math.log(7 / 8)
 _MOST_COUNTED = 2**15 - 1  # flips are counted in 16-bit lanes
 _BUSY_SHARE = 0.4  # of variables flipping in some lane; above it, recomputing a field is cheaper
@@ -121,7 +122,10 @@ def _sweeper(
 
                 bits, a, b, c, counter = sfc32(a, b, c, counter)
                 cost = where(change == 0, tie_cost, convert(change, np.float32))
-                flipped = (cost < temperature * exponential(bits)) & active
+                threshold = temperature * exponential(bits)
+                if plan.damps_near_ties:
+                    threshold = where(threshold > tie_cost, threshold, threshold - tie_cost)
+                flipped = (cost < threshold) & active
 
                 state[variable] = own ^ flipped
                 total = where(flipped, total + convert(change, total_type), total)

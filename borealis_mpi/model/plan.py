@@ -31,6 +31,7 @@ class SweepPlan(NamedTuple):
     running_terms: np.ndarray  # the long conjunctions and the parities
     fields: np.ndarray  # blocks x (variables x 32 lanes); no columns unless the graph is dense
     fields_state: np.ndarray  # the state to which `fields` belong
+    damps_near_ties: bool = False
 
 
 class SweepKind(NamedTuple):

@@ -63,27 +63,27 @@ class LatestSamples:
 
     def add(self, drawn: Drawn, sweep: int, base: float, step: float) -> None:
         """`sweep` ends the batch. A long one may have outdated its own first samples."""
-        kept = drawn.numbers >= self._numbers(sweep).start
+        kept = drawn.numbers >= self.numbers(sweep).start
         where = drawn.places[kept], drawn.numbers[kept] % self.schedule.wanted
         self._assignments[where], self._energies[where] = (
             drawn.assignments[kept],
             base + step * drawn.energies[kept],
         )
 
-    def in_order(self, sweep: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def in_order(self, numbers: range) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Their packed assignments, their energies and their sweeps, oldest first."""
-        numbers, slots = self._numbers(sweep), self._slots(sweep)
+        slots = self._slots(numbers)
         sweeps = self.schedule.draws(numbers.start, numbers.stop)[:, 0]
         return self._assignments[:, slots], self._energies[:, slots], sweeps
 
     def restore(self, sweep: int, assignments: np.ndarray, energies: np.ndarray) -> None:
-        slots = self._slots(sweep)
+        slots = self._slots(self.numbers(sweep))
         self._assignments[:, slots], self._energies[:, slots] = assignments, energies
 
-    def _numbers(self, sweep: int) -> range:
+    def numbers(self, sweep: int) -> range:
+        """Of those that are held after this sweep."""
         drawn = self.schedule.drawn_by(sweep)
         return range(max(drawn - self.schedule.wanted, 0), drawn)
 
-    def _slots(self, sweep: int) -> np.ndarray:
-        numbers = self._numbers(sweep)
+    def _slots(self, numbers: range) -> np.ndarray:
         return np.arange(numbers.start, numbers.stop) % self.schedule.wanted

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from borealis_mpi.chains.samples import LatestSamples
 from borealis_mpi.config import Settings
 from borealis_mpi.runs.sample_template import sample_template
 from borealis_mpi.runs.summary import result_of, summary_groups
@@ -14,6 +15,7 @@ from borealis_mpi.storage.layout import TRACE
 from borealis_mpi.storage.run_files import Ladder, RunFiles
 
 _MOST_WAITING_BYTES = 8 << 20
+_MOST_REWRITTEN_BYTES = 1 << 20  # of samples, in a file of a run that goes on
 _FIRST_PUBLICATION_SECONDS = 1.0
 _QUICK_SAVE_SECONDS, _SEARCH_PER_SAVE = 0.1, 19  # slower checkpoints take a twentieth of the time at most
 
@@ -91,6 +93,18 @@ class Recorder:
         }
         groups = summary_groups(result, search.problem, assignment, self._config, resolved, tuner.warm_up)
         groups |= {"searches": search.history.table()} | search.chains.measured_groups()
-        if samples := groups.get("samples"):
-            samples["assignments"] = PackedBits(samples["assignments"], sample_template(search.prepared))
+        if latest := search.chains.samples():
+            groups["samples"] = {"hard_weight": tuner.hard_weight} | self._samples(latest, stopped_by)
         return groups
+
+    def _samples(self, latest: LatestSamples, stopped_by: str | None) -> dict[str, Any]:
+        """Many go into the files themselves only when the run stops."""
+        template, held = sample_template(self._search.prepared), latest.numbers(self._search.chains.sweep)
+
+        def datasets(numbers: range) -> dict[str, Any]:
+            packed, energies, sweeps = latest.in_order(numbers)
+            return {"sweep": sweeps, "energy": energies, "assignments": PackedBits(packed, template)}
+
+        if stopped_by or len(held) * len(latest.levels) * (len(template) + 8) <= _MOST_REWRITTEN_BYTES:
+            return datasets(held)
+        return self._files.store_samples(latest.schedule.origin, held, datasets)

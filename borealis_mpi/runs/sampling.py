@@ -137,13 +137,15 @@ def _sample(problem: Problem, settings: Settings, temperatures: np.ndarray) -> S
         )
         search.chains.measure_with(measurements)
         _run(search, count, settings.sweeps)
-    drawn = measurements.groups(search.chains.sweep)["samples"]
+    latest = search.chains.samples()
+    assert latest
+    packed, energies, _ = latest.in_order(latest.numbers(search.chains.sweep))
     return Samples(
-        assignments=PackedBits(drawn["assignments"], sample_template(prepared)).unpacked(),
-        energy=drawn["energy"],
+        assignments=PackedBits(packed, sample_template(prepared)).unpacked(),
+        energy=energies,
         temperatures=temperatures,
         labels=problem.labels.copy(),
-        hard_weight=drawn["hard_weight"],
+        hard_weight=search.tuner.hard_weight,
         seed=search.tuner.parameters.seed,
         sweeps=search.chains.sweep,
     )

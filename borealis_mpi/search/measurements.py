@@ -51,7 +51,7 @@ class Measurements:
 
     def begin(self, sweep: int, saved: dict[str, Any] | None = None) -> None:
         """Afresh after this sweep, or else from the `state` that was saved at it."""
-        parameters, size = self._tuner.parameters, self._model.size
+        parameters, size = self._team.member.chains.parameters, self._model.size
         origin = saved["origin"] if saved else sweep
         self._histogram = OverlapHistogram(size, len(parameters.temperatures), origin)
         if saved:
@@ -92,25 +92,21 @@ class Measurements:
                 samples.add(readings.drawn, last, self._base, step)
         histogram.add(first, last, counts)
         if self._stones:
-            self._stones.advance(first, last, self._tuner.parameters)
+            self._stones.advance(first, last, self._team.member.chains.parameters)
         return [batch for batch, _ in replies]
 
     def groups(self, sweep: int) -> dict[str, dict[str, Any]]:
-        """Their parts of the results file. The samples' assignments are still packed."""
+        """Their parts of the results file, but for the samples."""
         groups: dict[str, dict[str, Any]] = {}
         if self._histogram and len(self._histogram.counts):
             groups["statistics"] = self._histogram.datasets(sweep)
         if self._stones:
             groups["free_energy"] = self._stones.datasets(sweep, self._base, self._unit)
-        if self._wanted:
-            packed, energies, sweeps = (self._samples or self._no_samples(sweep)).in_order(sweep)
-            groups["samples"] = {
-                "hard_weight": self._tuner.hard_weight,
-                "sweep": sweeps,
-                "energy": energies,
-                "assignments": packed,
-            }
         return groups
+
+    def samples(self, sweep: int) -> LatestSamples | None:
+        """None if none are wanted."""
+        return (self._samples or self._no_samples(sweep)) if self._wanted else None
 
     def state(self) -> dict[str, Any] | None:
         """What a checkpoint needs beyond the `groups`; nothing if it can begin afresh."""

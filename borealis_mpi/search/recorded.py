@@ -1,13 +1,16 @@
 """The recorded chains as rank 0 sees them: their tuning, their batches and their rows of statistics."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from borealis_mpi.chains.parameters import share_of
+from borealis_mpi.chains.near_ties import ladder_has_near_ties
+from borealis_mpi.chains.parameters import Parameters, share_of
 from borealis_mpi.chains.population import from_saved, resampled, to_saved
 from borealis_mpi.chains.rows import Entries, Rows, Tallies, empty_tally, rows_per_doubling, statistics
+from borealis_mpi.chains.samples import LatestSamples
 from borealis_mpi.search.findings import Findings, Offer
 from borealis_mpi.search.measurements import Measurements
 from borealis_mpi.search.member import Batch, Member
@@ -29,7 +32,7 @@ class RecordedChains:
         if saved is None:
             self.sweep, self.rows = 0, self._new_rows(0)
             self.lowest = np.full((2, 2), np.inf)  # by copy: its lowest energy, and the sweep that reached it
-            team.call(Member.start_chains, None, tuner.parameters, 0)
+            team.call(Member.start_chains, None, self._damped(), 0)
         else:
             self.sweep, self.rows = saved["progress"]["sweep"], Rows(every, **saved["rows"])
             self.lowest = saved["best"]["lowest"]
@@ -80,7 +83,7 @@ class RecordedChains:
         if not was_frozen:
             self.rows = self._new_rows(self.sweep)
         if new.rungs == old.rungs:
-            self._team.tell(Member.retune, new)
+            self._team.tell(Member.retune, self._damped())
         else:
             rungs, packed = map(np.concatenate, zip(*self._team.call(Member.export), strict=True))
             population = packed[np.argsort(rungs)].reshape(old.ladders, -1, *packed.shape[1:])
@@ -94,6 +97,9 @@ class RecordedChains:
     def measured_groups(self) -> State:
         """The parts of the results file that cover the later half of the run, and so are always renewed."""
         return self._measurements.groups(self.sweep) if self._measurements else {}
+
+    def samples(self) -> LatestSamples | None:
+        return self._measurements.samples(self.sweep) if self._measurements else None
 
     def take_rows(self, with_open_row: bool = False) -> dict[str, np.ndarray] | None:
         """Finished rows, each once; or else the open row, cut short, which stays open."""
@@ -128,12 +134,22 @@ class RecordedChains:
     def _step(self) -> Fraction:
         return self._team.member.chains.energy.step
 
+    def _damped(self) -> Parameters:
+        """The tuner's parameters. The ladders that it only tries out are not damped."""
+        parameters = self.tuner.parameters
+        if not self.tuner.is_frozen:
+            return parameters
+        energy = self._team.member.workspace.weighing(parameters.penalty).energy
+        ladder = parameters.temperatures / float(energy.step)
+        damps = ladder_has_near_ties(self._model.structure, energy.coefficients, ladder)
+        return replace(parameters, damps_near_ties=damps)
+
     def _new_rows(self, sweep: int) -> Rows:
         ladders, rungs = self.tuner.parameters.ladders, self.tuner.parameters.rungs
         return Rows(self._every, rows_per_doubling(ladders, rungs), sweep, 0, empty_tally(rungs))
 
     def _deal(self, population: np.ndarray) -> None:
-        parameters, crew = self.tuner.parameters, self._team.member.staffing.crew
+        parameters, crew = self._damped(), self._team.member.staffing.crew
         by_rung = population.reshape(parameters.rungs, 2, population.shape[-1])
         shares = (share_of(parameters, rank, crew).held for rank in range(crew))
         parts: list[np.ndarray | None] = [by_rung[held.start : held.stop] for held in shares]

@@ -8,7 +8,8 @@ import numpy as np
 
 from borealis_mpi.storage.bits import PackedBits
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3  # only a file that lists its samples as pieces needs it
+WHOLE_FILE_VERSION = 2
 
 BY_ROW, BY_LADDER, BY_RUNG = ("sweep",), ("sweep", "ladder"), ("sweep", "ladder", "temperature")
 STATISTICS: dict[str, tuple[tuple[str, ...], type, str]] = {
@@ -124,6 +125,8 @@ def write_summary(file: Any, summary: dict[str, Any]) -> None:
         _describe(group.create_dataset(name, data=values, **packing), name, meaning, axes, scales)
     names = sorted(summary.keys() - {"statistics"}, key=lambda name: (name == "samples", name))
     write_values(file, {name: summary[name] for name in names})
+    if "pieces" in summary.get("samples", ()):
+        file.attrs["format_version"] = FORMAT_VERSION
 
 
 def remove_summary(file: Any) -> None:

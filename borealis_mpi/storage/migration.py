@@ -1,6 +1,7 @@
 """What files of earlier format versions lack, filled in as they are read. The files are not changed."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.restore import problem_from_arrays
 from borealis_mpi.storage.bits import PackedBits
 from borealis_mpi.storage.layout import STATISTICS, read_values
+from borealis_mpi.storage.pieces import read_pieces
 
 _ROWS_PER_DOUBLING_IN_1 = 1000
 _TALLY_COLUMNS = 31  # version 1 had the first 24
@@ -60,7 +62,7 @@ def read_problem(file: Any) -> Problem:
     return problem_from_arrays(group.attrs["kind"], bool(group.attrs["maximize"]), arrays)
 
 
-def read_state(file: Any) -> dict[str, dict[str, Any]]:
+def read_state(file: Any, path: Path) -> dict[str, dict[str, Any]]:
     """All that a search needs from a checkpoint."""
     state: dict[str, Any] = read_values(file["checkpoint"]) | {"searches": read_searches(file)}
     if file.attrs["format_version"] == 1:
@@ -72,7 +74,10 @@ def read_state(file: Any) -> dict[str, dict[str, Any]]:
             state[group][name] = np.pad(tally, ((0, 0), (0, _TALLY_COLUMNS - tally.shape[1])))
     if "measurements" in state:
         state["measurements"]["overlap_histogram"] = file["statistics/overlap_histogram"][...]
-        if "samples" in file:
+        if "samples/pieces" in file:
+            drawn = read_pieces(file["samples"], path)
+            state["measurements"]["samples"] = drawn["assignments"].packed, drawn["energy"]
+        elif "samples" in file:
             packed = PackedBits.read(file["samples/assignments"], state["sample_template"]).packed
             state["measurements"]["samples"] = packed, file["samples/energy"][...]
     return state

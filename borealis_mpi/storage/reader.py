@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,10 @@ from borealis_mpi.problems.base import Problem
 from borealis_mpi.result import Result
 from borealis_mpi.storage.layout import FORMAT_VERSION, read_dataset, read_values
 from borealis_mpi.storage.migration import read_problem, read_searches, read_statistics, read_summary
+from borealis_mpi.storage.pieces import LostPiece, read_pieces
 from borealis_mpi.storage.samples import Samples
+
+_TRIES = 3
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,19 @@ class Run(Result):
 
     def samples(self) -> Samples | None:
         """The thermal samples, read from the file; None unless the run set `output.samples`."""
-        with opened(Path(str(self.output))) as file:
+        for _ in range(_TRIES - 1):  # a run that goes on may have renewed the file and dropped a piece
+            with suppress(LostPiece):
+                return self._read_samples()
+        return self._read_samples()
+
+    def _read_samples(self) -> Samples | None:
+        with opened(path := Path(str(self.output))) as file:
             if "samples" not in file:
                 return None
             drawn, run = read_values(file["samples"]), file["run"].attrs
+            if "pieces" in drawn:
+                drawn |= read_pieces(file["samples"], path)
+                drawn["assignments"] = drawn["assignments"].unpacked()
             return Samples(
                 assignments=drawn["assignments"],
                 energy=drawn["energy"],
@@ -120,9 +132,19 @@ def load(path: str | Path, statistics: bool = True) -> Run:
             trace={name: dataset[...] for name, dataset in file["trace"].items()},
             statistics=read_statistics(file) if statistics else {},
             free_energy=read_values(file["free_energy"]) if statistics and "free_energy" in file else {},
-            sample_sweeps=file["samples/sweep"][...] if statistics and "samples" in file else None,
+            sample_sweeps=_sample_sweeps(file["samples"], Path(path))
+            if statistics and "samples" in file
+            else None,
             solutions=_read_pool(file) if "pool" in file else None,
         )
+
+
+def _sample_sweeps(group: Any, path: Path) -> np.ndarray | None:
+    if "pieces" not in group:
+        return group["sweep"][...]
+    with suppress(LostPiece):  # the rest of the file is of use without them
+        return read_pieces(group, path)["sweep"]
+    return None
 
 
 def _read_pool(file: Any) -> list[dict[str, Any]]:

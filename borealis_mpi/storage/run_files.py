@@ -2,7 +2,8 @@
 
 Rows stream into a hidden working file. The results file and the checkpoint are copies of it with the
 run's summary added, each put in place by a rename. So a reader always sees a whole file, a kill can
-damage only the working file, and the checkpoint alone is enough to rebuild the other two.
+damage only the working file, and the checkpoint, with any pieces of samples that it lists, is enough to
+rebuild the other two.
 """
 
 import os
@@ -18,6 +19,7 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.storage import layout
 from borealis_mpi.storage.migration import read_state
 from borealis_mpi.storage.output_lock import OutputLock
+from borealis_mpi.storage.pieces import Pieces
 from borealis_mpi.storage.reader import Run, load, opened
 from borealis_mpi.storage.safe_files import editing, is_sealed, replace_durably, seal
 
@@ -62,6 +64,7 @@ class RunFiles:
         self.checkpoint = checkpoint_path(self.path)
         self._lock = OutputLock(self.path, notice)
         self._work, self._draft = self._scraps(self._lock.token)
+        self._pieces = Pieces(self.path)
 
     def __enter__(self) -> "RunFiles":
         """Clears up after the runs that died holding the lock."""
@@ -82,12 +85,13 @@ class RunFiles:
     def read_checkpoint(self) -> Saved:
         _check_checkpoint(self.path)
         with opened(self.checkpoint) as file:
-            return Saved(layout.read_values(file["run"]), dict(file["problem"].attrs), read_state(file))
+            state = read_state(file, self.checkpoint)
+            return Saved(layout.read_values(file["run"]), dict(file["problem"].attrs), state)
 
     def begin(self, problem: dict[str, Any]) -> None:
         with self._writing():
             with editing(self._work, "w") as file:
-                layout.write_values(file, {"format_version": layout.FORMAT_VERSION, "problem": problem})
+                layout.write_values(file, {"format_version": layout.WHOLE_FILE_VERSION, "problem": problem})
                 layout.create_trace(file)
             self._lock.check_held()
             self.path.unlink(missing_ok=True)  # an overwritten run must not sit beside the new checkpoint
@@ -98,7 +102,7 @@ class RunFiles:
             shutil.copyfile(self.checkpoint, self._work)
             with editing(self._work, "r+") as file:
                 layout.remove_summary(file)
-                file.attrs["format_version"] = layout.FORMAT_VERSION
+                file.attrs["format_version"] = layout.WHOLE_FILE_VERSION
                 if not len(file["statistics/sweep"]):  # the ladder may change yet
                     del file["statistics"], file["temperatures"]
                 else:
@@ -116,22 +120,33 @@ class RunFiles:
             if rows is not None:
                 _append_rows(file, ladder, rows)
 
+    def store_samples(
+        self, origin: int, numbers: range, samples: Callable[[range], dict[str, Any]]
+    ) -> dict[str, Any]:
+        """Write those that are new as a piece. Returns what stands for them all in a summary."""
+        if new := self._pieces.lacking(origin, numbers):
+            with self._writing():
+                self._lock.check_held()
+                self._pieces.add(new, samples(new), self._draft)
+        return {"pieces": self._pieces.names, "count": len(numbers)}
+
     def publish(self, ladder: Ladder, summary: dict[str, Any], last_row: Columns | None = None) -> None:
         with self._writing():
             self._write_draft(ladder, summary, last_row)
-            self._put_in_place(self.path)
+            self._put_in_place(self.path, summary)
 
     def save_checkpoint(self, ladder: Ladder, summary: dict[str, Any], state: dict[str, Any]) -> None:
-        if "samples" in summary:
+        if "assignments" in summary.get("samples", ()):
             state = state | {"sample_template": summary["samples"]["assignments"].template}
         with self._writing():
             self._write_draft(ladder, summary | {"checkpoint": state}, None)
             seal(self._draft)
-            self._put_in_place(self.checkpoint)
+            self._put_in_place(self.checkpoint, summary)
 
-    def _put_in_place(self, target: Path) -> None:
+    def _put_in_place(self, target: Path, summary: dict[str, Any]) -> None:
         self._lock.check_held()
         replace_durably(self._draft, target)
+        self._pieces.release(target, summary.get("samples", {}))
 
     def _scraps(self, token: str) -> list[Path]:
         return [self.path.with_name(f".{self.path.name}.{token}.{ending}") for ending in ("work", "draft")]

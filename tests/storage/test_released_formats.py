@@ -9,16 +9,18 @@ import pytest
 
 from borealis_mpi import InputError, load, solve
 from borealis_mpi.analysis.run_report import run_report
-from borealis_mpi.storage.layout import FORMAT_VERSION
+from borealis_mpi.storage.layout import FORMAT_VERSION, WHOLE_FILE_VERSION
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
-@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
+@pytest.fixture(params=range(1, WHOLE_FILE_VERSION + 1))
 def released(request, tmp_path):
     folder = FIXTURES / f"format-{request.param}"
-    for path in folder.glob("*.gz"):
-        (tmp_path / path.stem).write_bytes(gzip.decompress(path.read_bytes()))
+    for path in folder.rglob("*.gz"):
+        unpacked = tmp_path / path.relative_to(folder).with_suffix("")
+        unpacked.parent.mkdir(exist_ok=True)
+        unpacked.write_bytes(gzip.decompress(path.read_bytes()))
     return folder / "instance.wcnf"
 
 
@@ -75,7 +77,7 @@ def test_what_version_1_did_not_measure_is_unknown_until_it_is_resumed(released,
     assert after.statistics["block"][0] > 325
 
 
-@pytest.mark.parametrize("released", range(2, FORMAT_VERSION + 1), indirect=True)
+@pytest.mark.parametrize("released", range(2, WHOLE_FILE_VERSION + 1), indirect=True)
 def test_samples_and_stepping_stones_go_on(released, tmp_path):
     before = load(output := tmp_path / "measuring.h5")
     earlier = before.samples()
@@ -86,6 +88,17 @@ def test_samples_and_stepping_stones_go_on(released, tmp_path):
     np.testing.assert_array_equal(after.samples().assignments[:, : kept.sum()], earlier.assignments[:, kept])
     old, new = (run_report(run).summary["log_z"] for run in (before, after))
     assert old != new == pytest.approx(old, abs=1)
+
+
+@pytest.mark.parametrize("released", [3], indirect=True)
+def test_samples_in_pieces_are_those_that_version_2_held_itself(released, tmp_path):
+    unfinished, whole = tmp_path / "unfinished.h5", tmp_path / "measuring.h5"
+    for path in (FIXTURES / "format-2").glob("measuring.*"):
+        (tmp_path / path.stem).write_bytes(gzip.decompress(path.read_bytes()))
+    np.testing.assert_equal(vars(load(unfinished).samples()), vars(load(whole).samples()))
+    for output in (unfinished, whole):
+        solve(output=output, resume=True, sweeps=300)
+    np.testing.assert_equal(vars(load(unfinished).samples()), vars(load(whole).samples()))
 
 
 def test_a_later_format_asks_for_an_upgrade(released, tmp_path):

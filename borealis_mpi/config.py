@@ -310,6 +310,11 @@ class Settings:
         _whole(1),
         "Sweeps per row of statistics. Default: 100, doubling every 1000 rows (sooner with many ladders)",
     )
+    first_row: int | None = _option(
+        "output.first_row",
+        _whole(1, 100),
+        "Without output.every, begin with rows of so many sweeps instead of 100. A resumed run keeps its own",
+    )
     samples: int | None = _option(
         "output.samples", _whole(1), "Store so many thermal samples at each temperature, spread over the run"
     )

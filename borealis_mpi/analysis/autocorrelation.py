@@ -25,6 +25,12 @@ class Series(NamedTuple):
             error[level] = np.sqrt(_variance_of_sum(self.deviations[..., level]))
         return error
 
+    @property
+    def independent_samples(self) -> np.ndarray:
+        """How many uncorrelated rows would give the same error; NaN where there is none."""
+        variance = self.error**2
+        return self.samples * (self.deviations**2).sum(axis=(0, 1)) / np.where(variance > 0, variance, np.nan)
+
     def scaled(self, factor: np.ndarray) -> "Series":
         return Series(self.mean * factor, self.deviations * factor, self.samples)
 

@@ -4,6 +4,8 @@ import io
 import warnings
 from typing import Any
 
+import numpy as np
+
 from borealis_mpi.analysis.document import Plot
 from borealis_mpi.errors import InputError
 
@@ -23,6 +25,21 @@ _STYLE: Any = {
     "lines.linewidth": 1.2,
     "text.usetex": False,
 }
+
+
+def points_with_errors(axes: Any, table: dict[str, Any], name: str, **style: Any) -> None:
+    """Against temperature. Those that are not `reliable` are hollow."""
+    temperatures, values, doubtful = table["temperature"], table[name], table["reliable"] == 0
+    axes.errorbar(temperatures, values, np.nan_to_num(table[f"{name}_error"]), capsize=2, **style)
+    hollow = {"color": style["color"], "marker": style["marker"], "markerfacecolor": "white"}
+    if np.isfinite(values[doubtful]).any():
+        axes.plot(temperatures[doubtful], values[doubtful], linestyle="", zorder=3, **hollow)
+        warn_in_figure(axes.figure, "Hollow points may be off by more than their errors.")
+
+
+def warn_in_figure(figure: Any, warning: str) -> None:
+    """Within the image, which may travel without its report."""
+    figure.supxlabel(warning, color=COLOURS[1], fontsize="medium")
 
 
 def make_logarithmic(axes: Any, name: str) -> None:

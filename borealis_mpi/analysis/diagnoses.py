@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from borealis_mpi.analysis.equilibration import FEWEST_ROWS, energy_drift
-from borealis_mpi.analysis.thermodynamics import Columns, settled_rows
+from borealis_mpi.analysis.equilibration import FEWEST_ROWS
+from borealis_mpi.analysis.reliability import doubts_of
+from borealis_mpi.analysis.thermodynamics import Columns, final_weight_rows, settled_rows
 from borealis_mpi.storage.reader import Run
 from borealis_mpi.trust import Finding, trust_in
 
@@ -89,22 +90,37 @@ def _percolation(table: Columns) -> Finding:
 
 
 def _equilibration(run: Run) -> Finding:
-    drift = energy_drift(run.statistics)
-    if drift is None:
+    doubts, count = doubts_of(run), len(run.temperatures)
+    if not len(settled_rows(run.statistics)["sweep"]):
+        return Finding("unchecked", _NO_ROWS)
+    if doubts.drift is None:
+        rows = len(final_weight_rows(run.statistics)["sweep"])
         return Finding(
-            "unchecked",
-            f"Logarithmic binning needs {FEWEST_ROWS} rows of statistics; run longer or lower output.every.",
+            "warning",
+            f"The averages may not be thermal ones: judging that needs {FEWEST_ROWS} rows of statistics, "
+            f"and the run has {rows}.",
+            f"{_run_longer(run)}, or begin again with shorter rows (output.first_row or output.every).",
         )
-    drifting = np.flatnonzero(drift.is_significant)
-    if not len(drifting):
+    if not doubts.unsettled.any():
         return Finding("ok", "The mean energy does not fall over the last logarithmic bins.")
-    worst = drifting[drift.fall[drifting].argmax()]
+    signs = []
+    if len(drifting := np.flatnonzero(doubts.drift.is_significant)):
+        worst = drifting[doubts.drift.fall[drifting].argmax()]
+        signs.append(
+            f"the mean energy still falls, most at T = {run.temperatures[worst]:.3g} "
+            f"(by {doubts.drift.fall[worst]:.3g})"
+        )
+    signs += ["the copies hardly move even at the highest temperature"] * doubts.is_cold
+    signs += ["too few copies came down from the hot end"] * bool(doubts.unmixed.any() and not doubts.is_cold)
+    signs += ["the rows are too correlated for an error"] * bool(doubts.slow.any())
     return Finding(
         "warning",
-        f"Not equilibrated: the mean energy still falls at {len(drifting)} of {len(run.temperatures)} "
-        f"temperatures, most at T = {run.temperatures[worst]:.3g} (by {drift.fall[worst]:.3g}). "
-        "The averages there are not thermal ones.",
-        f"{_run_longer(run)}.",
+        f"{'Not' if len(drifting) else 'Perhaps not'} equilibrated at {doubts.unsettled.sum()} of {count} "
+        f"temperatures, up to T = {run.temperatures[doubts.unsettled][-1]:.3g}: {'; '.join(signs)}. "
+        "The averages there may be off by far more than their errors.",
+        "Add higher temperatures to the ladder."
+        if doubts.is_cold and not len(drifting)
+        else f"{_run_longer(run)}.",
     )
 
 

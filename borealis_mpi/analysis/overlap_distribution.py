@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from borealis_mpi.analysis.autocorrelation import weighted_series
-from borealis_mpi.analysis.canvas import COLOURS
+from borealis_mpi.analysis.canvas import COLOURS, warn_in_figure
 from borealis_mpi.storage.reader import Run
 
 _MOST_DRAWN = 4  # temperatures in a figure
@@ -20,15 +20,19 @@ class Distribution(NamedTuple):
     def as_dict(self) -> dict[str, list[Any]]:
         return {name: values.tolist() for name, values in self._asdict().items()}
 
-    def draw(self, axes: Any, temperatures: np.ndarray) -> None:
+    def draw(self, axes: Any, table: dict[str, np.ndarray]) -> None:
         """At the coldest temperature, the hottest, and a few between."""
+        temperatures = table["temperature"]
         levels = np.unique(np.linspace(0, len(temperatures) - 1, _MOST_DRAWN).round().astype(int))
         for colour, level in zip(COLOURS, levels, strict=False):
             density, error = self.density[level], np.nan_to_num(self.density_error[level])
-            axes.plot(self.overlap, density, color=colour, label=f"$T$ = {temperatures[level]:.3g}")
+            line, label = "-" if table["reliable"][level] else "--", f"$T$ = {temperatures[level]:.3g}"
+            axes.plot(self.overlap, density, line, color=colour, label=label)
             axes.fill_between(
                 self.overlap, density - error, density + error, color=colour, alpha=0.25, linewidth=0
             )
+        if not table["reliable"][levels].all():
+            warn_in_figure(axes.figure, "Dashed curves may be off by more than their errors.")
         axes.set(xlabel="Overlap $q$", xlim=(-1.04, 1.04))
         axes.set_ylim(0, 1.35 * axes.get_ylim()[1])  # room for the legend
         axes.legend(loc="upper center", ncols=2)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from borealis_mpi.analysis.canvas import COLOURS, GUIDE, make_logarithmic
+from borealis_mpi.analysis.canvas import COLOURS, GUIDE, make_logarithmic, points_with_errors
 from borealis_mpi.analysis.diagnoses import PERCOLATING_SHARE, SWAP_BAND
 from borealis_mpi.analysis.document import Plot
 from borealis_mpi.analysis.overlap_distribution import Distribution
@@ -31,7 +31,7 @@ def run_plots(run: Run, table: Columns, distribution: Distribution | None) -> li
             plots.append(Plot(name, caption, partial(draw, table)))
     if distribution:
         caption = "How alike the two copies at a temperature are. Bands are one standard error."
-        plots.append(Plot("overlap-distribution", caption, partial(_distribution, distribution, run)))
+        plots.append(Plot("overlap-distribution", caption, partial(_distribution, distribution, table)))
     return plots
 
 
@@ -98,9 +98,9 @@ def _free_energy(table: Columns, figure: Any) -> None:
     _points(lower, table, "entropy", r"Entropy $S$")
 
 
-def _distribution(distribution: Distribution, run: Run, figure: Any) -> None:
+def _distribution(distribution: Distribution, table: Columns, figure: Any) -> None:
     axes = figure.subplots()
-    distribution.draw(axes, run.temperatures)
+    distribution.draw(axes, table)
     axes.set(title="Overlap distribution", ylabel="$P(q)$")
 
 
@@ -116,6 +116,5 @@ def _panels(figure: Any, table: Columns, title: str, count: int) -> Any:
 
 
 def _points(axes: Any, table: Columns, name: str, label: str) -> None:
-    errors = np.nan_to_num(table[f"{name}_error"])
-    axes.errorbar(table["temperature"], table[name], errors, fmt="o-", capsize=2, color=COLOURS[0])
+    points_with_errors(axes, table, name, marker="o", color=COLOURS[0])
     axes.set_ylabel(label)

@@ -7,9 +7,10 @@ import numpy as np
 from borealis_mpi.analysis.diagnoses import OF_NO_CONCERN, asks_for_chains, diagnose
 from borealis_mpi.analysis.document import Document, Table
 from borealis_mpi.analysis.overlap_distribution import overlap_distribution
+from borealis_mpi.analysis.reliability import Doubts, doubts_of
 from borealis_mpi.analysis.rounding import rounded
 from borealis_mpi.analysis.run_plots import run_plots
-from borealis_mpi.analysis.tables import as_records, table_with_errors
+from borealis_mpi.analysis.tables import DOUBT_MARK, as_records, table_with_errors
 from borealis_mpi.analysis.thermodynamics import Columns, final_weight_rows, settled_rows, temperature_table
 from borealis_mpi.analysis.trials import time_to_target
 from borealis_mpi.problems.base import Number
@@ -42,6 +43,8 @@ _SEARCH_COLUMNS = ("name", "seconds", "sweeps", "rounds", "improvements", "gain"
 
 def run_report(run: Run, target: Number | None = None) -> Document:
     table, settled = temperature_table(run), settled_rows(run.statistics)
+    doubts = doubts_of(run)
+    table["reliable"] = doubts.reliable.astype(int)
     diagnoses = diagnose(run, table)
     target = run.config.get("stop.target") if target is None else target
     arrival = None if target is None else time_to_target(run, target)
@@ -85,7 +88,8 @@ def run_report(run: Run, target: Number | None = None) -> Document:
         facts=facts,
         diagnoses={name: finding for name, finding in diagnoses.items() if finding != OF_NO_CONCERN},
         tables=tables,
-        notes=_notes(run, averaged) + [_STONES_APART] * bool(has_log_z and np.isnan(table["log_z"]).any()),
+        notes=_notes(run, averaged, doubts)
+        + [_STONES_APART] * bool(has_log_z and np.isnan(table["log_z"]).any()),
         plots=run_plots(run, table, distribution),
         summary=summary,
         records=records,
@@ -157,7 +161,14 @@ def _table(table: Columns) -> Table:
     return Table(title, [*header, *_PLAIN.values()], rows)
 
 
-def _notes(run: Run, averaged: list[int] | None) -> list[str]:
+def _doubt_note(doubts: Doubts) -> str:
+    causes = ["the run does not show that it is in equilibrium there"] * bool(doubts.unsettled.any())
+    causes += ["the energy changed too seldom there to give an error"] * bool(doubts.frozen.any())
+    warning = f"Warning: averages marked {DOUBT_MARK} may be off by more than their errors"
+    return f"{warning}, since {', or '.join(causes)}."
+
+
+def _notes(run: Run, averaged: list[int] | None, doubts: Doubts) -> list[str]:
     notes = []
     if len(run.searches["name"]) > 1:
         notes.append(
@@ -173,6 +184,8 @@ def _notes(run: Run, averaged: list[int] | None) -> list[str]:
         notes.append(f"The weight of hard clauses rose to {weight}; rows from before that are left out.")
     if averaged is None:
         return [*notes, "There are no statistics to average."]
+    if not doubts.reliable.all():
+        notes.insert(0, _doubt_note(doubts))
     notes.append(
         f"Averages are over sweeps {averaged[0]:,} to {averaged[1]:,}; errors allow for autocorrelation. "
         "Flips and Swaps are the shares accepted. Flow is the share of copies last at the cold end. "

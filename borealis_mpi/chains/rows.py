@@ -7,7 +7,7 @@ import numpy as np
 
 from borealis_mpi.kernels import state as column
 
-_FIRST_LENGTH = 100
+FIRST_LENGTH = 100
 MOST_ROWS_PER_DOUBLING, _FEWEST_ROWS_PER_DOUBLING = 1000, 8
 _RUNG_ROWS_PER_DOUBLING = 64_000  # about 12 MB of results
 
@@ -64,10 +64,23 @@ class Rows:
     finished: int
     open_row: np.ndarray
     waiting: list[Tallies] = field(default_factory=list)
+    first_length: int = FIRST_LENGTH
 
     def length_of(self, row: int) -> int:
         # Rows that lengthen keep the file small however long the run.
-        return self.every or _FIRST_LENGTH << row // self.per_doubling
+        return self.every or self.first_length << row // self.per_doubling
+
+    def recover_first_length(self, origin: int, sweep: int) -> None:
+        """A checkpoint does not hold it, but it follows from the rows since the sweep `origin`."""
+        if self.every:
+            return
+        if self.finished:
+            doublings, rest = divmod(self.finished, self.per_doubling)
+            self.first_length = (self.start - origin) // (
+                (self.per_doubling + rest << doublings) - self.per_doubling
+            )
+        elif sweep - self.start >= self.first_length:
+            self.first_length = FIRST_LENGTH
 
     def bounds(self, last: int) -> np.ndarray:
         """The open row's start, then each row's end, up to the row that holds sweep `last`."""

@@ -42,7 +42,7 @@ _KEYWORDS = {
     "search.seed": "seed",
     "stop.sweeps": "sweeps",
 }
-_HARMLESS = ("stop.optimal", "output.every")
+_HARMLESS = ("stop.optimal", "output.every", "output.first_row")
 _DEFAULT_COUNT, _MOST_ADDED = 100, 64
 _SWEEPS_PER_SAMPLE, _TRIPS_PER_SAMPLE, _FEWEST_TRIPS = 4, 3, 100
 _MOST_WORK = 10 * SECOND  # a run is not doubled beyond this

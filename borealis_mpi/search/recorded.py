@@ -9,7 +9,15 @@ import numpy as np
 from borealis_mpi.chains.near_ties import ladder_has_near_ties
 from borealis_mpi.chains.parameters import Parameters, share_of
 from borealis_mpi.chains.population import from_saved, resampled, to_saved
-from borealis_mpi.chains.rows import Entries, Rows, Tallies, empty_tally, rows_per_doubling, statistics
+from borealis_mpi.chains.rows import (
+    FIRST_LENGTH,
+    Entries,
+    Rows,
+    Tallies,
+    empty_tally,
+    rows_per_doubling,
+    statistics,
+)
 from borealis_mpi.chains.samples import LatestSamples
 from borealis_mpi.search.findings import Findings, Offer
 from borealis_mpi.search.measurements import Measurements
@@ -29,17 +37,20 @@ class RecordedChains:
         self._keeps_rows = keeps_rows
         self._team, self.tuner, self._every = team, tuner, every
         self._model = team.member.workspace.model
+        settings = team.member.ground.settings
+        self._first_row = settings.first_row or FIRST_LENGTH
         if saved is None:
             self.sweep, self.rows = 0, self._new_rows(0)
             self.lowest = np.full((2, 2), np.inf)  # by copy: its lowest energy, and the sweep that reached it
             team.call(Member.start_chains, None, self._damped(), 0)
         else:
             self.sweep, self.rows = saved["progress"]["sweep"], Rows(every, **saved["rows"])
+            self.rows.first_length = self._first_row
+            self.rows.recover_first_length(tuner.warm_up, self.sweep)
             self.lowest = saved["best"]["lowest"]
             self._deal(from_saved(saved["copies"], self._model))
             self._restore_spare_lanes(saved.get("spare_lanes"))
         self._measurements: Measurements | None = None
-        settings = team.member.ground.settings
         if settings.output and keeps_rows:  # only a results file shows them
             measurements = Measurements(team, tuner, settings.samples, settings.free_energy)
             self.measure_with(measurements, saved.get("measurements") if saved else None)
@@ -127,6 +138,7 @@ class RecordedChains:
         rows = {name: getattr(self.rows, name) for name in ("per_doubling", "start", "finished", "open_row")}
         spare = to_saved(chains.export_lanes(chains.copies.spare_at), self._model)
         state = {"tuning": self.tuner.state(), "copies": copies, "rows": rows, "spare_lanes": spare}
+        del state["tuning"]["damps_near_ties"]  # it follows from the rest
         measuring = self._measurements and self._measurements.state()
         return state | {"measurements": measuring} if measuring else state
 
@@ -146,7 +158,8 @@ class RecordedChains:
 
     def _new_rows(self, sweep: int) -> Rows:
         ladders, rungs = self.tuner.parameters.ladders, self.tuner.parameters.rungs
-        return Rows(self._every, rows_per_doubling(ladders, rungs), sweep, 0, empty_tally(rungs))
+        per_doubling = rows_per_doubling(ladders, rungs)
+        return Rows(self._every, per_doubling, sweep, 0, empty_tally(rungs), first_length=self._first_row)
 
     def _deal(self, population: np.ndarray) -> None:
         parameters, crew = self._damped(), self._team.member.staffing.crew

@@ -16,6 +16,11 @@ _RUN_LONGER = "Repeat the ensemble command with more --sweeps, which extends eve
 SAME_LADDER = "Give every run the same ladder.values, or the same ladder.min, ladder.max and ladder.count."
 
 
+def of_size(size: Size, name: str) -> dict[str, Finding]:
+    found = {"equilibration": equilibration(size, name)}
+    return found | {"link_identity": link_identity(size, name)} if size.is_gaussian else found
+
+
 def equilibration(size: Size, name: str) -> Finding:
     failed, count = len(size.not_equilibrated), len(size.samples)
     finding = f"{name}: {failed:,} of {count:,} samples are not equilibrated."
@@ -23,7 +28,7 @@ def equilibration(size: Size, name: str) -> Finding:
         return Finding("warning", finding, _RUN_LONGER)
     if size.unchecked:
         advice = f"That needs {FEWEST_ROWS} rows of statistics; run longer or lower output.every."
-        return Finding("unchecked", f"{finding} For {size.unchecked:,} a drift could not be tested.", advice)
+        return Finding("warning", f"{finding} For {size.unchecked:,} a drift could not be tested.", advice)
     return Finding("ok", finding)
 
 

@@ -8,6 +8,7 @@ from borealis_mpi.analysis.disorder.couplings import pair_couplings
 from borealis_mpi.analysis.equilibration import energy_drift, link_identity_drift
 from borealis_mpi.analysis.free_energy import free_energy_series
 from borealis_mpi.analysis.overlap_distribution import Distribution, overlap_distribution
+from borealis_mpi.analysis.reliability import is_cold
 from borealis_mpi.analysis.thermodynamics import Columns, settled_rows, thermal_series
 from borealis_mpi.storage.reader import Run
 
@@ -21,7 +22,7 @@ class Measured(NamedTuple):
     means: Columns  # by temperature
     distribution: Distribution | None
     couplings: np.ndarray  # some of them
-    is_stuck: bool  # no copy made a round trip in the averaged sweeps
+    is_stuck: bool  # no copy made a round trip in the averaged sweeps, or the hot end does not melt them
     energy_falls: bool | None  # None if the run has too few rows to tell
     identity_drifts: bool  # it means something only for Gaussian couplings
 
@@ -46,7 +47,7 @@ def measure(run: Run, levels: np.ndarray) -> Measured | None:
         distribution
         and distribution._replace(density=distribution.density[levels], density_error=np.zeros(0)),
         couplings[:: len(couplings) // _KEPT_COUPLINGS + 1].copy(),
-        len(run.temperatures) > 1 and not rows["round_trips"].any(),
+        is_cold(rows) or (len(run.temperatures) > 1 and not rows["round_trips"].any()),
         None if of_energy is None else bool(of_energy.is_significant[levels].any()),
         of_identity is not None and bool(of_identity.is_significant[levels].any()),
     )

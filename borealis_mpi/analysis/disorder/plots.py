@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from borealis_mpi.analysis.canvas import COLOURS, GUIDE
+from borealis_mpi.analysis.canvas import COLOURS, GUIDE, points_with_errors
 from borealis_mpi.analysis.disorder.averages import Size
 from borealis_mpi.analysis.disorder.crossings import Crossing
 from borealis_mpi.analysis.document import Plot, printable
@@ -67,7 +67,9 @@ def _differences(axes: Any, sizes: list[Size]) -> None:
             for name in ("binder_ratio", "binder_ratio_error")
         )
         error = np.hypot(size.table["binder_ratio_error"], base_error)
-        axes.errorbar(size.temperatures, size.table["binder_ratio"] - base, error, **_style(number))
+        gaps = {"gap": size.table["binder_ratio"] - base, "gap_error": error}
+        gaps["reliable"] = size.table["reliable"] * first["reliable"].min()
+        points_with_errors(axes, size.table | gaps, "gap", **_style(number))
     axes.axhline(0, color=COLOURS[0], linewidth=1)
     axes.set_ylabel(f"$g$ less that of {sizes[0].name}")
 
@@ -88,7 +90,7 @@ def _distributions(sizes: list[Size], figure: Any) -> None:
     panels = figure.subplots(1, len(sizes), squeeze=False)[0]
     for axes, size in zip(panels, sizes, strict=True):
         assert size.distribution
-        size.distribution.draw(axes, size.temperatures)
+        size.distribution.draw(axes, size.table)
         axes.set_title(size.name)
     panels[0].set_ylabel("$P(q)$")
     _title(figure, "Overlap distribution", sizes)
@@ -105,13 +107,12 @@ def _identity(sizes: list[Size], figure: Any) -> None:
 
 def _lines(axes: Any, sizes: list[Size], name: str, label: str) -> None:
     for number, size in enumerate(sizes):
-        errors = np.nan_to_num(size.table[f"{name}_error"])
-        axes.errorbar(size.temperatures, size.table[name], errors, label=size.name, **_style(number))
+        points_with_errors(axes, size.table, name, label=size.name, **_style(number))
     axes.set_ylabel(label)
 
 
 def _style(number: int) -> dict[str, Any]:
-    return {"color": COLOURS[number % len(COLOURS)], "marker": _MARKERS[number % len(_MARKERS)], "capsize": 2}
+    return {"color": COLOURS[number % len(COLOURS)], "marker": _MARKERS[number % len(_MARKERS)]}
 
 
 def _title(figure: Any, title: str, sizes: list[Size]) -> None:

@@ -14,7 +14,7 @@ from borealis_mpi.analysis.disorder.grouping import Grouping, disorder_sets
 from borealis_mpi.analysis.disorder.plots import disorder_plots
 from borealis_mpi.analysis.document import Document, Table
 from borealis_mpi.analysis.rounding import rounded, with_error
-from borealis_mpi.analysis.tables import as_records, table_with_errors
+from borealis_mpi.analysis.tables import DOUBT_MARK, as_records, table_with_errors
 from borealis_mpi.errors import InputError
 from borealis_mpi.storage.reader import Run
 from borealis_mpi.trust import Finding
@@ -27,6 +27,9 @@ _SHOWN = {
     "link_overlap": "Link overlap",
 }
 _OF_FREE_ENERGY = {"free_energy_per_variable": "F / N", "entropy_per_variable": "S / N"}
+_DOUBT_NOTE = (
+    f"Warning: what is marked {DOUBT_MARK} may be off by more than its error; the diagnoses say why."
+)
 _NOTE = (
     "Averages are over the later half of each run, and then over the disorder samples, which give the "
     "errors. Samples that are not equilibrated stay in, since leaving them out would bias the averages."
@@ -39,6 +42,10 @@ def with_disorder_averages(document: Document, runs: list[Run], is_asked_for: bo
     if is_asked_for and not grouping.sizes:
         causes = [f"{each.finding} {each.advice}" for each in _diagnoses(grouping, False).values()]
         raise InputError(" ".join(causes) or "thermal averages need runs on several instances of one size")
+    for size in grouping.sizes:
+        is_reliable = all(each.status != "warning" for each in findings.of_size(size, size.name).values())
+        size.table["reliable"] = np.full(len(size.temperatures), int(is_reliable))
+    has_doubts = not all(size.table["reliable"].all() for size in grouping.sizes)
     models = [list(own) for _, own in groupby(grouping.sizes, lambda size: size.model)]
     tables, plots, crossings = [], [], []
     for number, sizes in enumerate(models, 1):
@@ -58,7 +65,7 @@ def with_disorder_averages(document: Document, runs: list[Run], is_asked_for: bo
         title="borealis-mpi: disorder averages and time to solution" if models else document.title,
         diagnoses=diagnoses,
         tables=tables + document.tables,
-        notes=[_NOTE] * bool(models) + document.notes,
+        notes=[_DOUBT_NOTE] * has_doubts + [_NOTE] * bool(models) + document.notes,
         plots=plots + document.plots,
         summary=document.summary | summary,
     )
@@ -75,9 +82,7 @@ def _diagnoses(grouping: Grouping, names_models: bool) -> dict[str, Finding]:
         found["seeds"] = shared
     for size in grouping.sizes:
         name = f"{size.model}, {size.name}" if names_models else size.name
-        found[f"equilibration, {name}"] = findings.equilibration(size, name)
-        if size.is_gaussian:
-            found[f"link_identity, {name}"] = findings.link_identity(size, name)
+        found |= {f"{key}, {name}": finding for key, finding in findings.of_size(size, name).items()}
     return found
 
 
@@ -117,7 +122,12 @@ def _crossing_record(crossing: Crossing) -> dict[str, Any]:
         "temperature": crossing.temperature,
         "temperature_error": crossing.error,
         "interval": [crossing.low, crossing.high],
+        "reliable": int(_is_reliable(crossing)),
     }
+
+
+def _is_reliable(crossing: Crossing) -> bool:
+    return all(size.table["reliable"].all() for size in (crossing.smaller, crossing.larger))
 
 
 def _crossing_table(crossings: list[Crossing]) -> Table:
@@ -131,7 +141,7 @@ def _crossing_table(crossings: list[Crossing]) -> Table:
 
     rows = [
         [
-            f"{each.smaller.name} and {each.larger.name}",
+            f"{each.smaller.name} and {each.larger.name}" + f" {DOUBT_MARK}" * (not _is_reliable(each)),
             where(each),
             " to ".join(dict.fromkeys(map(end, (each.low, each.high)))),
         ]

@@ -123,9 +123,9 @@ def _sweeper(
                 bits, a, b, c, counter = sfc32(a, b, c, counter)
                 cost = where(change == 0, tie_cost, convert(change, np.float32))
                 threshold = temperature * exponential(bits)
-                if plan.damps_near_ties:
-                    threshold = where(threshold > tie_cost, threshold, threshold - tie_cost)
                 flipped = (cost < threshold) & active
+                if plan.damps_near_ties:
+                    flipped &= (threshold > tie_cost) | (cost < threshold - tie_cost)
 
                 state[variable] = own ^ flipped
                 total = where(flipped, total + convert(change, total_type), total)

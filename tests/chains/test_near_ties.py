@@ -7,7 +7,7 @@ import pytest
 from oracles import finished, formula, polynomial, random_clauses, random_terms
 from run_checks import assert_same_run
 
-from borealis_mpi import solve
+from borealis_mpi import sample, solve
 from borealis_mpi.chains.annealing import Annealer, Course
 from borealis_mpi.chains.near_ties import _flip_energies, ladder_has_near_ties
 from borealis_mpi.chains.workspace import Workspace
@@ -61,6 +61,13 @@ def test_damping_keeps_the_balance_of_flips_near_the_cost_of_a_tie():
     flips = 2 * (1 - excited) * np.minimum(7 / 8, np.exp(np.negative(fields)))
     assert rows["metropolis_acceptance"].mean() == pytest.approx(flips.mean(), abs=0.001)
     assert rows["energy_mean"].mean() == pytest.approx(excited @ fields, abs=2e-4)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_samples_of_a_ring_in_a_tiny_field(seed):
+    energy, t = sample(ring(20, field=3e-7).problem, 2, 20_000, seed=seed).energy, np.tanh(0.5)
+    error = energy.std() / np.sqrt(energy.size)
+    assert energy.mean() == pytest.approx(-20 * (t + t**19) / (1 + t**20), abs=3.5 * error)
 
 
 def test_annealed_reads_are_thermal():

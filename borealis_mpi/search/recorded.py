@@ -1,13 +1,24 @@
 """The recorded chains as rank 0 sees them: their tuning, their batches and their rows of statistics."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from borealis_mpi.chains.parameters import share_of
+from borealis_mpi.chains.near_ties import ladder_has_near_ties
+from borealis_mpi.chains.parameters import Parameters, share_of
 from borealis_mpi.chains.population import from_saved, resampled, to_saved
-from borealis_mpi.chains.rows import Entries, Rows, Tallies, empty_tally, rows_per_doubling, statistics
+from borealis_mpi.chains.rows import (
+    FIRST_LENGTH,
+    Entries,
+    Rows,
+    Tallies,
+    empty_tally,
+    rows_per_doubling,
+    statistics,
+)
+from borealis_mpi.chains.samples import LatestSamples
 from borealis_mpi.search.findings import Findings, Offer
 from borealis_mpi.search.measurements import Measurements
 from borealis_mpi.search.member import Batch, Member
@@ -26,17 +37,20 @@ class RecordedChains:
         self._keeps_rows = keeps_rows
         self._team, self.tuner, self._every = team, tuner, every
         self._model = team.member.workspace.model
+        settings = team.member.ground.settings
+        self._first_row = settings.first_row or FIRST_LENGTH
         if saved is None:
             self.sweep, self.rows = 0, self._new_rows(0)
             self.lowest = np.full((2, 2), np.inf)  # by copy: its lowest energy, and the sweep that reached it
-            team.call(Member.start_chains, None, tuner.parameters, 0)
+            team.call(Member.start_chains, None, self._damped(), 0)
         else:
             self.sweep, self.rows = saved["progress"]["sweep"], Rows(every, **saved["rows"])
+            self.rows.first_length = self._first_row
+            self.rows.recover_first_length(tuner.warm_up, self.sweep)
             self.lowest = saved["best"]["lowest"]
             self._deal(from_saved(saved["copies"], self._model))
             self._restore_spare_lanes(saved.get("spare_lanes"))
         self._measurements: Measurements | None = None
-        settings = team.member.ground.settings
         if settings.output and keeps_rows:  # only a results file shows them
             measurements = Measurements(team, tuner, settings.samples, settings.free_energy)
             self.measure_with(measurements, saved.get("measurements") if saved else None)
@@ -80,7 +94,7 @@ class RecordedChains:
         if not was_frozen:
             self.rows = self._new_rows(self.sweep)
         if new.rungs == old.rungs:
-            self._team.tell(Member.retune, new)
+            self._team.tell(Member.retune, self._damped())
         else:
             rungs, packed = map(np.concatenate, zip(*self._team.call(Member.export), strict=True))
             population = packed[np.argsort(rungs)].reshape(old.ladders, -1, *packed.shape[1:])
@@ -94,6 +108,9 @@ class RecordedChains:
     def measured_groups(self) -> State:
         """The parts of the results file that cover the later half of the run, and so are always renewed."""
         return self._measurements.groups(self.sweep) if self._measurements else {}
+
+    def samples(self) -> LatestSamples | None:
+        return self._measurements.samples(self.sweep) if self._measurements else None
 
     def take_rows(self, with_open_row: bool = False) -> dict[str, np.ndarray] | None:
         """Finished rows, each once; or else the open row, cut short, which stays open."""
@@ -121,6 +138,7 @@ class RecordedChains:
         rows = {name: getattr(self.rows, name) for name in ("per_doubling", "start", "finished", "open_row")}
         spare = to_saved(chains.export_lanes(chains.copies.spare_at), self._model)
         state = {"tuning": self.tuner.state(), "copies": copies, "rows": rows, "spare_lanes": spare}
+        del state["tuning"]["damps_near_ties"]  # it follows from the rest
         measuring = self._measurements and self._measurements.state()
         return state | {"measurements": measuring} if measuring else state
 
@@ -128,12 +146,23 @@ class RecordedChains:
     def _step(self) -> Fraction:
         return self._team.member.chains.energy.step
 
+    def _damped(self) -> Parameters:
+        """The tuner's parameters. The ladders that it only tries out are not damped."""
+        parameters = self.tuner.parameters
+        if not self.tuner.is_frozen:
+            return parameters
+        energy = self._team.member.workspace.weighing(parameters.penalty).energy
+        ladder = parameters.temperatures / float(energy.step)
+        damps = ladder_has_near_ties(self._model.structure, energy.coefficients, ladder)
+        return replace(parameters, damps_near_ties=damps)
+
     def _new_rows(self, sweep: int) -> Rows:
         ladders, rungs = self.tuner.parameters.ladders, self.tuner.parameters.rungs
-        return Rows(self._every, rows_per_doubling(ladders, rungs), sweep, 0, empty_tally(rungs))
+        per_doubling = rows_per_doubling(ladders, rungs)
+        return Rows(self._every, per_doubling, sweep, 0, empty_tally(rungs), first_length=self._first_row)
 
     def _deal(self, population: np.ndarray) -> None:
-        parameters, crew = self.tuner.parameters, self._team.member.staffing.crew
+        parameters, crew = self._damped(), self._team.member.staffing.crew
         by_rung = population.reshape(parameters.rungs, 2, population.shape[-1])
         shares = (share_of(parameters, rank, crew).held for rank in range(crew))
         parts: list[np.ndarray | None] = [by_rung[held.start : held.stop] for held in shares]

@@ -14,8 +14,11 @@ def pytest_configure():
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.pthread_sigmask(signal.SIG_SETMASK, [])
     for name in list(os.environ):
-        if name.startswith(("SLURM_", "PMI_", "PMIX_RANK", "OMPI_COMM_WORLD_")):
+        if name.startswith(
+            ("SLURM_", "PBS_", "LSB_", "SGE_", "FLUX_", "PMI_", "PMIX_RANK", "OMPI_COMM_WORLD_")
+        ):
             del os.environ[name]
+    os.environ["BOREALIS_BACKGROUND_COMPILE"] = "0"  # no process may outlive its test
 
 
 @pytest.fixture(scope="session")

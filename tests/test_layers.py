@@ -22,7 +22,7 @@ LAYERS = [
     {"__main__"},
 ]
 HOMES = {
-    "numba": {"kernels", "runs"},
+    "numba": {"kernels"},
     "llvmlite": {"kernels"},
     "pysat": {"scouts"},
     "h5py": {"storage"},
@@ -45,6 +45,7 @@ def test_a_part_imports_only_from_below(part):
             for name in [node.module] if isinstance(node, ast.ImportFrom) else names:
                 top, other, *_ = [*name.split("."), None]
                 assert part in HOMES.get(top, {part}), (path, name)
+                assert (top, other) != ("numba", "core") or path.name == "internals.py", (path, name)
                 if top == "borealis_mpi" and other not in (part, None):
                     assert level(other) < level(part), (path, name)
                     assert other not in BARRED.get(part, ()), (path, name)

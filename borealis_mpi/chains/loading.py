@@ -36,9 +36,13 @@ def load_sweep(world: World, workspace: Workspace, lane_type: str) -> None:
     def load_kernels() -> None:
         workspace.sweepers[lane_type] = load_sweepers(kind, _loop()[1])
 
-    workspace.load(world, "-".join(map(str, kind)), load_kernels)
+    workspace.load(world, sweep_name(workspace, lane_type), load_kernels)
     if world.size > 1:
         workspace.loaded_together.add(lane_type)
+
+
+def sweep_name(workspace: Workspace, lane_type: str) -> str:
+    return "-".join(map(str, workspace.layout.kind(lane_type)))
 
 
 def load_swaps(world: World, workspace: Workspace, swap: str) -> int:

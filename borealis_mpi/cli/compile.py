@@ -21,8 +21,8 @@ def main(argv: list[str]) -> int:
     if cache_folder() is None:
         raise InputError("there is nowhere to keep the kernels; set NUMBA_CACHE_DIR to a writable folder")
     began, steps = time.monotonic(), list(compile_steps())
-    for number, (name, load) in enumerate(steps, 1):
-        with announcing_compiles(partial(_announce, f"[{number}/{len(steps)}] compiling for {name}")):
+    for number, (purpose, _, load) in enumerate(steps, 1):
+        with announcing_compiles(partial(_announce, f"[{number}/{len(steps)}] compiling for {purpose}")):
             load()
     emit(f"all kernels are ready in {cache_folder()}, after {time.monotonic() - began:.0f} s")
     return 0

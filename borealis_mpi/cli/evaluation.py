@@ -3,6 +3,7 @@
 A signal must be answered at once, so this module catches it before it imports anything slow.
 """
 
+import os
 import time
 from contextlib import suppress
 from typing import TYPE_CHECKING
@@ -11,7 +12,7 @@ from borealis_mpi.cli.evaluation_lines import Answer
 from borealis_mpi.cli.failure import leave_now
 from borealis_mpi.cli.signals import StopRequest, on_stop_signal
 from borealis_mpi.errors import InputError
-from borealis_mpi.ranks.launch import launched
+from borealis_mpi.ranks.launch import BACKGROUND_VARIABLE, launched
 
 if TYPE_CHECKING:
     from argparse import Namespace
@@ -23,6 +24,7 @@ _RANKS_GRACE_SECONDS = 0.4
 
 def main(argv: list[str]) -> int:
     began, answer = time.monotonic(), Answer()
+    os.environ[BACKGROUND_VARIABLE] = "0"  # a harness measures, and waits for, every process
     with on_stop_signal(lambda: _answer_and_exit(answer)):
         stop = StopRequest()
         stop.is_searching = True  # start-up needs no other way out

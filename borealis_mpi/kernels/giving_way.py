@@ -1,28 +1,26 @@
-"""Abandoning a compile between two of the compiler's passes, the only place where that is safe."""
+"""Abandoning a compile where that is safe: before it, in the wait for its lock, and between its passes."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
-from numba.core import event
+_reasons: ContextVar[tuple[Callable[[], bool], ...]] = ContextVar("reasons", default=())
 
 
 class GaveWay(BaseException):
     """Not an Exception, which the compiler would take for a fault in the kernel."""
 
 
-class _Listener(event.Listener):
-    def __init__(self, must_give_way: Callable[[], bool]) -> None:
-        self._must_give_way = must_give_way
-
-    def on_start(self, compiler_pass: event.Event) -> None:
-        if self._must_give_way():
-            raise GaveWay
-
-    def on_end(self, compiler_pass: event.Event) -> None:
-        pass
-
-
 @contextmanager
 def giving_way(must_give_way: Callable[[], bool]) -> Iterator[None]:
-    with event.install_listener("numba:run_pass", _Listener(must_give_way)):
+    """It concerns only our kernels, in this thread. Those that are in the cache always load."""
+    token = _reasons.set((*_reasons.get(), must_give_way))
+    try:
         yield
+    finally:
+        _reasons.reset(token)
+
+
+def give_way_if_due() -> None:
+    if any(must_give_way() for must_give_way in _reasons.get()):
+        raise GaveWay

@@ -9,16 +9,22 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 Lanes = Any  # how kernels annotate a vector
+_BIT, _INT32 = ir.IntType(1), ir.IntType(32)
 
 
 class Vector(types.Type):
     def __init__(self, element: Any, lanes: int) -> None:
         self.element, self.lanes = element, lanes
         super().__init__(f"Vector({element} x {lanes})")
+
+
+def _members(builder: Any, values: Any) -> list[Any]:
+    """Of a tuple."""
+    return [builder.extract_value(values, index) for index in range(len(values.type))]
 
 
 @register_model(Vector)
@@ -37,10 +43,8 @@ def _as_vector(context: Any, builder: Any, value: Any, given: Any, vector: Vecto
         return value
     empty = ir.Constant(context.get_value_type(vector), ir.Undefined)
     scalar = context.cast(builder, value, given, vector.element)
-    first = builder.insert_element(empty, scalar, cgutils.int32_t(0))
-    return builder.shuffle_vector(
-        first, empty, ir.Constant(ir.VectorType(cgutils.int32_t, vector.lanes), None)
-    )
+    first = builder.insert_element(empty, scalar, _INT32(0))
+    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INT32, vector.lanes), None))
 
 
 def _operands(context: Any, builder: Any, signature: Any, values: Any, skip: int = 0) -> list[Any]:
@@ -117,7 +121,7 @@ def reinterpret(_: Any, vector: Any, element: Any) -> Any:
 def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         bits = builder.trunc(values[0], ir.IntType(chosen.lanes))
-        condition = builder.bitcast(bits, ir.VectorType(cgutils.bool_t, chosen.lanes))
+        condition = builder.bitcast(bits, ir.VectorType(_BIT, chosen.lanes))
         return builder.select(condition, *_operands(context, builder, signature, values, skip=1))
 
     return chosen(mask, chosen, otherwise), emit
@@ -130,7 +134,7 @@ def multiply_add(_: Any, vector: Any, factor: Any, addend: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = context.get_value_type(vector)
         name = f"llvm.fmuladd.v{vector.lanes}f{vector.element.bitwidth}"
-        function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind] * 3), name)
+        function = builder.module.declare_intrinsic(name, fnty=ir.FunctionType(kind, [kind] * 3))
         return builder.call(function, _operands(context, builder, signature, values))
 
     return vector(vector, factor, addend), emit
@@ -141,7 +145,7 @@ def lowest_bit(_: Any, mask: Any) -> Any:
     """The index of the lowest set bit of a nonzero mask."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.cttz(values[0], cgutils.true_bit)
+        return builder.cttz(values[0], _BIT(1))
 
     return types.int64(types.int64), emit
 
@@ -173,9 +177,7 @@ def call_address(_: Any, address: Any, arguments: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = ir.FunctionType(context.get_value_type(types.none), [*map(context.get_value_type, arguments)])
-        return builder.call(
-            builder.inttoptr(values[0], kind.as_pointer()), cgutils.unpack_tuple(builder, values[1])
-        )
+        return builder.call(builder.inttoptr(values[0], kind.as_pointer()), _members(builder, values[1]))
 
     return types.none(address, arguments), emit
 
@@ -185,8 +187,8 @@ def call_c(_: Any, address: Any, arguments: Any) -> Any:
     """Call a C function that returns an int. The tuple holds its arguments, each a word wide."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(cgutils.int32_t, [*map(context.get_value_type, arguments)])
-        words = cgutils.unpack_tuple(builder, values[1], len(arguments))
+        kind = ir.FunctionType(_INT32, [*map(context.get_value_type, arguments)])
+        words = _members(builder, values[1])
         return builder.call(builder.inttoptr(values[0], kind.as_pointer()), words)
 
     return types.int32(address, arguments), emit

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from borealis_mpi.kernels.compile import before_compiling
+from borealis_mpi.kernels.giving_way import GaveWay
 from borealis_mpi.ranks.world import World
 
 COMPILING = "compiling kernels, which takes some seconds; `borealis-mpi compile` does it once for all runs"
@@ -27,7 +28,7 @@ def announcing_compiles(announce: Callable[[str], None]) -> Iterator[None]:
 def compile_once_a_node(world: World, name: str, load_kernels: Callable[[], object]) -> float:
     """All ranks load at once. Of those that miss a kernel, rank 0 goes on first, then one on each other node.
 
-    `name` tells this set of kernels from the others. Returns the seconds that it took.
+    `name` tells this set of kernels from the others, also in a `GaveWay`. Returns the seconds that it took.
     """
     began = time.perf_counter()
     turn = 0 if world.rank == 0 else 1 if world.leads_node else 2
@@ -42,8 +43,11 @@ def compile_once_a_node(world: World, name: str, load_kernels: Callable[[], obje
             for _ in range(turn):
                 world.barrier()
 
-    with before_compiling(lambda: wait_for_turn(True)):
-        load_kernels()
+    try:
+        with before_compiling(lambda: wait_for_turn(True)):
+            load_kernels()
+    except GaveWay:
+        raise GaveWay(name) from None
     wait_for_turn(False)
     for _ in range(turn, _TURNS):
         world.barrier()

@@ -1,6 +1,7 @@
 """Finding out whether a launcher started this process."""
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -15,6 +16,27 @@ _LAUNCHERS = (
 )
 _UNCOUNTED_LAUNCHERS = ("PMIX_RANK", "PMI_RANK", "PMI_ID", "PMI_FD", "PMI_PORT", "PALS_RANKID", "ALPS_APP_PE")
 LINE_VARIABLE = "BOREALIS_PARENT"  # set for ranks that `local.py` started
+BACKGROUND_VARIABLE = "BOREALIS_BACKGROUND_COMPILE"
+_JOB_VARIABLE = "BOREALIS_IN_JOB"  # stands for the scheduler's own, where those are taken away
+_JOB_VARIABLES = (
+    _JOB_VARIABLE,
+    "SLURM_JOB_ID",
+    "SLURM_JOBID",
+    "PBS_JOBID",
+    "LSB_JOBID",
+    "SGE_TASK_ID",
+    "FLUX_JOB_ID",
+)
+_LAUNCHER_PREFIXES = (
+    "PMI_",
+    "PMIX_",
+    "OMPI_COMM_WORLD_",
+    "MV2_COMM_WORLD_",
+    "MPIRUN_",
+    "SLURM_",
+    "PBS_",
+    "LSB_",
+)
 
 _is_alone = ContextVar("is_alone", default=False)
 
@@ -37,6 +59,17 @@ def launched() -> tuple[int | None, int]:
         if os.environ.get(count, "").isdecimal():
             return int(os.environ[count]), int(os.environ.get(rank) or 0)
     return (None if any(name in os.environ for name in _UNCOUNTED_LAUNCHERS) else 1), 0
+
+
+def is_in_batch_job() -> bool:
+    return any(name in os.environ for name in _JOB_VARIABLES)
+
+
+def unlaunched_environment() -> dict[str, str]:
+    """For a new Python that imports what this one does, and is no rank of this one's launcher."""
+    environment = {key: value for key, value in os.environ.items() if not key.startswith(_LAUNCHER_PREFIXES)}
+    environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
+    return environment | ({_JOB_VARIABLE: "1"} if is_in_batch_job() else {})
 
 
 def usable_cores() -> set[int]:

@@ -20,20 +20,10 @@ from multiprocessing.connection import Connection
 from typing import IO, Any
 
 from borealis_mpi.errors import InputError
-from borealis_mpi.ranks.launch import LINE_VARIABLE, launched, usable_cores
+from borealis_mpi.ranks.launch import LINE_VARIABLE, launched, unlaunched_environment, usable_cores
 from borealis_mpi.ranks.library import launcher
 
 MOST_RANKS = 4096
-_LAUNCHER_VARIABLES = (
-    "PMI_",
-    "PMIX_",
-    "OMPI_COMM_WORLD_",
-    "MV2_COMM_WORLD_",
-    "MPIRUN_",
-    "SLURM_",
-    "PBS_",
-    "LSB_",
-)
 _LONGEST_SOCKET_FOLDER = 70  # a socket's whole path must stay near 100 bytes
 _POLL_SECONDS, _EXIT_SECONDS, _MOST_STREAMS = 0.02, 0.5, 64
 
@@ -70,10 +60,7 @@ class LocalRanks:
         self, count: int, arguments: list[str], request: Any = None, streams: tuple[int, ...] = (0, 1, 2)
     ) -> Any:
         """Run Python with these arguments on each rank, and return rank 0's answer."""
-        environment = {
-            key: value for key, value in os.environ.items() if not key.startswith(_LAUNCHER_VARIABLES)
-        }
-        environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
+        environment = unlaunched_environment()
         command = [*launcher(environment), "-n", str(count), sys.executable, "-P", *arguments]
         is_short = len(tempfile.gettempdir()) <= _LONGEST_SOCKET_FOLDER
         with ExitStack() as held:

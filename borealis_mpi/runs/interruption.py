@@ -5,15 +5,15 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from numba.core import event
+from borealis_mpi.kernels.giving_way import giving_way
 
 
-class Interruption(event.Listener):
+class Interruption:
     """Call it to learn whether Ctrl-C was pressed.
 
     An exception at an arbitrary point can leave numba broken for the rest of the process, and other
     ranks waiting. So Ctrl-C takes effect at the end of a batch; one process alone also gives way while
-    it reads its instance, and between the compiler's passes. A second Ctrl-C never waits.
+    it reads its instance, and while it compiles. A second Ctrl-C never waits.
     """
 
     def __init__(self, ranks: int) -> None:
@@ -31,19 +31,17 @@ class Interruption(event.Listener):
             return
         signal.signal(signal.SIGINT, self._receive)
         try:
-            with event.install_listener("numba:run_pass", self):
+            with giving_way(self._leave_compiler):
                 yield
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)
         if self._pressed:
             raise KeyboardInterrupt
 
-    def on_start(self, compiler_pass: event.Event) -> None:
-        if self._pressed and self._is_alone and _in_main_thread():
+    def _leave_compiler(self) -> bool:
+        if self._pressed and self._is_alone:
             raise KeyboardInterrupt
-
-    def on_end(self, compiler_pass: event.Event) -> None:
-        pass
+        return False
 
     def _receive(self, *details: object) -> None:
         was_pressed, self._pressed = self._pressed, True

@@ -42,6 +42,7 @@ class Ground:
     rank: int
     seconds_left: Callable[[], float]  # of the run; only to decide whether a kernel may be compiled
     loading_seconds: float = 0.0  # in the time limit, but no part of the search's time
+    lacking: set[str] = field(default_factory=set)  # the sets of kernels that there was no time for
     tuned: Parameters | None = None  # this rank's latest tuned ladder
     outcomes: list[int | None] = field(default_factory=list)  # independent searches' costs, not yet reported
     bound: float = -math.inf  # a cost that a scout has proved no solution to beat; infinite if there is none

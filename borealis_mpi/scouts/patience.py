@@ -1,4 +1,4 @@
-"""Loading a scout's kernels without holding up a time limit or a signal."""
+"""Loading kernels that a run can do without, and holding up neither a time limit nor a signal for them."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -8,12 +8,13 @@ from borealis_mpi.chains.workspace import Workspace
 from borealis_mpi.kernels.giving_way import GaveWay, giving_way
 from borealis_mpi.ranks.world import World
 from borealis_mpi.scouts.base import Ground
+from borealis_mpi.scouts.weighting.walker import load_kernels
 
 _SECONDS_TO_BEGIN, _SECONDS_TO_GO_ON = 6.0, 0.3  # that must be left of the run
 
 
 def loads_in_time(ground: Ground, workspace: Workspace, load: Callable[[], object]) -> bool:
-    """Kernels in the cache always load. Others are compiled only while the run has time to spare."""
+    """Kernels in the cache always load. Others are compiled while the run has time to spare, or after it."""
     needed, before = _SECONDS_TO_BEGIN, workspace.loading_seconds
 
     def must_give_way() -> bool:
@@ -24,12 +25,18 @@ def loads_in_time(ground: Ground, workspace: Workspace, load: Callable[[], objec
     try:
         with giving_way(must_give_way):
             load()
-    except GaveWay:
+    except GaveWay as kernels:
+        ground.lacking.update(kernels.args)
         return False
     finally:
         ground.loading_seconds += workspace.loading_seconds - before
         workspace.loading_seconds = before
     return True
+
+
+def can_walk(ground: Ground, workspace: Workspace) -> bool:
+    """Whether the search with clause weights can now run."""
+    return loads_in_time(ground, workspace, lambda: load_kernels(workspace))
 
 
 def can_sweep(ground: Ground, workspace: Workspace, penalty: Fraction) -> bool:

@@ -1,12 +1,23 @@
-"""What to compile so that no later run has to: tiny problems that between them need every kernel."""
+"""What to compile so that no later run has to: tiny problems that between them need every kernel.
 
-from collections.abc import Callable, Iterator
+Run as a program, this is the process that `ranks/background.py` starts.
+"""
+
+import os
+import signal
+import sys
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import combinations
+from pathlib import Path
+from typing import NamedTuple
 
 from borealis_mpi.chains.annealing import Annealer
-from borealis_mpi.chains.loading import load_swaps, load_sweep
+from borealis_mpi.chains.loading import load_swaps, load_sweep, sweep_name
 from borealis_mpi.chains.workspace import Workspace
+from borealis_mpi.kernels import locks
+from borealis_mpi.kernels.giving_way import GaveWay, giving_way
 from borealis_mpi.model.model import build_model
 from borealis_mpi.model.plan import LANE_TYPES
 from borealis_mpi.problems.build import from_terms
@@ -16,8 +27,10 @@ from borealis_mpi.reductions.formula import load_formula_kernels
 from borealis_mpi.reductions.graph import load_graph_kernels
 from borealis_mpi.reductions.polynomial import load_polynomial_kernels
 from borealis_mpi.scouts import feasibility
-from borealis_mpi.scouts.wells.loading import load_well_kernels
-from borealis_mpi.search.preparation import timed
+from borealis_mpi.scouts.wells.groups import GroupMoves
+from borealis_mpi.scouts.wells.loading import load_group_kernels, load_tabu_kernel
+from borealis_mpi.scouts.wells.tabu import TabuSearch
+from borealis_mpi.search.preparation import REDUCTIONS, timed
 
 _WEIGHTS = "small weights", "medium weights", "large or real weights"  # by lane type
 _PAIR, _SHORT_TERM, _LONG_TERM = (0, 1), (0, 1, 2), (0, 1, 2, 3, 4)
@@ -29,20 +42,54 @@ _SHAPES: dict[str, list[tuple[int, ...]]] = {
     "long terms": [_LONG_TERM],
     "long terms and pairs": [_LONG_TERM, _PAIR],
 }
+_SCOUTS = feasibility.NAME, TabuSearch.name, GroupMoves.name
+_LONGEST_LIFE_SECONDS = 600
 
 
-def compile_steps() -> Iterator[tuple[str, Callable[[], object]]]:
-    """Each step's name, and the call that loads or compiles its kernels."""
+class Step(NamedTuple):
+    purpose: str
+    name: str  # of its set of kernels, as a run knows it
+    load: Callable[[], object]  # or compile
+
+
+def compile_steps() -> Iterator[Step]:
     for shape, terms in _SHAPES.items():
         workspace = Workspace(build_model(from_terms(dict.fromkeys(terms, 1), kind="qubo")))
         for weights, lane_type in zip(_WEIGHTS, LANE_TYPES, strict=True):
-            yield f"{shape}, {weights}", partial(load_sweep, World(), workspace, lane_type)
+            load = partial(load_sweep, World(), workspace, lane_type)
+            yield Step(f"{shape}, {weights}", sweep_name(workspace, lane_type), load)
     for swap in ("pair", "copy"):
-        yield f"{swap} swaps between ranks", partial(load_swaps, World(), workspace, swap)
-    yield "the reduction of formulas", partial(timed, load_formula_kernels)
-    yield "the reduction of graphs", partial(timed, load_graph_kernels)
-    yield "the reduction of polynomials", partial(timed, load_polynomial_kernels)
-    yield "cliques in sparse graphs", partial(timed, load_clique_kernels)
-    yield "the search with clause weights", partial(feasibility.load_kernels, workspace)
-    yield "the ways out of penalty wells", partial(load_well_kernels, workspace)
-    yield "the annealing of the dimod sampler", partial(Annealer, workspace)
+        yield Step(
+            f"{swap} swaps between ranks", f"{swap}-swaps", partial(load_swaps, World(), workspace, swap)
+        )
+    yield Step("the reduction of formulas", REDUCTIONS, partial(timed, load_formula_kernels))
+    yield Step("the reduction of graphs", REDUCTIONS, partial(timed, load_graph_kernels))
+    yield Step("the reduction of polynomials", REDUCTIONS, partial(timed, load_polynomial_kernels))
+    yield Step("cliques in sparse graphs", REDUCTIONS, partial(timed, load_clique_kernels))
+    yield Step(
+        "the search with clause weights", feasibility.NAME, partial(feasibility.load_kernels, workspace)
+    )
+    yield Step("the tabu search", TabuSearch.name, partial(load_tabu_kernel, workspace))
+    yield Step("the moves of whole groups", GroupMoves.name, partial(load_group_kernels, workspace))
+    yield Step("the annealing of the dimod sampler", "annealing", partial(Annealer, workspace))
+
+
+def _compile_in_background(names: Collection[str]) -> None:
+    """Those named, and then the other scouts', which a short run may not have come to."""
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_SETMASK, [])
+    signal.alarm(_LONGEST_LIFE_SECONDS)
+    with suppress(
+        OSError
+    ):  # Linux may share the cores among sessions first, whatever their processes' priority
+        Path("/proc/self/autogroup").write_text(str(os.nice(0)))
+    locks.is_worth_waiting_for = False
+    steps = [step for step in compile_steps() if step.name in (*names, *_SCOUTS)]
+    # Standard output is a file in the cache, and a cache that has been deleted is not wanted back.
+    with suppress(GaveWay), giving_way(lambda: not os.fstat(sys.stdout.fileno()).st_nlink):
+        for step in sorted(steps, key=lambda step: step.name not in names):
+            step.load()
+
+
+if __name__ == "__main__":
+    _compile_in_background(sys.argv[1:])

@@ -23,6 +23,7 @@ class News(NamedTuple):
     findings: Findings
     is_signalled: bool = False
     is_last: bool = False  # from above: stop; from below: stopped
+    lacking: frozenset[str] = frozenset()  # sets of kernels
 
 
 class Neighbours:
@@ -92,13 +93,15 @@ def roam(member: Member, seconds_left: float) -> None:
         nonlocal is_signalled
         unsent.add_efforts_of(news.findings)
         is_signalled |= news.is_signalled
+        member.ground.lacking |= news.lacking
         if news.findings.offer:
             news.findings.offer.make_to(incumbent)
 
     def report(is_last: bool) -> None:
         nonlocal unsent, report_due
         unsent.add_efforts_of(member.take_findings())
-        neighbours.tell(neighbours.parent, News(unsent, is_signalled or member.is_signalled(), is_last))
+        news = News(unsent, is_signalled or member.is_signalled(), is_last, frozenset(member.ground.lacking))
+        neighbours.tell(neighbours.parent, news)
         unsent, report_due = Findings(), time.monotonic() + _REPORT_SECONDS
 
     while not is_over:

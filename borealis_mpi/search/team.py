@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 from borealis_mpi.errors import InputError
+from borealis_mpi.ranks.background import compile_later
 from borealis_mpi.ranks.mail import RankFailure
 from borealis_mpi.ranks.world import MpiWorld, World
 from borealis_mpi.search.findings import Findings
@@ -97,6 +98,10 @@ class Team:
         roaming, self._roaming = self._roaming, None
         return self._heard(roaming.stop_children() if roaming else [])
 
+    def catch_up_on_kernels(self) -> str | None:
+        """For the end of a run. Returns any notice. Whoever sends a signal wants no more work done."""
+        return None if self.signalled else compile_later(self.member.ground.lacking)
+
     def serve(self) -> Any:
         while not isinstance(order := self.world.broadcast(None), _Dismissal):
             if isinstance(order, Brief):
@@ -119,6 +124,8 @@ class Team:
 
     def _heard(self, reports: list[News]) -> list[Findings]:
         self.signalled |= any(news.is_signalled for news in reports)
+        for news in reports:
+            self.member.ground.lacking |= news.lacking
         return [news.findings for news in reports]
 
 

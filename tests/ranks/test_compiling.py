@@ -2,12 +2,20 @@
 
 import fcntl
 import shutil
+import signal
+import threading
+import time
+from contextlib import contextmanager
 
+import numba
 import pytest
 from launching import finish, python_command, run_cli, run_python, start
 from run_checks import SMALL, solved, started
 
-from borealis_mpi.kernels.compile import cache_folder
+from borealis_mpi.kernels.compile import cache_folder, entry_point
+from borealis_mpi.kernels.giving_way import GaveWay, giving_way
+from borealis_mpi.kernels.locks import turn_to_compile
+from borealis_mpi.runs.interruption import Interruption
 
 NO_WAY_OUT = "h 1 2 0\nh 1 -2 0\nh -1 2 0\nh -1 -2 0\n1 3 0\n"
 # A kernel that compiles in an instant. Each rank keeps its cache where its argument says.
@@ -45,19 +53,98 @@ def cache_without(folder, kernel):
     return {"NUMBA_CACHE_DIR": str(folder / "cache")}
 
 
-@pytest.mark.parametrize("change", ["source folder", "processor features"])
-def test_whatever_makes_numba_compile_waits_for_the_lock(script, tmp_path, change):
+@contextmanager
+def being_compiled(cache):
+    """Take the code out of a cache that holds one kernel, and act as a process that is compiling it."""
+    for path in cache.rglob("*.nb[ci]"):
+        path.unlink()
+    with turn_to_compile(next(cache.rglob("*.lock")).with_suffix("")):
+        yield
+
+
+def test_processes_that_lack_the_same_kernel_compile_it_once(script, tmp_path):
     cache = tmp_path / "cache"
     assert run_python(script, cache).stdout == ANNOUNCED + "compiles 1\n"
-    with open(next(cache.rglob("lock"))) as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        assert run_python(script, cache).stdout == "compiles 0\n"
-        if change == "source folder":
-            script = shutil.copytree(script.parent, tmp_path / "second") / script.name
-        features = {"NUMBA_CPU_FEATURES": ""} if change == "processor features" else {}
-        waiting = [start(python_command(script, cache), env=features) for _ in range(2)]
+    with being_compiled(cache):
+        waiting = [start(python_command(script, cache)) for _ in range(2)]
         assert [process.stdout.readline() for process in waiting] == [ANNOUNCED] * 2
     assert sorted(finish(process).stdout for process in waiting) == ["compiles 0\n", "compiles 1\n"]
+
+
+@pytest.mark.parametrize("change", ["source folder", "processor features"])
+def test_nobody_waits_for_the_compile_of_other_code(script, tmp_path, change):
+    cache = tmp_path / "cache"
+    run_python(script, cache)
+    if change == "source folder":
+        script = shutil.copytree(script.parent, tmp_path / "second") / script.name
+    features = {"NUMBA_CPU_FEATURES": ""} if change == "processor features" else {}
+    with turn_to_compile(next(cache.rglob("*.lock")).with_suffix("")):
+        assert run_python(script, cache, env=features, timeout=60).stdout == ANNOUNCED + "compiles 1\n"
+
+
+def test_a_holder_that_has_stopped_is_not_waited_for(tmp_path, monkeypatch):
+    monkeypatch.setattr("borealis_mpi.kernels.locks._SILENT_SECONDS", 0.05)
+    polls = iter(range(500))
+    with open(tmp_path / "kernel.lock", "a") as lock, giving_way(lambda: next(polls, None) is None):
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        with turn_to_compile(tmp_path / "kernel"):
+            assert next(polls) > 0
+
+
+def test_a_holder_at_work_is_waited_for_until_the_run_must_go_on(tmp_path, monkeypatch):
+    monkeypatch.setattr("borealis_mpi.kernels.locks._TOUCH_SECONDS", 0.01)
+    monkeypatch.setattr("borealis_mpi.kernels.locks._SILENT_SECONDS", 0.5)
+    stem, deadline = tmp_path / "kernel", time.monotonic() + 0.8
+    with turn_to_compile(stem), giving_way(lambda: time.monotonic() > deadline), pytest.raises(GaveWay):
+        turn_to_compile(stem).__enter__()
+
+
+def test_giving_way_spares_the_compiles_of_the_users_program(tmp_path, monkeypatch):
+    monkeypatch.setattr("borealis_mpi.kernels.compile.cache_folder", lambda: tmp_path)
+    answers, checks = [], iter([False, False, True])
+
+    def compile_own():
+        answers.append(numba.njit(lambda number: number + 1)(1))
+
+    def triple(number):
+        return 3 * number
+
+    ours, thread = entry_point(triple), threading.Thread(target=compile_own)
+    with giving_way(lambda: next(checks, True)):
+        with pytest.raises(GaveWay):  # between two passes
+            ours(1)
+        thread.start()
+        thread.join()
+        compile_own()
+    assert (answers, ours(1)) == ([2, 2], 3)
+
+
+def test_ctrl_c_ends_the_wait_for_a_lock(tmp_path):
+    interruption, stem = Interruption(1), tmp_path / "kernel"
+    interruption.is_reading, waits = False, []
+    with turn_to_compile(stem), pytest.raises(KeyboardInterrupt), interruption.listening():
+        signal.raise_signal(signal.SIGINT)
+        waits.append("began")
+        with turn_to_compile(stem):
+            waits.append("ended")
+    assert waits == ["began"]
+
+
+@pytest.mark.parametrize(
+    "removal",
+    [
+        "sys.modules['numba.core.ccallback'] = None",
+        "del numba.core.caching.Cache._load_overload",
+        "del numba.core.caching.CacheImpl.filename_base",
+    ],
+)
+def test_a_numba_that_has_moved_its_private_parts_gets_one_message(tmp_path, removal):
+    program = f"import sys, numba; {removal}; from borealis_mpi.cli.main import main; sys.exit(main())"
+    done = run_python("-c", program, *SMALL, cwd=tmp_path)
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 2
+    assert line.startswith(f"borealis-mpi: error: numba {numba.__version__} has changed")
+    assert 'pip install "numba<' in line
 
 
 @pytest.mark.mpi
@@ -86,16 +173,12 @@ def test_an_ensemble_announces_once_for_all_its_ranks(tmp_path):
 
 
 def test_the_evaluation_answers_a_signal_without_waiting_for_the_compiler(tmp_path):
-    """The lock keeps the compile from ever ending."""
     (tmp_path / "knot.wcnf").write_text(NO_WAY_OUT)
-    run_cli("knot.wcnf", "--sweeps", 200, cwd=tmp_path)
-    environment = cache_without(tmp_path, "moves.advance")
-    with open(tmp_path / "cache/borealis-mpi" / cache_folder().name / "lock", "a") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        process = started("--maxsat-evaluation", "knot.wcnf", "--sweeps", 200, cwd=tmp_path, env=environment)
-        assert "compiling" in process.stderr.readline()
-        process.terminate()
-        done = finish(process, timeout=30)
+    arguments, environment = ("knot.wcnf", "--sweeps", 200), {"NUMBA_CACHE_DIR": str(tmp_path)}
+    process = started("--maxsat-evaluation", *arguments, cwd=tmp_path, env=environment)
+    assert "compiling" in process.stderr.readline()
+    process.terminate()
+    done = finish(process, timeout=30)
     assert (done.returncode, done.stdout) == (0, "s UNKNOWN\n")
 
 

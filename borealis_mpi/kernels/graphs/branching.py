@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.core import cgutils
+from llvmlite import ir
 from numba.extending import intrinsic
 
 from borealis_mpi.kernels.compile import entry_point, inlined, kernel
@@ -56,7 +56,7 @@ def toggle(bitset: np.ndarray, index: int) -> None:
 @intrinsic
 def _lowest_bit(_context: Any, word: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], cgutils.false_bit)
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
 
     return word(word), generate
 

@@ -10,7 +10,7 @@ from borealis_mpi.kernels.state import CLUSTER_ROUNDS, CLUSTER_SIZE
 from borealis_mpi.ranks.world import World
 from borealis_mpi.scouts import feasibility
 from borealis_mpi.scouts.base import Effort, Ground
-from borealis_mpi.scouts.patience import can_sweep, loads_in_time
+from borealis_mpi.scouts.patience import can_sweep, can_walk
 from borealis_mpi.scouts.rounds.arena import Arena
 from borealis_mpi.tuning.tuner import Tuner
 
@@ -100,7 +100,7 @@ class Round:
 
     def _seek_feasibility(self) -> None:
         workspace = self._arena.workspace
-        if loads_in_time(self._ground, workspace, lambda: feasibility.load_kernels(workspace)):
+        if can_walk(self._ground, workspace):
             self.work += feasibility.seek_feasibility(
                 workspace, self.best, self._chains.parameters.seed, self.sweep
             )

@@ -1,6 +1,7 @@
 """The two scouts that drive a SAT solver: one improves solutions, and one raises the bound."""
 
 import math
+import threading
 import time
 from collections import deque
 from typing import ClassVar
@@ -47,10 +48,14 @@ class _SolverScout:
 
     def work(self, amount: float) -> Effort:
         """In a thread, because on the main one PySAT takes Ctrl-C for itself and jumps out of its call."""
-        from concurrent.futures import ThreadPoolExecutor
-
         if self._is_finished:
             return Effort()
+        if (
+            threading.current_thread() is not threading.main_thread()
+        ):  # which may have ended, and pools with it
+            return self._take_turn(amount)
+        from concurrent.futures import ThreadPoolExecutor
+
         with ThreadPoolExecutor(1) as thread:
             return thread.submit(self._take_turn, amount).result()
 

@@ -8,8 +8,8 @@ from borealis_mpi.kernels.weighting.walk import BALANCING, EXCHANGING, REPAIRING
 from borealis_mpi.model.clauses import has_empty_constraint, has_soft_clauses
 from borealis_mpi.scouts.base import Effort, Ground
 from borealis_mpi.scouts.clause_form import ClauseForm
-from borealis_mpi.scouts.patience import loads_in_time
-from borealis_mpi.scouts.weighting.walker import NAME, Style, Walker, load_kernels
+from borealis_mpi.scouts.patience import can_walk
+from borealis_mpi.scouts.weighting.walker import NAME, Style, Walker
 
 _FOR_HARD_CLAUSES = (Style(EXCHANGING, 1, 500), Style(BALANCING, 28), Style(REPAIRING, 1, 500))
 _FOR_SOFT_CLAUSES = (Style(BALANCING, 16, 1, 20), Style(BALANCING, 16, 10, 1))
@@ -46,7 +46,7 @@ class FocusedSearch:
         ground, workspace = self._ground, self._ground.workspace
         effort = Effort(_TURN_WORK + workspace.work.comparison)
         if self._walker is None:
-            if not loads_in_time(ground, workspace, lambda: load_kernels(workspace)):
+            if not can_walk(ground, workspace):
                 return Effort()
             self._walker = Walker(ground.shared(ClauseForm).clauses)
             return Effort(workspace.work.building)

@@ -162,6 +162,8 @@ def _search(job: _Job, prepared: Preparation, saved: Saved | None) -> Outcome:
             recorder.save(stopped_by)
     except WriteError as error:
         write_error, stopped_by = error, search.stopped_by or "error"
+    if lacking := team.catch_up_on_kernels():
+        watcher.notice(lacking)
     result = result_of(search, settings.output, stopped_by)
     return Outcome(
         result, search.assignment, search.rules.is_unsatisfiable, search.rules.has_rounds, write_error

@@ -13,6 +13,7 @@ from borealis_mpi.model.work import SECOND
 from borealis_mpi.problems.base import Number
 from borealis_mpi.scouts import feasibility
 from borealis_mpi.scouts.base import Effort
+from borealis_mpi.scouts.patience import can_walk
 from borealis_mpi.scouts.rounds.fresh import FreshRounds
 from borealis_mpi.search.briefing import brief_for, reduced_for_scouts
 from borealis_mpi.search.findings import Findings
@@ -272,10 +273,9 @@ class Search:
         return self.incumbent.take_finds(REDUCTIONS)
 
     def _seek_feasibility(self) -> list[Find]:
-        if self.rules.is_unsatisfiable:
+        workspace, ground = self.team.member.workspace, self.team.member.ground
+        if self.rules.is_unsatisfiable or not can_walk(ground, workspace):
             return []
-        workspace = self.team.member.workspace
-        feasibility.load_kernels(workspace)
         feasibility.seek_feasibility(workspace, self.incumbent, self.tuner.parameters.seed, self.chains.sweep)
         return self.incumbent.take_finds(feasibility.NAME)
 

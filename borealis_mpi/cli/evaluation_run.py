@@ -17,6 +17,7 @@ from borealis_mpi.ranks.compiling import COMPILING, announcing_compiles
 from borealis_mpi.runs.instance import load_instance
 from borealis_mpi.runs.outputs import choose_if_exists
 from borealis_mpi.runs.run import Watcher, run
+from borealis_mpi.runs.streams import check_streams
 from borealis_mpi.runs.wording import errors_as_typed
 from borealis_mpi.search.search import Search
 from borealis_mpi.search.team import Team
@@ -37,6 +38,7 @@ def search_for(
         raise InputError(
             "--maxsat-evaluation gives one solution of the whole instance: leave out --fix and --pool"
         )
+    check_streams(settings)
     choose_if_exists(settings, arguments.resume, arguments.overwrite)
     if settings.seconds:  # the Evaluation's clock includes start-up
         stop.deadline = began + settings.seconds - min(_MARGIN_SECONDS, settings.seconds / 5)

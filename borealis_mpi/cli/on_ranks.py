@@ -1,13 +1,13 @@
 """--ranks: running the same command on several ranks of this machine, as if it were one process."""
 
 import os
-import re
 import signal
 from collections.abc import Callable
 
 from borealis_mpi.cli.failure import before_leaving, log
 from borealis_mpi.cli.signals import STOP_SIGNALS
 from borealis_mpi.errors import InputError
+from borealis_mpi.ranks.descriptors import descriptors_for, open_descriptors
 from borealis_mpi.ranks.launch import launched
 from borealis_mpi.ranks.local import LaunchFailure, LocalRanks, Parent, rank_count
 
@@ -39,11 +39,12 @@ def run_on_ranks(count: int, command: str, arguments: list[str]) -> int:
     ranks = LocalRanks()
     for number in STOP_SIGNALS:
         signal.signal(number, lambda *details: ranks.stop())
-    # A shell's <(...) is a file that only this process has open.
-    pipes = [int(found[1]) for word in arguments if (found := re.search(r"/dev/fd/(\d\d+)$", word))]
+    # A shell's <(...) is a file that only this process has open. A config may name an inherited one too.
+    streams = descriptors_for(word.rpartition("=")[2] for word in arguments)
+    streams |= set(filter(os.get_inheritable, open_descriptors()))
     words = [command, *(word for word in arguments if word != "--alone")]
     try:
-        return ranks.run(count, ["-m", "borealis_mpi", *words], streams=(0, 1, 2, *pipes))
+        return ranks.run(count, ["-m", "borealis_mpi", *words], streams=streams)
     except LaunchFailure as failure:
         log(f"borealis-mpi: the ranks ended without an answer\n{failure}")
         return 1

@@ -25,6 +25,7 @@ from borealis_mpi.config_file import load_settings, parse_value
 from borealis_mpi.errors import InputError
 from borealis_mpi.ranks.joining import join_world
 from borealis_mpi.runs.instance import Instance, load_instance
+from borealis_mpi.runs.streams import check_streams
 from borealis_mpi.runs.wording import errors_as_typed
 from borealis_mpi.version import __version__
 
@@ -143,6 +144,7 @@ def _solve(team: "Team", arguments: argparse.Namespace, stop: StopRequest) -> in
 
     sources, reporter = sources_of(arguments), Reporter(stop)
     settings, digest = load_settings(*sources), ""
+    check_streams(settings)
     check_outputs(settings, sources.config)
     if_exists = choose_if_exists(settings, arguments.resume, arguments.overwrite)
     with errors_as_typed(settings.origins), announcing_compiles(reporter.compiling):

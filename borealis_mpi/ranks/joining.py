@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from borealis_mpi.errors import InputError
+from borealis_mpi.ranks.descriptors import note_given, open_descriptors
 from borealis_mpi.ranks.launch import launched
 
 if TYPE_CHECKING:  # NumPy waits until signals are caught
@@ -21,6 +22,7 @@ def join_world(arguments: list[str]) -> "World":
     count, _ = launched()
     if count == 1:
         return World()
+    note_given(open_descriptors())
     try:
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:

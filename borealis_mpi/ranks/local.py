@@ -6,7 +6,6 @@ streams, is told to stop, and sends its answer. If the parent dies, the line clo
 """
 
 import os
-import select
 import signal
 import socket
 import subprocess
@@ -14,18 +13,19 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from multiprocessing.connection import Connection
+from multiprocessing.connection import Connection, wait
 from typing import IO, Any
 
 from borealis_mpi.errors import InputError
+from borealis_mpi.ranks.descriptors import note_given
 from borealis_mpi.ranks.launch import LINE_VARIABLE, launched, unlaunched_environment, usable_cores
 from borealis_mpi.ranks.library import launcher
 
 MOST_RANKS = 4096
 _LONGEST_SOCKET_FOLDER = 70  # a socket's whole path must stay near 100 bytes
-_POLL_SECONDS, _EXIT_SECONDS, _MOST_STREAMS = 0.02, 0.5, 64
+_POLL_SECONDS, _EXIT_SECONDS = 0.02, 0.5
 
 
 class LaunchFailure(RuntimeError):
@@ -57,9 +57,12 @@ class LocalRanks:
                 self._line.shutdown(socket.SHUT_WR)
 
     def run(
-        self, count: int, arguments: list[str], request: Any = None, streams: tuple[int, ...] = (0, 1, 2)
+        self, count: int, arguments: list[str], request: Any = None, streams: Collection[int] = (0, 1, 2)
     ) -> Any:
-        """Run Python with these arguments on each rank, and return rank 0's answer."""
+        """Run Python with these arguments on each rank, and return rank 0's answer.
+
+        Rank 0 gets the `streams`, which are open descriptors, under the same numbers.
+        """
         environment = unlaunched_environment()
         command = [*launcher(environment), "-n", str(count), sys.executable, "-P", *arguments]
         is_short = len(tempfile.gettempdir()) <= _LONGEST_SOCKET_FOLDER
@@ -77,9 +80,9 @@ class LocalRanks:
                 _await(listener, process)
                 line = held.enter_context(listener.accept()[0])
                 connection = held.enter_context(Connection(os.dup(line.fileno())))
-                are_open = [stream for stream in streams if _is_open(stream)]
-                socket.send_fds(line, [b"."], are_open)
-                connection.send((are_open, request))
+                connection.send((list(streams), request))
+                for stream in streams:
+                    socket.send_fds(line, [b"."], [stream])
                 self._line = line
                 if self._is_stopping:
                     self.stop()
@@ -111,17 +114,16 @@ def _running(
 
 
 def _await(source: socket.socket, process: subprocess.Popen[bytes]) -> None:
-    while not select.select([source], [], [], _POLL_SECONDS)[0]:
-        if process.poll() is not None and not select.select([source], [], [], 0)[0]:
+    while not wait([source], _POLL_SECONDS):
+        if process.poll() is not None and not wait([source], 0):
             raise EOFError
 
 
-def _is_open(stream: int) -> bool:
-    try:
-        os.fstat(stream)
-    except OSError:
-        return False
-    return True
+def _aside(descriptor: int, wanted: list[int]) -> int:
+    """The same file, under a number that is not wanted for another."""
+    while descriptor in wanted:
+        descriptor = os.dup(descriptor)
+    return descriptor
 
 
 class Parent:
@@ -135,14 +137,20 @@ class Parent:
         self._has_answered = False
         if launched()[1]:
             return
-        self._line = socket.socket(socket.AF_UNIX)
-        self._line.connect(address)
-        received = socket.recv_fds(self._line, 1, _MOST_STREAMS)[1]
-        self._connection = Connection(os.dup(self._line.fileno()))
-        numbers, self.request = self._connection.recv()
-        for stream, number in zip(received, numbers, strict=True):
-            os.dup2(stream, number)
-            os.close(stream)
+        line = socket.socket(socket.AF_UNIX)
+        line.connect(address)
+        with Connection(os.dup(line.fileno())) as connection:
+            numbers, self.request = connection.recv()
+        self._line = socket.socket(fileno=_aside(line.detach(), numbers))
+        self._connection = Connection(_aside(os.dup(self._line.fileno()), numbers))
+        if "PMI_FD" in os.environ:  # MPI's own line to its launcher
+            os.environ["PMI_FD"] = str(_aside(int(os.environ["PMI_FD"]), numbers))
+        for number in numbers:
+            (stream,) = socket.recv_fds(self._line, 1, 1)[1]
+            if stream != number:
+                os.dup2(stream, number)
+                os.close(stream)
+        note_given(set(numbers))
         threading.Thread(target=self._watch, args=[stop_signal], daemon=True).start()
 
     def answer(self, value: Any) -> None:

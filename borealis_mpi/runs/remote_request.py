@@ -12,6 +12,7 @@ from dataclasses import replace
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.inputs.assignments import assignment_from, fixed_from
 from borealis_mpi.problems.stored import storable
+from borealis_mpi.ranks.descriptors import descriptors_for
 from borealis_mpi.ranks.joining import join_world
 from borealis_mpi.ranks.local import LocalRanks, Parent
 from borealis_mpi.result import Result
@@ -27,8 +28,9 @@ def perform_on_ranks(count: int, request: Request, warn: Warn) -> Result:
         known = Known(start=None if start is None else assignment_from(problem, start))
         stand_in.labels = storable(problem.labels)
         request = request._replace(problem=stand_in, known=known)
+    paths = [value for value in (request.config, *request.overrides.values()) if isinstance(value, str)]
     with _stopping_on_ctrl_c(ranks):
-        reply, warnings = ranks.run(count, ["-m", __name__], request)
+        reply, warnings = ranks.run(count, ["-m", __name__], request, descriptors_for(paths))
     for message, category in warnings:
         warn(message, category)
     if isinstance(reply, BaseException):

@@ -20,6 +20,7 @@ from borealis_mpi.runs.known import Known
 from borealis_mpi.runs.outputs import check_outputs, choose_if_exists
 from borealis_mpi.runs.run import Watcher, run
 from borealis_mpi.runs.stored_run import lacks_instance, stored_run
+from borealis_mpi.runs.streams import check_streams
 from borealis_mpi.runs.summary import Pooled
 from borealis_mpi.runs.wording import errors_as_typed
 from borealis_mpi.search.team import Team, lead
@@ -50,6 +51,7 @@ def perform(world: World, ask: Callable[[], Request], warn: Warn) -> Reply:
     def direct(team: Team) -> tuple[Reply, bool]:
         problem, config, overrides, origins, resume, overwrite, known = ask()
         settings, digest = load_settings(config, overrides, origins), ""
+        check_streams(settings)
         check_outputs(settings, config)
         if_exists = choose_if_exists(settings, resume, overwrite)
         with errors_as_typed(settings.origins):

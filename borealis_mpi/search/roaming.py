@@ -74,6 +74,7 @@ class Neighbours:
 
         self._mail.send(Topic.NEWS, sorted(self.children), News(Findings(), is_last=True))
         self._mail.wait(have_stopped)
+        self._mail.finish_sending(Topic.NEWS)  # a send that is never finished keeps its communicator alive
         return heard
 
 

@@ -1,6 +1,7 @@
 """Compiling is announced, and done under a lock, exactly when a kernel is missing from the cache."""
 
 import fcntl
+import json
 import shutil
 import signal
 import threading
@@ -180,6 +181,13 @@ def test_the_evaluation_answers_a_signal_without_waiting_for_the_compiler(tmp_pa
     process.terminate()
     done = finish(process, timeout=30)
     assert (done.returncode, done.stdout) == (0, "s UNKNOWN\n")
+
+
+def test_an_ensembles_wall_time_does_not_wait_for_the_compiler(tmp_path):
+    arguments = "ensemble", *SMALL, "--sweeps", 1, "--wall-time", 3, "--output", tmp_path / "runs", "--json"
+    done = run_cli(*arguments, env={"NUMBA_CACHE_DIR": str(tmp_path)})
+    assert (done.returncode, json.loads(done.stdout)["unfinished"]) == (0, 1)
+    assert not list(tmp_path.rglob("sweep.*.nbc"))
 
 
 def test_compile_needs_a_cache():

@@ -22,10 +22,12 @@ from borealis_mpi.cli.signals import StopRequest
 from borealis_mpi.config import DURATION, GENERATOR, Origin, Settings
 from borealis_mpi.config_file import load_settings, parse_value
 from borealis_mpi.errors import InputError
+from borealis_mpi.ranks.descriptors import check_given
 from borealis_mpi.ranks.joining import join_world
 from borealis_mpi.ranks.world import MpiWorld, World
 from borealis_mpi.runs.ensemble.plan import Entry, file_entries, generated_entries, planned_runs
 from borealis_mpi.runs.ensemble.targets import with_targets
+from borealis_mpi.runs.streams import check_ensemble_streams
 from borealis_mpi.runs.wording import as_typed, errors_as_typed
 
 if TYPE_CHECKING:  # numba and h5py wait until signals are caught
@@ -108,7 +110,7 @@ def _agreed_plan(world: World, arguments: argparse.Namespace) -> list[Settings]:
     runs, error = [], None
     try:
         if world.rank == 0:
-            runs = _plan(arguments)
+            runs = _plan(arguments, world.size)
     except InputError as refusal:
         error = refusal
     if error := world.broadcast(error):
@@ -116,7 +118,7 @@ def _agreed_plan(world: World, arguments: argparse.Namespace) -> list[Settings]:
     return runs
 
 
-def _plan(arguments: argparse.Namespace) -> list[Settings]:
+def _plan(arguments: argparse.Namespace, ranks: int) -> list[Settings]:
     config, patterns = config_and_instances(arguments.inputs)
     settings = load_settings(config, overrides_of(arguments), origins_of(arguments))
     if settings.solution:
@@ -129,7 +131,9 @@ def _plan(arguments: argparse.Namespace) -> list[Settings]:
         raise InputError(f"--output must be a folder, not {arguments.folder!r}")
     with errors_as_typed(settings.origins):
         entries = _entries(settings, patterns, arguments)
+    check_ensemble_streams([entry.settings for entry in entries], ranks)
     if arguments.targets:
+        check_given(arguments.targets, is_read=True)
         entries, missing = with_targets(entries, arguments.targets)
         if missing:
             log(f"notice: {arguments.targets} lacks {len(missing):,} of the instances, such as {missing[0]}")

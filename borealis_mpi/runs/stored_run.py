@@ -9,6 +9,7 @@ from typing import Any
 from borealis_mpi.config import OPTIONS, Origin, Settings
 from borealis_mpi.config_file import load_settings
 from borealis_mpi.errors import InputError
+from borealis_mpi.ranks.descriptors import is_pipe
 from borealis_mpi.runs.identity import other_problem, problem_name
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.outputs import check_outputs
@@ -32,6 +33,8 @@ def stored_run(
     output = str(given.output)
     if not any(map(os.path.lexists, (output, f"{output}.checkpoint"))):
         raise InputError(f"{output}: no such run to resume; to begin it, give a config or an instance")
+    if config and is_pipe(config):
+        raise InputError(f"{config}: this resume reads its config twice, so it cannot be a pipe")
     run = load_checkpoint(output)
     stored = {
         key: value

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from borealis_mpi.config import Settings
 from borealis_mpi.errors import InputError
+from borealis_mpi.kernels.giving_way import GaveWay, giving_way
 from borealis_mpi.ranks.world import World
 from borealis_mpi.result import Result
 from borealis_mpi.runs.identity import fingerprint
@@ -43,7 +44,10 @@ class Runner:
             if earlier := _finished_earlier(settings, instance):
                 return Report(output, "skipped", _describe(earlier))
             watcher = _TotalTime(instance)
-            outcome = run(Team(World(), should_stop), instance, settings, "resume", watcher)
+            with giving_way(lambda: not watcher.has_begun and should_stop()):  # there is nothing to save yet
+                outcome = run(Team(World(), should_stop), instance, settings, "resume", watcher)
+        except GaveWay:
+            return Report(output, "interrupted", "stopped while its kernels were being compiled")
         except OutputTaken:
             return Report(output, "busy", "another process is working on it")
         except InputError as error:
@@ -69,11 +73,13 @@ class _TotalTime(Watcher):
 
     def __init__(self, instance: Instance) -> None:
         self.notices = [f"{instance.source}: {notice}" for notice in instance.notices]
+        self.has_begun = False
 
     def notice(self, message: str) -> None:
         self.notices.append(message)
 
     def began(self, search: Search, settings: Settings) -> None:
+        self.has_begun = True
         search.rules.seconds -= search.progress.seconds
 
 

@@ -12,6 +12,7 @@ from borealis_mpi.ranks.launch import BACKGROUND_VARIABLE, is_in_batch_job, unla
 
 LOCK_NAME = "background.lock"
 _PROGRAM = "borealis_mpi.search.precompile"
+_DETACHED = 'nice -n 5 "$@" &'  # a third of the usual share; with less, it takes minutes on busy cores
 _LACKING = "this run had no time to compile some of its searches, and went without them"
 
 
@@ -36,7 +37,7 @@ def _is_under_way(names: list[str]) -> bool:
         if try_lock(lock):
             # The shell ends at once, so the caller is left with no child to wait for.
             subprocess.run(
-                ["/bin/sh", "-c", 'nice "$@" &', "sh", sys.executable, "-P", "-m", _PROGRAM, *names],
+                ["/bin/sh", "-c", _DETACHED, "sh", sys.executable, "-P", "-m", _PROGRAM, *names],
                 env=unlaunched_environment()
                 | {"NUMBA_CACHE_DIR": str(folder.parents[1]), "OPENBLAS_NUM_THREADS": "1"},
                 cwd="/",

@@ -67,7 +67,7 @@ def test_there_is_one_compiler_which_holds_nothing_of_its_caller(folder):
     notices = {background.compile_later(["tabu"]) for _ in range(3)}
     (compiler,) = compilers(folder)
     assert len(notices) == 1 and BACKGROUND_VARIABLE in notices.pop()
-    wait_for(lambda: os.getpriority(os.PRIO_PROCESS, compiler) >= min(os.nice(0) + 10, 19))
+    wait_for(lambda: os.getpriority(os.PRIO_PROCESS, compiler) >= min(os.nice(0) + 5, 19))
     streams = {os.readlink(f"/proc/{compiler}/fd/{number}") for number in range(3)}
     assert streams == {os.devnull, str(folder / background.LOCK_NAME)}
     assert os.getsid(compiler) != os.getsid(0)

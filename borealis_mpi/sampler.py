@@ -4,7 +4,7 @@ import math
 import secrets
 import time
 import warnings
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from itertools import chain
 from numbers import Integral, Real
 from typing import Any, NamedTuple
@@ -16,6 +16,8 @@ from borealis_mpi.api import solve
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.build import from_terms
+from borealis_mpi.problems.inputs.containers import refuse_dimod_model
+from borealis_mpi.problems.inputs.values import notice_keys_as_labels
 from borealis_mpi.problems.polynomial import Polynomial
 from borealis_mpi.problems.ragged import offsets_of
 from borealis_mpi.tuning.betas import SCHEDULE_TYPES, beta_schedule_for, whole_number
@@ -61,12 +63,75 @@ class BorealisSampler(dimod.Sampler, dimod.PolySampler):
         if len(in_order) > len(_IN_ORDER) or positional.keys() & parameters.keys():
             raise TypeError("sample() got too many positional arguments, or one of them by keyword too")
         parameters |= positional
+        bqm = _as_binary_model(bqm)
         return _sample(bqm, list(bqm.variables), self.remove_unknown_kwargs(**parameters))
 
+    def sample_qubo(self, Q: Any, **parameters: Any) -> dimod.SampleSet:
+        return super().sample_qubo(_checked_terms(Q, (), 2), **parameters)
+
+    def sample_ising(self, h: Any, J: Any, **parameters: Any) -> dimod.SampleSet:
+        return super().sample_ising(h, _checked_terms(J, h, 2), **parameters)
+
+    def sample_hubo(self, H: Any, **parameters: Any) -> dimod.SampleSet:
+        return super().sample_hubo(_checked_terms(H, ()), **parameters)
+
+    def sample_hising(self, h: Any, J: Any, **parameters: Any) -> dimod.SampleSet:
+        return super().sample_hising(h, _checked_terms(J, h), **parameters)
+
     def sample_poly(self, polynomial: dimod.BinaryPolynomial, **parameters: Any) -> dimod.SampleSet:
+        if not isinstance(polynomial, dimod.BinaryPolynomial):
+            raise InputError(
+                f"expected a BinaryPolynomial, not {type(polynomial).__name__}; use sample or sample_hubo"
+            )
         # A polynomial's variables are a set, whose order would change the run from process to process.
         labels = sorted(polynomial.variables, key=repr)
         return _sample(polynomial, labels, self.remove_unknown_kwargs(**parameters))
+
+
+def _as_binary_model(model: Any) -> dimod.BinaryQuadraticModel:
+    """A more general model will do if it uses nothing that a binary one lacks."""
+    if isinstance(model, dimod.BinaryQuadraticModel):
+        return model
+    is_free = isinstance(model, dimod.ConstrainedQuadraticModel) and not model.constraints
+    if is_free or isinstance(model, dimod.QuadraticModel):
+        vartypes = {model.vartype(variable) for variable in model.variables} or {dimod.BINARY}
+        if vartypes in ({dimod.BINARY}, {dimod.SPIN}):
+            objective = model.objective if is_free else model
+            linear = dict.fromkeys(model.variables, 0.0) | dict(objective.linear)
+            return dimod.BinaryQuadraticModel(linear, dict(objective.quadratic), objective.offset, *vartypes)
+    refuse_dimod_model(model)
+    raise InputError(
+        f"expected a BinaryQuadraticModel, not {type(model).__name__}; see sample_qubo and sample_poly"
+    )
+
+
+def _checked_terms(terms: Any, fields: Any, degree: int | None = None) -> Any:
+    """dimod takes any key apart, so that "x0" would couple "x" and "0"."""
+    for argument in (terms, fields):
+        refuse_dimod_model(argument)
+    if not hasattr(terms, "keys") or hasattr(terms, "columns") or hasattr(terms, "tocoo"):
+        return terms
+    keys = list(terms.keys())
+    labels = set(fields if isinstance(fields, Mapping) else ())
+    labels.update(label for key in keys if isinstance(key, tuple | frozenset) for label in key)
+    for key in keys:
+        is_text = isinstance(key, str | bytes)
+        # One letter, or letters that are labels elsewhere, have only one reading.
+        is_spelt_out = isinstance(key, str) and (len(key) < 2 or (key not in labels and labels >= set(key)))
+        if (
+            (is_text and not is_spelt_out)
+            or not isinstance(key, Collection)
+            or degree not in (None, len(key))
+        ):
+            raise InputError(
+                f"the key {key!r} must be a {'pair' if degree else 'tuple'} of labels, such as ('a', 'b');"
+                " a linear term is ('a', 'a') in a QUBO, ('a',) in a HUBO, and belongs in h otherwise"
+            )
+    notices: list[str] = []
+    notice_keys_as_labels(keys, labels, notices)
+    for notice in notices:
+        warnings.warn(notice, stacklevel=3)
+    return terms
 
 
 def _sample(model: Any, labels: list[Hashable], parameters: dict[str, Any]) -> dimod.SampleSet:

@@ -2,6 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -40,6 +41,7 @@ class Problem(ABC):
     # By variable: 1 if it must be true, -1 if false, and 0 if it is free. `bound` allows for it; `free_part`
     # gives the problem that is left, and the other methods describe the whole.
     fixed: np.ndarray | None = None
+    aliases: Mapping[str, int] = {}  # other names that the file gives the variables at these positions
 
     @property
     def size(self) -> int:

@@ -19,13 +19,20 @@ from borealis_mpi.problems.inputs.containers import (
     check_ordered,
     extra_labels,
     is_series,
+    refuse_dimod_model,
 )
 from borealis_mpi.problems.inputs.edge_containers import edges_in
 from borealis_mpi.problems.inputs.listing import Listing, graph_of
 from borealis_mpi.problems.inputs.matrices import adjacency, entries_of
 from borealis_mpi.problems.inputs.networks import is_network, network_listing
 from borealis_mpi.problems.inputs.symmetry import notice_mirrored_terms
-from borealis_mpi.problems.inputs.values import all_integers, index_labels, real_numbers, row_offsets
+from borealis_mpi.problems.inputs.values import (
+    all_integers,
+    index_labels,
+    notice_keys_as_labels,
+    real_numbers,
+    row_offsets,
+)
 from borealis_mpi.problems.limits import MAX_VARIABLES, check_limit
 from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS, Polynomial
 from borealis_mpi.problems.ragged import even_offsets
@@ -77,6 +84,7 @@ def from_clauses(
 
 def from_pysat(formula: Any, *, kind: str = "maxsat") -> Formula:
     """A problem from a PySAT `WCNF`, or from a `CNF`, whose clauses are all soft with weight 1."""
+    refuse_dimod_model(formula)
     if getattr(formula, "atmosts", None) or getattr(formula, "atms", None):
         raise InputError("cardinality constraints are not supported; encode them as clauses first")
     if hasattr(formula, "wght"):
@@ -110,6 +118,7 @@ def from_edges(
     extra = extra_labels(vertices, "vertices", notices)
     weight_of = {} if weights is None else dict(weights.items())
     labels, positions = index_labels([*extra, *ends, *weight_of], notices)
+    notice_keys_as_labels(zip(ends[::2], ends[1::2], strict=True), labels.tolist(), notices)
     known = len(extra) + len(ends)
     vertex_weights = None
     if weights is not None:
@@ -137,6 +146,7 @@ def from_networkx(
     """
     kind = check_choice("kind", kind, GRAPH_KINDS)
     self_loops = check_choice("self_loops", self_loops, SELF_LOOPS)
+    refuse_dimod_model(graph)
     if not is_network(graph) or not hasattr(graph, "is_multigraph"):
         raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
     if not isinstance(weight, Hashable) or callable(weight):
@@ -162,6 +172,7 @@ def from_terms(
     """
     kind = check_choice("kind", kind, POLYNOMIAL_KINDS)
     _check_maximize(maximize, kind)
+    refuse_dimod_model(terms)
     if not isinstance(terms, Mapping) or not all(isinstance(key, tuple | frozenset) for key in terms):
         raise InputError("terms must map tuples of variables to coefficients, as in {(0, 1): -1, (0,): 0.5}")
     vartype = getattr(getattr(terms, "vartype", None), "name", None)  # of a dimod polynomial
@@ -172,6 +183,7 @@ def from_terms(
     # A set's order changes from one process to the next, and all ranks must number the variables alike.
     keys = [key if isinstance(key, tuple) else sorted(key, key=repr) for key in terms]
     labels, positions = index_labels([*extra, *chain.from_iterable(keys)], notices)
+    notice_keys_as_labels(terms, labels.tolist(), notices)
     offsets, coefficients = row_offsets(keys), real_numbers(list(terms.values()), "coefficient")
     notice_mirrored_terms(np.diff(offsets), positions[len(extra) :], coefficients, notices)
     _warn(notices)
@@ -185,14 +197,15 @@ def from_matrix(
 
     Under `ising` and `qubo` every entry is a term, so both triangles count and the diagonal holds
     the fields. Under a graph kind it is the adjacency matrix, symmetric or one triangle, whose
-    diagonal holds the self-loops.
+    diagonal holds the self-loops. A pivot table whose rows and columns have different labels keeps them.
     """
     kind = check_choice("kind", kind, [*POLYNOMIAL_KINDS, *GRAPH_KINDS])
     self_loops = check_choice("self_loops", self_loops, SELF_LOOPS)
     _check_maximize(maximize, kind)
     notices: list[str] = []
-    size, pairs, values = entries = entries_of(as_matrix(matrix, notices))
-    labels = np.arange(size, dtype=np.int64)
+    square, names = as_matrix(matrix, notices)
+    size, pairs, values = entries = entries_of(square)
+    labels = np.arange(size, dtype=np.int64) if names is None else index_labels(names, notices)[0]
     problem: Polynomial | Graph
     if kind in POLYNOMIAL_KINDS:
         problem = Polynomial(kind, labels, even_offsets(len(pairs), 2), pairs.ravel(), values, bool(maximize))

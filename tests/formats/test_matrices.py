@@ -181,12 +181,7 @@ RING = "0 1 0 1\n1 0 1 0\n0 1 0 1\n1 0 1 0\n"
         (labelled(np.eye(6)).iloc[:-1].to_csv(), ("mvc",), "5 rows and 6 columns"),
         (labelled(np.eye(4, dtype=int)).iloc[:-1].to_csv(), ("mvc",), "square"),
         (pd.DataFrame(np.eye(3), list("abc"), list("xyz")).to_csv(), ("mvc",), "row 'a' but no such column"),
-        (pd.DataFrame(np.eye(3), list("abc"), list("bcd")).to_csv(), ("qubo",), "row 'a' but no such column"),
-        (
-            pd.DataFrame(np.eye(3), [0, 1, 2], [1, 2, 3]).to_csv(index_label="u"),
-            ("qubo",),
-            "row '0' but no such column",
-        ),
+        (pd.DataFrame(np.eye(3), list("abc"), list("abd")).to_csv(), ("qubo",), "row 'c' but no such column"),
         ("%%MatrixMarket matrix array real general\n2 2\n1\n2\n3\n", ("qubo",), "promises 4 values"),
         (EVIDENT["npy"](np.ones((3, 2))), ("qubo",), "square"),
         (EVIDENT["npy"](np.eye(2) * 1j), ("qubo",), "real number"),

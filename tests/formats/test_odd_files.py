@@ -90,7 +90,7 @@ def test_the_clauses_found(tmp_path, text, weights, hard, xor):
         ("Person,Friend\nAl,Bo\nBo,Cy\n", {}, "line 1: .*heading or an edge"),
         (PATH_EDGES + "Total 25\n", {}, "line 26: 'Total'"),
         ("1,2\n#N/A,3\n", {}, "line 2: '#N/A'"),
-        ("1,2,5\n2,,5\n", {"kind": "maxcut"}, "line 2: has 2 values"),
+        ("1,2,5\n2,,5\n", {"kind": "maxcut"}, "line 2: a vertex is missing"),
         ("1 2 5 1999\n", {"kind": "maxcut"}, "line 1: has 4 values"),
         ("# Nodes: 9 Edges: 8\n1 2\n", {}, "promises 8 edges"),
         ("1;2;1,500\n", {"kind": "ising"}, "line 1: .*thousands"),

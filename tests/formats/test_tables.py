@@ -168,7 +168,6 @@ def test_the_terms_found(text, terms):
         ("a b 1\nb c one\n", "ising", "line 2: .*'one'"),
         ("3\n1 2\n2 3\n", "mvc", "line 1: counts"),
         ("0 0.1\n1 0.9\n2 0.2\n0 1\n1 2\n", "mvc", "line 1: '0.1' looks like a weight"),
-        ("(0, 1)\n(1, 2)\n(0, 2)\n", "mvc", "line 1: "),
         ("3 1\n1 2 5\n3 2\n1 3 5\n2 2 -1\n", "ising", "2 instances"),
         ("3 1\n1 2 5\n3 2\n1 3 5\n2 3 -1\n", "maxcut", "2 instances"),
         ("1\n3 2\n1 1 -4\n1 2 -3\n", "qubo", "line 2: .*--format biqmac"),

@@ -29,6 +29,7 @@ TRIPLES = [(u, v, weight) for (u, v), weight in CUT.items()]
 GRAPH = nx.Graph((u, v, {"weight": weight}) for u, v, weight in TRIPLES)
 FRAME = nx.to_pandas_edgelist(GRAPH)
 ADJACENCY = nx.to_numpy_array(GRAPH)
+PIVOT = FRAME.pivot(index="source", columns="target", values="weight")
 MULTIGRAPH = nx.MultiGraph([(0, 1), (1, 2)])
 
 
@@ -100,7 +101,20 @@ def test_right_without_a_word(call, best):
         (lambda: cut(FRAME.rename(columns={"weight": "km"})), 12, "'km' as the weight"),
         (lambda: cut([[0, 2, 3], [2, 0, 4], [3, 4, 0]]), 7, "from_matrix"),
         (lambda: from_edges(CUT), 2, "edge weights ignored"),
-        (lambda: from_edges(["ab", "bc"]), 1, "string"),
+        (lambda: from_edges([("a", None), ("a", "b")]), 1, "missing end"),
+        (lambda: from_edges([("a", "NA"), ("a", "b")]), 1, "missing end"),
+        (lambda: from_edges([("007", 1), (7, 2)]), 2, "'007' and 7 are different"),
+        (lambda: from_edges([(0, 1), ((0, 1), (0, 2))]), 2, "also a label"),
+        (lambda: from_terms({(0, 1): -1, ((0, 1), (0, 2)): -2}, kind="qubo"), -3, "also a label"),
+        (lambda: cut(pd.DataFrame(CUT.items(), columns=["pair", "weight"])), 12, "each tuple"),
+        (lambda: from_matrix(PIVOT, kind="maxcut"), 12, "pivot table"),
+        (
+            lambda: from_matrix(FRAME.pivot(index="source", columns="target"), kind="maxcut"),
+            12,
+            "pivot table",
+        ),
+        (lambda: from_matrix(pd.crosstab(FRAME.source, FRAME.target), kind="ising"), -1, "pivot table"),
+        (lambda: from_matrix(pd.DataFrame(ADJACENCY, columns=[1, 2, 3]), kind="maxcut"), 12, "by position"),
         (lambda: from_edges([(0, 1), (2, 2)]), 1, "self-loops dropped: 1"),
         (lambda: from_edges([(0, 0)], kind="clique", self_loops="keep"), 1, "no bearing"),
         (lambda: from_edges([(1, 2)], weights={"1": 5, "2": 7}), 1, "differ only in type"),
@@ -153,7 +167,16 @@ def test_a_warning_at_the_callers_line(call, best, notice):
         (lambda: from_matrix(GRAPH, kind="maxcut"), "from_networkx"),
         (lambda: from_matrix(CUT, kind="qubo"), "from_terms"),
         (lambda: from_matrix([[None, 1], [1, 0]], kind="qubo"), "real number"),
-        (lambda: from_matrix(pd.crosstab(FRAME.source, FRAME.target), kind="qubo"), "no such column"),
+        (lambda: from_matrix(pd.Series(CUT).unstack(), kind="qubo"), "by position or by label"),
+        (lambda: from_matrix(pd.crosstab(FRAME.source, FRAME.target, margins=True), kind="qubo"), "totals"),
+        (lambda: cut(PIVOT.fillna(0)), "from_matrix"),
+        (lambda: from_edges(["x0", "x1"]), "not str"),
+        (lambda: from_edges([b"x0", b"x1"]), "not bytes"),
+        (lambda: from_terms({"x0": 1}, kind="qubo"), "tuples of variables"),
+        (lambda: from_edges([(0, 1), (1, None)]), "missing"),
+        (lambda: from_edges([("0", "1"), ("1", "NA")]), "missing"),
+        (lambda: from_edges([(0, 1), (1, "")]), "missing"),
+        (lambda: from_terms({(0, 1): 1, (1, np.nan): 1}, kind="qubo"), "missing"),
     ],
 )
 def test_refusals(call, cause):
@@ -170,10 +193,16 @@ def test_a_frame_whose_index_holds_an_end(names):
             assert optimum(from_edges(table, kind="maxcut")) == 12
 
 
-@pytest.mark.parametrize(
-    ("edges", "doubt"), [(np.nonzero(np.triu(ADJACENCY)), "zip them"), ([(0, 1), (1, None)], "missing end")]
-)
-def test_rows_that_may_be_no_edges_get_a_warning(edges, doubt):
+def test_the_arrays_of_nonzero_get_a_warning():
     with pytest.warns(UserWarning) as caught:
-        from_edges(edges, kind="maxcut")
-    assert any(doubt in str(each.message) for each in caught)
+        from_edges(np.nonzero(np.triu(ADJACENCY)), kind="maxcut")
+    assert any("zip them" in str(each.message) for each in caught)
+
+
+@pytest.mark.parametrize("label", [lambda v: 5 * v + 2, "x{}".format, lambda v: (v, 0)])
+def test_a_pivot_table_keeps_its_labels(label):
+    frame = pd.DataFrame([(label(u), label(v), weight) for u, v, weight in TRIPLES], columns=list("uvw"))
+    with pytest.warns(UserWarning, match="pivot table|missing entries"):
+        graph = from_matrix(frame.pivot(index="u", columns="v", values="w"), kind="maxcut")
+    found = zip(map(tuple, graph.labels[graph.edges].tolist()), graph.weights.tolist(), strict=True)
+    assert dict(found) == {(label(u), label(v)): weight for u, v, weight in TRIPLES}

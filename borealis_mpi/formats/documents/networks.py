@@ -5,6 +5,7 @@ import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
+from xml.etree import ElementTree
 
 from borealis_mpi.formats.documents.libraries import library, line_at, parsing
 from borealis_mpi.formats.request import Request
@@ -31,11 +32,11 @@ def read_gml(request: Request, text: str) -> Graph:
             if "is duplicated" not in str(error) or "edge" not in str(error):
                 raise
             graph = networkx.parse_gml(_GML_START.sub("graph [ multigraph 1 ", text, count=1), label=None)
-    return network_problem(request, graph, [label for _, label in graph.nodes(data="label")])
+    return network_problem(request, graph, _names(graph, "label", "name"))
 
 
 def read_graphml(request: Request, text: str) -> Graph:
-    """The vertices go by their ids."""
+    """The vertices go by their ids, unless those only count, as igraph's n0, n1, ... do."""
     networkx = library("networkx", request, "GraphML")
     graphs = list(re.finditer(r"<graph[\s>]", text))
     if len(graphs) > 1:
@@ -43,7 +44,34 @@ def read_graphml(request: Request, text: str) -> Graph:
         raise request.error(f"line {line}: a second graph begins; save one graph, without nested ones")
     with parsing(request, "GraphML"):
         graph = networkx.read_graphml(_as_stream(text))
-    return network_problem(request, graph)
+        for owner in ("node", "edge"):
+            graph.graph[f"{owner}_default"] = _defaults_for_all(text) | graph.graph.get(
+                f"{owner}_default", {}
+            )
+    only_count = list(graph) == [f"n{number}" for number in range(len(graph))]
+    return network_problem(request, graph, _names(graph, "name", "label"), prefers_ids=not only_count)
+
+
+def _defaults_for_all(text: str) -> dict[str | None, str]:
+    """networkx passes over the default of a key that is for nodes and edges alike."""
+    defaults = {}
+    for event, element in ElementTree.iterparse(_as_stream(text), ("start", "end")):
+        tag = element.tag.rpartition("}")[2]
+        if tag == "node":
+            break
+        is_for_all = (event, tag) == ("end", "key") and element.get("for", "all") == "all"
+        if is_for_all and (default := element.findtext("{*}default", "").strip()):
+            defaults[element.get("attr.name")] = default
+    return defaults
+
+
+def _names(graph: Any, *attributes: str) -> Sequence[object]:
+    """The first of the attributes that tells all the nodes apart and is more than their ids."""
+    for attribute in attributes:
+        names = [name for _, name in graph.nodes(data=attribute)]
+        if None not in names and len(set(map(str, names))) == len(graph) and names != list(graph):
+            return names
+    return ()
 
 
 def read_gexf(request: Request, text: str) -> Graph:
@@ -55,21 +83,34 @@ def read_gexf(request: Request, text: str) -> Graph:
     )
     with parsing(request, "GEXF"):
         graph = networkx.read_gexf(_as_stream(text))
-    return network_problem(request, graph)
+    return network_problem(request, graph, _names(graph, "label", "name"), prefers_ids=True)
 
 
-def network_problem(request: Request, graph: Any, names: Sequence[object] = ()) -> Graph:
-    """`names` has one entry a node, in order; they replace the ids if they tell all nodes apart."""
+def network_problem(
+    request: Request, graph: Any, names: Sequence[object], prefers_ids: bool = False
+) -> Graph:
+    """`names` has one entry a node, in order. If they tell all nodes apart, a node answers to both."""
     kind = request.choose_kind("a graph", GRAPH_KINDS, "mvc")
     edges, nodes = [data for *_, data in graph.edges(data=True)], [data for _, data in graph.nodes(data=True)]
     edge_weight = _settle_weights(request, edges, graph.graph.get("edge_default"), "edge", kind == "maxcut")
     node_weight = _settle_weights(request, nodes, graph.graph.get("node_default"), "vertex", kind != "maxcut")
     has_names = None not in names and len(set(map(str, names))) == len(graph)
-    name_of = dict(zip(graph, names if has_names else graph, strict=True))
+    ids = list(graph)
+    shown, others = (ids, names) if prefers_ids or not has_names else (names, ids)
+    name_of = dict(zip(ids, shown, strict=True))
     with request.blamed():
         listing = network_listing(graph, kind, edge_weight, node_weight, request.notices)
         labels = labels_from_text([name_of[node] for node in listing.labels.tolist()])
-        return graph_of(replace(listing, labels=labels), kind, request.self_loops, request.notices)
+        problem = graph_of(replace(listing, labels=labels), kind, request.self_loops, request.notices)
+    # Bare numbers are no aliases beside names, since solution files use them for values.
+    if (
+        has_names
+        and set(map(str, others)).isdisjoint(map(str, shown))
+        and not any(is_number(str(x)) for x in others)
+    ):
+        other_of = dict(zip(ids, map(str, others), strict=True))
+        problem.aliases = {other_of[node]: position for position, node in enumerate(listing.labels.tolist())}
+    return problem
 
 
 def _settle_weights(

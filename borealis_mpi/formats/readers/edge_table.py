@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from borealis_mpi.formats.readers.labels import is_numeric_id
 from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.source import MAX_TITLE_ROWS, Source, count_titles
 from borealis_mpi.formats.text.table import (
@@ -15,8 +16,10 @@ from borealis_mpi.formats.text.table import (
     separator_of,
     split_cells,
 )
-from borealis_mpi.formats.text.tokens import is_number, quoted, whole_number
+from borealis_mpi.formats.text.tokens import is_number, quoted
+from borealis_mpi.formats.text.tuples import TUPLE
 from borealis_mpi.problems.inputs.column_names import are_all_known, has_index_pair, stated_ends
+from borealis_mpi.problems.inputs.values import is_missing
 
 _HASHTAG = re.compile(r"#\w")
 _PREAMBLE = "counts or vertex weights above the edges are not read; write a DIMACS graph, with lines n and e"
@@ -34,17 +37,26 @@ def numbered_table(source: Source) -> Table | None:
     width = int(data.widths[0])
     if names and (len(names) != width or (data.widths != width).any()) and "\t" in data.text(0):
         return Table.split(data, names, lines_of(data), "\t")
+    _refuse_empty_cells(data)
     if width == 1 and len(data) > 1 and data.widths[-1] > 1:
         raise data.error(0, _PREAMBLE)
-    data.require_width((width,), f"{width} as on line {data.lines[0]} (for another format, give --format)")
+    data.require_width(
+        (width,), f"{width} as on line {data.lines[0]} (for another format, such as adjlist, give --format)"
+    )
     return Table(data, names)
 
 
-def is_numeric_id(word: str) -> bool:
-    """Such as 3, 3.0, or NumPy's 3.000e+00. Longer whole numbers are kept as names."""
-    value = whole_number(word)
-    is_spelt_as_number = "." in word or "+" in word or word.removeprefix("-").isdigit()
-    return value is not None and abs(value) < 2**63 and is_spelt_as_number
+def _refuse_empty_cells(data: Rows) -> None:
+    """Words alone do not show which cell of a row is empty."""
+    tabs = data.text(0).count("\t")
+    if not tabs or (data.widths == tabs + 1).all():
+        return
+    lines = lines_of(data)
+    if all(line.count("\t") == tabs for line in lines):
+        is_filled = np.array([[bool(cell.strip()) for cell in line.split("\t")] for line in lines])
+        is_filled = is_filled[:, is_filled.any(axis=0)]
+        for row in np.flatnonzero(~is_filled[:, :2].all(axis=1))[:1]:
+            raise data.error(row, "a vertex is missing")
 
 
 def _begin_with_numbers(source: Source, data: Rows) -> bool:
@@ -53,12 +65,22 @@ def _begin_with_numbers(source: Source, data: Rows) -> bool:
     tokens = data.tokens
     places = np.concatenate([data.first, np.minimum(data.first + 1, data.last)])
     others = places[~tokens.is_integer[places]]
-    if all(map(is_numeric_id, tokens.words(others[:1000]))):
+    strangers = [
+        word for word in tokens.words(others[:1000]) if not (is_numeric_id(word) or is_missing(word))
+    ]
+    if not strangers:
         return True
-    # A few words among numbers are more likely damage or a footer than names.
-    if 4 * len(others) < len(places) and not source.format_given:
+    # A few words among numbers are more likely damage, a footer or the corner of a table than names.
+    is_corner = (
+        len(data) > 2
+        and data.widths[0] > 2
+        and strangers == data.words(0)[:1]
+        and not is_number(strangers[0])
+    )
+    if (4 * len(others) < len(places) or is_corner) and not source.format_given:
         cause = "{} stands among numbered vertices; if it names a vertex, give --format edgelist"
-        tokens.refuse(others, np.array([not is_number(word) for word in tokens.words(others)]), cause)
+        are_names = [not is_number(word) and not is_missing(word) for word in tokens.words(others)]
+        tokens.refuse(others, np.array(are_names), cause)
     return False
 
 
@@ -130,7 +152,7 @@ def _count_headings(
     )
     if not cells[0] or (width > 2 and heads_numbers and not is_number(cells[-1])):
         return titles + 1, cells
-    if is_number(cells[-1]) or (source.format_given and width == 2):
+    if is_number(cells[-1]) or TUPLE.fullmatch(cells[0]) or (source.format_given and width == 2):
         return titles, None
     ends = set(cells[:2])
     if not all(ends.isdisjoint(split_cells(line, separator)) for line in rest):

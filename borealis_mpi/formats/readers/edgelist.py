@@ -4,15 +4,16 @@ import re
 
 import numpy as np
 
-from borealis_mpi.formats.readers.edge_table import is_numeric_id, named_table, numbered_table
+from borealis_mpi.formats.readers.edge_table import named_table, numbered_table
 from borealis_mpi.formats.readers.edges import build_graph
+from borealis_mpi.formats.readers.labels import is_numeric_id, labels_on_lines
 from borealis_mpi.formats.text.source import Source
-from borealis_mpi.formats.text.table import Table, numbers_on_lines
+from borealis_mpi.formats.text.table import Table
 from borealis_mpi.formats.text.tokens import is_number, quoted
 from borealis_mpi.problems.graph import Graph
 from borealis_mpi.problems.inputs.columns import SAMPLE_ROWS, Columns, edge_columns
 from borealis_mpi.problems.inputs.listing import Listing
-from borealis_mpi.problems.inputs.values import index_labels
+from borealis_mpi.problems.inputs.values import is_missing
 
 KONECT = r"%\s*(sym|asym|bip)(?:artite)?(?:\s+[\w-]+)?$"
 
@@ -34,6 +35,9 @@ def read_edgelist(source: Source) -> Graph:
     )
     edges = edges.reshape(-1, 2)
     weights = None if columns.weight is None else table.numbers(columns.weight, "an edge weight")
+    is_whole = (edges >= 0).all(axis=1)
+    if not is_whole.all():
+        edges, weights = edges[is_whole], None if weights is None else weights[is_whole]
     if stated := source.find_comment(r"#\s*Nodes:\s*(\d{1,18})\s+Edges:\s*(\d{1,18})"):
         _check_snap_counts(source, stated, len(labels), len(edges))
     if konect and (counts := source.find_comment(r"%\s*(\d{1,18})\s+\d+\s+\d+$")):
@@ -49,27 +53,36 @@ def read_edgelist(source: Source) -> Graph:
 
 
 def _numeric_ids(table: Table, columns: Columns) -> np.ndarray | None:
-    """Both ends of each edge in turn, unless the chosen columns hold names."""
-    if table.cells is None and columns.variables == (0, 1):
-        return table.rows.tokens.integers(table.rows.columns(0, 1), "a vertex").ravel()
-    if not all(is_numeric_id(word) for end in columns.variables for word in table.words(end, SAMPLE_ROWS)):
+    """Both ends of each edge in turn, if they are plain whole numbers; that is the fast way."""
+    if table.cells is not None:
         return None
-    if table.cells is None:
-        return table.rows.tokens.integers(table.rows.columns(*columns.variables), "a vertex").ravel()
-    pairs = list(map("\t".join, zip(*map(table.words, columns.variables), strict=True)))
-    ids = numbers_on_lines(table.rows, pairs, "a vertex", each=2)
-    return ids if ids.dtype == np.int64 else None
+    tokens, places = table.rows.tokens, table.rows.columns(*columns.variables).ravel()
+    others = tokens.words(places[~tokens.is_integer[places]][: 2 * SAMPLE_ROWS])
+    if not all(map(is_numeric_id, others)) or tokens.any_padded(places):
+        return None
+    return tokens.integers(places, "a vertex")
 
 
 def _named_ends(source: Source, table: Table, columns: Columns) -> tuple[np.ndarray, np.ndarray]:
-    """The names in order of appearance, and the position among them of both ends of each edge."""
+    """The labels, and the position among them of both ends of each edge; -1 for an empty cell."""
     ends = [""] * (2 * len(table.rows))
     ends[0::2], ends[1::2] = map(table.words, columns.variables)
-    if "" in ends:
-        raise table.rows.error(ends.index("") // 2, "a vertex is missing")
+    lines, is_filled = np.repeat(table.rows.lines, 2), np.array(list(map(bool, ends)))
+    names = list(filter(None, ends))
+    if not is_filled.all():
+        row = ends.index("") // 2
+        is_numbered = all(is_number(name) or is_missing(name) for name in names)
+        if is_numbered or not (is_filled[0::2] & is_filled[1::2]).any():
+            raise table.rows.error(row, "a vertex is missing")
+        source.notices.append(
+            f"cells with a missing vertex, whose rows add no edge: {(~is_filled).sum():,},"
+            f" from line {table.rows.lines[row]}"
+        )
     if not source.format_given:
-        _refuse_unlikely_names(table, ends[: 2 * SAMPLE_ROWS])
-    return index_labels(ends, source.notices)
+        _refuse_unlikely_names(table, [end or "?" for end in ends[: 2 * SAMPLE_ROWS]])
+    positions = np.full(len(ends), -1)
+    labels, positions[is_filled] = labels_on_lines(source, names, lines[is_filled])
+    return labels, positions
 
 
 def _refuse_unlikely_names(table: Table, ends: list[str]) -> None:

@@ -13,8 +13,9 @@ from borealis_mpi.formats.text.source import Source, count_titles
 from borealis_mpi.formats.text.table import numbers_on_lines
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.graph import GRAPH_KINDS
-from borealis_mpi.problems.inputs.matrices import adjacency, column_order, counts_rows, entries_of
-from borealis_mpi.problems.inputs.values import labels_from_text
+from borealis_mpi.problems.inputs.axes import aligned
+from borealis_mpi.problems.inputs.matrices import adjacency, entries_of
+from borealis_mpi.problems.inputs.values import check_labels, labels_from_text
 from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
 
 
@@ -23,9 +24,11 @@ def read_matrix(source: Source) -> Problem:
     grid = find_grid(source.rows)
     if grid is None:
         raise _fault_in_shape(source)
-    if not grid.is_square:
-        sides = f"{grid.size} rows and {len(grid.cells[0])} columns"
-        raise grid.rows.error(0, f"the matrix has {sides}; it must be square")
+    if grid.could_lack_labels:
+        advice = "write a name in the empty corner if they are labels, or 0 if they are weights"
+        if not grid.has_orderly_labels:
+            raise grid.rows.error(0, f"with a blank diagonal, the first row and column are unclear; {advice}")
+        source.notices.append(f"the first row and column are read as labels; {advice}")
     for row in grid.numbers_above():
         raise grid.above.error(
             row,
@@ -36,11 +39,11 @@ def read_matrix(source: Source) -> Problem:
     source.kind = stated_kind(source) or source.kind
     matrix = _numbers(source, grid)
     rows, columns = grid.row_labels, grid.column_labels
-    if rows is not None and columns is not None:
-        with source.blamed(grid.rows.place(0)):
-            matrix = matrix[:, column_order(rows, columns, bool(grid.corner))]
-    names = columns if rows is None or (columns and counts_rows(rows) and not counts_rows(columns)) else rows
-    with source.blamed():
+    names = rows or columns
+    with source.blamed(grid.rows.place(0)):
+        check_labels(list(dict.fromkeys([*(rows or ()), *(columns or ())])), source.notices)
+        if rows is not None and columns is not None:
+            names, matrix = aligned(matrix, rows, columns, grid.corner or "", source.notices)
         labels = np.arange(grid.size, dtype=np.int64) if names is None else labels_from_text(names)
     return matrix_problem(source, labels, matrix)
 
@@ -75,7 +78,7 @@ def _numbers(source: Source, grid: Grid) -> np.ndarray:
     if blanks or cells[0][0].lower() in TRUTH_VALUES:
         cells = [[TRUTH_VALUES.get(cell.lower(), cell or "0") for cell in row] for row in cells]
     texts = list(map("\t".join, cells))
-    return numbers_on_lines(grid.rows, texts, "a finite number", each=grid.size).reshape(grid.size, -1)
+    return numbers_on_lines(grid.rows, texts, "a finite number", each=len(cells[0])).reshape(grid.size, -1)
 
 
 def _fault_in_shape(source: Source) -> InputError:

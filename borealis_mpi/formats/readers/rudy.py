@@ -48,10 +48,17 @@ def stated_sizes(rows: Rows) -> tuple[int, int] | None:
         or not rows.tokens.is_integer[rows.columns(0, 1)[0]].all()
     ):
         return None
+    if len(rows) > 1 and _lacks_an_end(*(rows.text(row).split("\t") for row in (0, 1))):
+        return None
     words = rows.words(0)
     size, count = int(words[0]), int(words[1])
     has_value = len(words) == 3 and (is_number(words[2]) or not words[2].isalpha())
     return None if has_value or size < 1 or count < 0 else (size, count)
+
+
+def _lacks_an_end(cells: list[str], below: list[str]) -> bool:
+    """As `3,,5` does above `1,2,5`."""
+    return len(cells) == len(below) == 3 and all(below) and not all(cells[:2])
 
 
 def refuse_several_instances(rows: Rows) -> None:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from borealis_mpi.formats.readers.edge_table import is_numeric_id, notice_skipped_comments, with_hashtag_rows
+from borealis_mpi.formats.readers.edge_table import notice_skipped_comments, with_hashtag_rows
+from borealis_mpi.formats.readers.labels import labels_on_lines
 from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.source import MAX_TITLE_ROWS, Source
 from borealis_mpi.formats.text.table import (
@@ -18,10 +19,10 @@ from borealis_mpi.formats.text.table import (
     separator_of,
     split_cells,
 )
-from borealis_mpi.formats.text.tokens import is_number, quoted, whole_number
+from borealis_mpi.formats.text.tokens import is_number, quoted
 from borealis_mpi.problems.inputs.column_names import are_all_known, has_index_pair, stated_ends
 from borealis_mpi.problems.inputs.columns import SAMPLE_ROWS, Columns, term_columns
-from borealis_mpi.problems.inputs.values import index_labels
+from borealis_mpi.problems.inputs.values import is_missing
 from borealis_mpi.problems.ragged import ranges
 
 _COEFFICIENT = "a finite coefficient"
@@ -43,7 +44,7 @@ def listed_terms(source: Source) -> ListedTerms:
         raise source.error("holds no terms")
     rows = source.without_c_comments()
     tail = rows[-50:]
-    is_numeric = [all(map(is_number, tail.words(row)[:2])) for row in range(len(tail))]
+    is_numeric = [all(is_number(w) or is_missing(w) for w in tail.words(row)[:2]) for row in range(len(tail))]
     if is_numeric and (is_numeric[-1] or 2 * sum(is_numeric) >= len(is_numeric)):
         return _numbered_terms(source, rows)
     return _named_terms(source)
@@ -58,7 +59,7 @@ def _numbered_terms(source: Source, rows: Rows) -> ListedTerms:
     is_heading = names is not None and ("\t" in (heading or "") or are_all_known(names))
     if names and is_heading and (table := _table(data, names)):
         columns = _columns(source, table, names)
-        if columns != (tuple(range(len(names) - 1)), len(names) - 1):
+        if columns != (tuple(range(len(names) - 1)), len(names) - 1) or stated_ends(names):
             return _from_columns(source, table, columns)
     _refuse_unclear_coefficients(data, len(names or ()))
     degrees = data.widths - 1
@@ -66,6 +67,8 @@ def _numbered_terms(source: Source, rows: Rows) -> ListedTerms:
     ids = data.tokens.integers(places, "an index")
     data.tokens.refuse(places, ids < 0, "the index {} is negative")
     coefficients = data.tokens.numbers(data.last, _COEFFICIENT)
+    if data.tokens.any_padded(places):
+        return _from_words(source, data, [data.words(row)[:-1] for row in range(len(data))], coefficients)
     return ListedTerms(data, degrees, *np.unique(ids, return_inverse=True), coefficients)
 
 
@@ -117,19 +120,19 @@ def _from_columns(source: Source, table: Table, columns: Columns) -> ListedTerms
     terms = [list(filter(None, cells)) for cells in zip(*map(table.words, columns.variables), strict=True)]
     if len(terms[-1]) == 1 and terms[-1][0].lower() in ("total", "sum"):
         raise table.rows.error(-1, "this looks like a row of totals; remove it")
+    for row in [row for row, term in enumerate(terms) if len(term) < len(columns.variables)][:1]:
+        if stated_ends(table.names or ()) and all(is_number(word) for term in terms for word in term):
+            raise table.rows.error(row, "a vertex is missing; write a field as i i h")
+        source.notices.append(f"line {table.rows.lines[row]}: a missing variable lowers the term's degree")
     if columns.weight is None:
         return _from_words(source, table.rows, terms, np.ones(len(terms), np.int64))
     return _from_words(source, table.rows, terms, table.numbers(columns.weight, _COEFFICIENT))
 
 
 def _from_words(source: Source, rows: Rows, terms: list[list[str]], coefficients: np.ndarray) -> ListedTerms:
-    labels, variables = index_labels([word for term in terms for word in term], source.notices)
-    if labels.dtype == object and all(map(is_numeric_id, labels)):
-        labels, positions = np.unique(
-            np.array(list(map(whole_number, labels)), np.int64), return_inverse=True
-        )
-        variables = positions[variables]
-    return ListedTerms(rows, np.array(list(map(len, terms)), np.int64), labels, variables, coefficients)
+    degrees, words = np.array(list(map(len, terms)), np.int64), [word for term in terms for word in term]
+    labels, variables = labels_on_lines(source, words, np.repeat(rows.lines, degrees))
+    return ListedTerms(rows, degrees, labels, variables, coefficients)
 
 
 def _named_terms(source: Source) -> ListedTerms:

@@ -7,7 +7,6 @@ from borealis_mpi.problems.inputs.networks import likely_weight
 from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
 
 _DICTIONARY = re.compile(r"""([ \t,;|])\{((?:['"].*)?)\}[ \t]*$""", re.MULTILINE)
-_TWO_TUPLES = re.compile(r"^(\([^{\n]*?\)) (\([^{\n]*\)) (?=\{)", re.MULTILINE)  # the nodes of a lattice
 _NAME = re.compile(r"""(?:^|, )['"]([^'"]*)['"]: """)
 
 
@@ -21,7 +20,6 @@ def has_attributes(text: str) -> bool:
 
 def with_plain_weights(text: str, request: Request) -> str:
     """The same lines, with the weight in place of each dictionary; with nothing, if no edge has one."""
-    text = _TWO_TUPLES.sub(r"\1\t\2\t", text) if "(" in text[:1000] else text
     distinct = {content for _, content in _DICTIONARY.findall(text)}
     names = sorted({name for content in distinct for name in _NAME.findall(content)})
     is_used = request.kind in ("maxcut", *POLYNOMIAL_KINDS)

@@ -5,6 +5,7 @@ import re
 from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.grid import TRUTH_VALUES
 from borealis_mpi.formats.text.tokens import is_number
+from borealis_mpi.formats.text.tuples import with_keys_spread
 from borealis_mpi.problems.inputs.column_names import are_all_known
 from borealis_mpi.problems.inputs.matrices import counts_rows
 from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
@@ -15,6 +16,8 @@ _SAMPLE_CHARACTERS = 2000
 
 def without_frame_labels(text: str, request: Request) -> str | None:
     """None if there are no such labels. Tabs part the text's cells, and its lines keep their numbers."""
+    if spread := with_keys_spread(text, request):
+        return spread
     heading, *lines = text[:_SAMPLE_CHARACTERS].split("\n")
     lines = list(filter(None, lines if len(text) <= _SAMPLE_CHARACTERS else lines[:-1]))
     if not lines:
@@ -49,7 +52,9 @@ def _without_pandas_labels(
         request.notices.append("line 1 is skipped, as pandas's numbers for the columns")
         return body
     is_long = len(rows) > columns and columns <= (4 if request.kind in POLYNOMIAL_KINDS else 3)
-    if levels == 1 and (has_names or is_long):  # otherwise it is a matrix
+    has_gaps = levels == 1 < columns and not all(row[1] and row[2] for row in rows)
+    is_pivot = has_gaps and [row[0] for row in rows] != list(map(str, range(len(rows))))
+    if levels == 1 and (has_names or (is_long and not is_pivot)):  # otherwise it is a matrix
         request.notices.append("line 1 and the first column are skipped, as pandas's labels")
         return _without_first_column(body, "\t")
     return None

@@ -5,6 +5,7 @@ import numpy as np
 from borealis_mpi.formats.text.grid import CHECKED_SIDE, TRUTH_VALUES, Grid
 from borealis_mpi.formats.text.tokens import is_number, real_number
 from borealis_mpi.problems.inputs.column_names import QUANTITY, has_index_pair, matching, stated_ends
+from borealis_mpi.problems.inputs.matrices import is_adjacency, is_shaped
 
 _WIDEST_NAMED_LIST = 6  # the labels a to z of a larger matrix hold i, j and w too
 
@@ -12,20 +13,18 @@ _WIDEST_NAMED_LIST = 6  # the labels a to z of a larger matrix hold i, j and w t
 def is_matrix(grid: Grid, is_polynomial: bool, notices: list[str]) -> bool:
     """A matrix only where nobody would write such a list. Where both are plausible, a notice says so."""
     could_be_rows = grid.size < 3 and grid.corner is None and all(map(is_number, grid.column_labels or ()))
-    if grid.is_cross_labelled and not could_be_rows:
+    if (grid.is_cross_labelled and not could_be_rows) or grid.is_pivot:
+        return True
+    if grid.has_telling_blanks:
+        notices.append(f"read as a dense {grid.size} x {grid.size} matrix, by the pattern of its empty cells")
         return True
     if grid.size < 2 or _names_a_list(grid):
         return False
     values = np.array([list(map(_value, cells[:CHECKED_SIDE])) for cells in grid.cells[:CHECKED_SIDE]])
     if grid.numbers_above():  # the matrix's reader refuses them
-        if grid.size > 2 and _is_adjacency(values):
+        if grid.size > 2 and is_adjacency(values):
             return True
-        if (
-            grid.size > 2
-            and len(grid.above) == 1
-            and grid.above.widths[0] == grid.size
-            and _is_shaped(values)
-        ):
+        if grid.size > 2 and len(grid.above) == 1 and grid.above.widths[0] == grid.size and is_shaped(values):
             notices.append("read as a list; if it is a matrix under a line of labels, remove that line")
         return False
     shape = f"{grid.size} x {grid.size} matrix"
@@ -34,7 +33,7 @@ def is_matrix(grid: Grid, is_polynomial: bool, notices: list[str]) -> bool:
         other = "terms" if is_polynomial else "edgelist"
         notices.append(f"read as a dense {shape}; for a list, give --format {other}")
         return True
-    is_plausible = is_polynomial or _is_adjacency(values) or (grid.size > 2 and _is_shaped(values))
+    is_plausible = is_polynomial or is_adjacency(values) or (grid.size > 2 and is_shaped(values))
     if (is_plausible or grid.size > 3) and not has_sizes:
         what = "terms" if is_polynomial else "edges"
         notices.append(f"read as a list of {what}; if the file is a {shape}, give --format matrix")
@@ -54,20 +53,6 @@ def _names_a_list(grid: Grid) -> bool:
     )
 
 
-def _is_shaped(values: np.ndarray) -> bool:
-    """Symmetric or triangular."""
-    filled = np.nan_to_num(values, posinf=0, neginf=0)
-    return (
-        np.allclose(filled, filled.T, 1e-5, 0)
-        or not np.tril(filled, -1).any()
-        or not np.triu(filled, 1).any()
-    )
-
-
-def _is_adjacency(values: np.ndarray) -> bool:
-    return _is_shaped(values) and not np.nan_to_num(values.diagonal()).any()
-
-
 def _is_no_list(grid: Grid, values: np.ndarray, is_polynomial: bool) -> bool:
     size, listed = grid.size, values
     if grid.cells[0][0].lower() in TRUTH_VALUES:
@@ -84,15 +69,15 @@ def _is_no_list(grid: Grid, values: np.ndarray, is_polynomial: bool) -> bool:
     if size == 2:
         return False
     is_blank = np.isnan(values)
-    if _is_adjacency(values) or any(
+    if is_adjacency(values) or any(
         np.array_equal(side, np.tri(len(side), k=-1)) for side in (is_blank, is_blank.T)
     ):
         return True
     is_wide = listed.shape[1] > 3
     if is_polynomial:
         repeats_an_index = (np.diff(np.sort(ids), axis=1) == 0).any()
-        return is_wide and bool(repeats_an_index or _is_shaped(values))
-    if np.isin(values, (0, 1)).all() or (is_wide and _is_shaped(values)):
+        return is_wide and bool(repeats_an_index or is_shaped(values))
+    if np.isin(values, (0, 1)).all() or (is_wide and is_shaped(values)):
         return True
     has_names = grid.column_labels is not None and not is_number(grid.column_labels[0])
     # Four columns may be two vertices, a weight and a time.

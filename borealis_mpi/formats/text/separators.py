@@ -4,6 +4,7 @@ import csv
 import re
 
 from borealis_mpi.errors import InputError
+from borealis_mpi.formats.text.tuples import has_tuples, hide_tuples, show_tuples
 
 _WIDE_SPACE = re.compile(r"[^\S\x00-\x7f]")  # no-break, thin and ideographic spaces
 _COMMENT = re.compile(r'\s*"?(?:[#%]|//|[cC](?:\s|$))')
@@ -22,7 +23,22 @@ def normalise(text: str, name: str) -> str:
         text = _WIDE_SPACE.sub(" ", text).replace(minus_sign, "-").replace(zero_width_space, "")
     if any(mark in text for mark in (" #", "\t#", " //", "\t//")):
         text = _TRAILING_COMMENT.sub(_drop_trailing_comment, text)
+    if not has_tuples(text):
+        return _with_tabs(text, _separator(text), name)
+    text = hide_tuples(text)
     separator = _separator(text)
+    text = _with_tabs(text, separator, name)
+    if separator == " ":  # the spaces in a tuple part nothing
+        lines = text.split("\n")
+        text = "\n".join(line if line.startswith(("#", "%")) else "\t".join(_cells(line)) for line in lines)
+    return show_tuples(text)
+
+
+def _cells(line: str) -> list[str]:
+    return line.split("\t" if "\t" in line else None)
+
+
+def _with_tabs(text: str, separator: str, name: str) -> str:
     if '"' in text and _quotes_are_idle(text, separator):
         text = text.replace('"', "")
     if '"' in text:

@@ -9,6 +9,7 @@ import numpy as np
 from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.tokens import is_number, quoted, whole_number
+from borealis_mpi.problems.inputs.values import is_missing
 from borealis_mpi.problems.limits import MAX_TERMS, MAX_VARIABLES, check_limit
 
 MAX_TITLE_ROWS = 8
@@ -78,6 +79,8 @@ def count_titles(rows: Rows) -> int:
 
 def _is_prose(rows: Rows, row: int) -> bool:
     first, *rest = rows.tokens.words(rows.first[row] + np.arange(min(rows.widths[row], 20)))
+    if rest and is_missing(rest[0]) and rest[0][0].isalpha() and (is_number(first) or is_missing(first)):
+        return False
     if is_number(first):
         return len(rest) > 0 and len(rest[0]) > 3 and all(word.isalpha() for word in rest)
     if first.lower() in ("h", "x") and rest[-1:] == ["0"]:

@@ -69,7 +69,8 @@ def lines_of(rows: Rows) -> list[str]:
 def separator_of(lines: list[str]) -> str | None:
     """A tab, between which a name may hold spaces; or None for any white space."""
     sample = lines[-1000:]
-    return "\t" if 2 * sum("\t" in line.strip() for line in sample) > len(sample) else None
+    tabbed = sum("\t" in (line.strip() if " " in line else line) for line in sample)
+    return "\t" if 2 * tabbed > len(sample) else None
 
 
 def split_cells(line: str, separator: str | None) -> list[str]:

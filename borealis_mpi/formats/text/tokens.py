@@ -87,6 +87,11 @@ class Tokens:
         """Which tokens are just one of the letters, in either case."""
         return self.begin_with(tokens, letters) & (self.ends[tokens] - self.starts[tokens] == 1)
 
+    def any_padded(self, tokens: np.ndarray) -> bool:
+        """Whether one of the tokens is a whole number with leading zeros."""
+        zeros = tokens[self.codes[self.starts[tokens]] == ord("0")]
+        return bool((self.is_integer[zeros] & (self.ends[zeros] - self.starts[zeros] > 1)).any())
+
     def words(self, tokens: np.ndarray) -> list[str]:
         """The text of the tokens."""
         data, spans = self.data, zip(self.starts[tokens].tolist(), self.ends[tokens].tolist(), strict=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.inputs.values import unpadded_positions
 
 
 def fixed_from(problem: Problem, values: Any, name: str = "fixed") -> np.ndarray:
@@ -55,6 +56,13 @@ def assignment_from(problem: Problem, start: Any) -> np.ndarray:
     return assignment
 
 
+def positions_by_text(problem: Problem) -> dict[str, int]:
+    """Each variable under the text of its label, and under any other name that can only mean it."""
+    texts = list(map(str, problem.labels.tolist()))
+    unpadded = unpadded_positions(texts) if problem.labels.dtype == object else {}
+    return {**unpadded, **problem.aliases, **{text: position for position, text in enumerate(texts)}}
+
+
 def _positions(problem: Problem, labels: list[Any], name: str) -> list[int]:
     """A label that the problem lacks is tried as text, which is how files keep labels."""
     known = problem.labels.tolist()
@@ -69,7 +77,7 @@ def _positions(problem: Problem, labels: list[Any], name: str) -> list[int]:
         except TypeError:
             raise InputError(f"{name}: a label must be hashable, not a {type(label).__name__}") from None
         if position is None:
-            by_text = by_text or {str(each): position for position, each in enumerate(known)}
+            by_text = by_text or positions_by_text(problem)
             position = by_text.get(str(label))
         if position is None or (isinstance(label, bool) and not isinstance(known[position], bool)):
             is_value = isinstance(label, Real) and label in (1, 0, -1)

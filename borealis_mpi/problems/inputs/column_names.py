@@ -56,6 +56,14 @@ def paired_ends(names: Sequence[str], reach: int = 1) -> tuple[int, int] | None:
     return None
 
 
+def names_an_end(name: str) -> bool:
+    """Whether the column holds one end of each edge, as `source` or `i` does."""
+    word = plain(name)
+    return bool(_SOURCE.fullmatch(word) or _TARGET.fullmatch(word)) or any(
+        word in pair for pair in _INDEX_PAIRS
+    )
+
+
 def has_index_pair(names: Sequence[str]) -> bool:
     """Whether two neighbours are `u,v`, `i,j` or `row,col`."""
     return not _INDEX_PAIRS.isdisjoint(pairwise(map(plain, names)))

@@ -16,7 +16,13 @@ from borealis_mpi.problems.inputs.column_names import (
     stated_ends,
 )
 from borealis_mpi.problems.inputs.columns import SAMPLE_ROWS, edge_columns
-from borealis_mpi.problems.inputs.containers import as_list, as_tuples, is_frame, is_series
+from borealis_mpi.problems.inputs.containers import (
+    as_list,
+    as_tuples,
+    is_frame,
+    is_series,
+    refuse_dimod_model,
+)
 from borealis_mpi.problems.inputs.networks import attribute_weights, is_network
 from borealis_mpi.problems.inputs.values import is_real, real_numbers
 
@@ -28,6 +34,7 @@ class Edges(NamedTuple):
 
 def edges_in(container: Any, kind: str, notices: list[str]) -> Edges:
     """From rows, a table with named columns, or a mapping from pairs to weights."""
+    refuse_dimod_model(container)
     if is_network(container) or hasattr(container, "tocoo"):
         builder = "from_networkx" if is_network(container) else "from_matrix"
         raise InputError(f"expected a list of edges, not {type(container).__name__}; use {builder}")
@@ -59,6 +66,8 @@ def _from_frame(frame: Any, kind: str, notices: list[str]) -> Edges:
     if len(set(names)) < len(names):
         raise InputError("two columns of the frame have the same name")
     index = getattr(frame, "index", None)
+    if index is not None and frame.columns.name is not None and not stated_ends(list(map(str, names))):
+        raise InputError("the frame's columns are labels, as in a pivot table; use from_matrix")
     if index is not None and _holds_an_end(index, names):
         return _from_frame(frame.reset_index(), kind, notices)
     columns = [np.asarray(frame[name], object).tolist() for name in names]
@@ -84,6 +93,11 @@ def _from_columns(
 ) -> Edges:
     if len(columns) > 1 and not columns[0]:
         return Edges([])
+    if len(columns) == 2 and not stated_ends(list(map(str, names))):
+        for keys, weights in (columns, columns[::-1]):
+            if all(isinstance(key, tuple) and len(key) == 2 for key in keys) and all(map(is_real, weights)):
+                notices.append(f"each tuple, such as {keys[0]!r}, is read as the ends of an edge")
+                return Edges([end for key in keys for end in key], real_numbers(list(weights), "edge weight"))
     samples = [list(map(str, column[:SAMPLE_ROWS])) for column in columns]
     try:
         (first, second), weight = edge_columns(list(map(str, names)), samples, kind, notices)
@@ -139,9 +153,7 @@ def _from_rows(given: list[Any], kind: str, notices: list[str]) -> Edges:
     if not widths <= ({2, 3} if kind == "maxcut" else {2}):
         raise InputError("an edge must be (u, v) or, only under maxcut, (u, v, weight)")
     weights = real_numbers([(*row, 1)[2] for row in rows], "edge weight") if 3 in widths else None
-    if str in types:
-        notices.append("an edge is a string; its two characters are taken as the vertices")
-    elif rows and (doubt := _other_reading(rows)):
+    if rows and (doubt := _other_reading(rows)):
         notices.append(doubt)
     return Edges(ends, weights)
 
@@ -151,8 +163,6 @@ def _other_reading(rows: list[tuple[Any, ...]]) -> str | None:
     for side in (0, 1):
         if all(isinstance(row[side], tuple) and is_real(row[1 - side]) for row in rows):
             return "each edge joins a tuple to a number; for weighted edges, give (u, v, weight)"
-    if any(row[0] is None or row[1] is None for row in rows):
-        return "None is read as a vertex; if it marks a missing end, leave that edge out"
     size = len(rows)
     if size <= 3 and all(len(row) == size and all(map(is_real, row)) for row in rows):
         square = np.array(rows, float)

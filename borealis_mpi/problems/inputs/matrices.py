@@ -47,11 +47,13 @@ def entries_of(matrix: Any) -> Entries:
 
 
 def adjacency(labels: np.ndarray, entries: Entries, kind: str | None, notices: list[str]) -> Listing:
-    """The edges of a matrix that is symmetric or holds one triangle."""
+    """The edges of a matrix that is symmetric, or gives each pair once as a triangle does."""
     _, pairs, values = entries
     if (pairs[:, 0] < pairs[:, 1]).any() and (pairs[:, 0] > pairs[:, 1]).any():
         if once := upper_triangle(pairs, values, notices):
             pairs, values = once
+        elif len(np.unique(np.sort(pairs), axis=0)) == len(pairs):
+            notices.append("the matrix is not symmetric; each entry is an edge")
         elif kind == "maxcut":
             raise InputError("the matrix of a Max-Cut problem must be symmetric or triangular")
         else:
@@ -64,18 +66,15 @@ def counts_rows(labels: Sequence[str]) -> bool:
     return any(all(label == str(number) for number, label in enumerate(labels, start)) for start in (0, 1))
 
 
-def column_order(row_labels: Sequence[str], column_labels: Sequence[str], has_named_axis: bool) -> list[int]:
-    """For each row of a labelled matrix, the column of the same variable."""
-    for side, labels in (("rows", row_labels), ("columns", column_labels)):
-        if len(set(labels)) < len(labels):
-            repeated = next(label for label in labels if labels.count(label) > 1)
-            raise InputError(f"two {side} of the matrix have the label {repeated!r}")
-    columns = {label: column for column, label in enumerate(column_labels)}
-    if columns.keys() == set(row_labels):
-        return [columns[label] for label in row_labels]
-    # A side that was never labelled just counts. So may a pivot table with gaps, but it names its axes.
-    is_unrelated = columns.keys().isdisjoint(row_labels)
-    if (counts_rows(row_labels) or counts_rows(column_labels)) and (is_unrelated or not has_named_axis):
-        return list(range(len(row_labels)))
-    stray = next(label for label in row_labels if label not in columns)
-    raise InputError(f"the matrix has a row {stray!r} but no such column; both must name the same variables")
+def is_shaped(values: np.ndarray) -> bool:
+    """Symmetric or triangular."""
+    filled = np.nan_to_num(values, posinf=0, neginf=0)
+    return (
+        np.allclose(filled, filled.T, 1e-5, 0)
+        or not np.tril(filled, -1).any()
+        or not np.triu(filled, 1).any()
+    )
+
+
+def is_adjacency(values: np.ndarray) -> bool:
+    return is_shaped(values) and not np.nan_to_num(values.diagonal()).any()

@@ -14,6 +14,26 @@ from borealis_mpi.problems.ragged import offsets_of
 from borealis_mpi.problems.weights import as_weights
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+PADDED = re.compile(r"0[0-9]+")  # a name, as a postcode is, and not the number that it spells
+_NUMBER = re.compile(r"[-+]?[0-9]+(?:\.0*)?|[0-9]\.[0-9]+e\+[0-9]+")
+_MISSING = re.compile(r"|[-?.]|\\N|NaT|(?i:#?n/?a|<na>|-?nan|null|none|nil|missing|undefined|#[a-z/0]+[!?])")
+
+
+class MissingLabelError(InputError):
+    label: object
+
+
+def is_missing(label: object) -> bool:
+    """Whether it is what a program writes where it has no value."""
+    return label is None or (isinstance(label, str) and _MISSING.fullmatch(label) is not None)
+
+
+def missing_label(label: object) -> MissingLabelError:
+    error = MissingLabelError(
+        f"a label is missing: {label!r} stands among numbers; fill it in, or leave it out"
+    )
+    error.label = label
+    return error
 
 
 def all_integers(values: Iterable[Any]) -> bool:
@@ -47,12 +67,24 @@ def index_labels(items: list[Any], notices: list[str]) -> tuple[np.ndarray, np.n
         positions = np.array([seen.setdefault(item, len(seen)) for item in items], np.int64)
     except TypeError as error:
         raise InputError(f"a label must be hashable ({error})") from None
-    _check_labels(list(seen), notices)
+    check_labels(list(seen), notices)
     return np.fromiter(seen, object, len(seen)), positions
 
 
-def _check_labels(labels: list[Any], notices: list[str]) -> None:
+def check_labels(labels: list[Any], notices: list[str]) -> None:
+    """Refuse a gap among numbers, and give notice of labels that may not be what they seem."""
     names = [label for label in labels if isinstance(label, str)]
+    if marks := list(filter(is_missing, labels)):
+        others = (label for label in labels if not is_missing(label))
+        if len(marks) < len(labels) and all(_NUMBER.fullmatch(str(label)) for label in others):
+            raise missing_label(marks[0])
+        notices.append(f"{marks[0]!r} is read as a name; if it marks a missing end, leave those entries out")
+    if padded := list(filter(PADDED.fullmatch, names)):
+        numbers = {str(label): label for label in labels if _INTEGER.fullmatch(str(label))}
+        for name in padded:
+            if (twin := numbers.setdefault(_unpadded(name), name)) is not name:
+                notices.append(f"labels such as {name!r} and {twin!r} are different variables")
+                break
     if len(set(map(str.casefold, names))) < len(names):
         notices.append("some names differ only in letter case; they are different variables")
     if len(names) == len(labels):
@@ -68,6 +100,29 @@ def _check_labels(labels: list[Any], notices: list[str]) -> None:
             twins.append(f"{other!r} and {label!r}")
     if twins:
         notices.append(f"labels such as {twins[0]} differ only in type; they are different variables")
+
+
+def _unpadded(text: str) -> str:
+    return text.lstrip("0") or "0"
+
+
+def unpadded_positions(texts: Sequence[str]) -> dict[str, int]:
+    """Where 7 can only mean 007, as after a spreadsheet has dropped the zeros."""
+    padded = {position: _unpadded(text) for position, text in enumerate(texts) if PADDED.fullmatch(text)}
+    counts = Counter(padded.values())
+    return {text: position for position, text in padded.items() if counts[text] == 1}
+
+
+def notice_keys_as_labels(keys: Iterable[Any], labels: Iterable[Any], notices: list[str]) -> None:
+    """With a lattice's labels, the key (0, 1) may be meant as the field of one variable."""
+    tuples = {label for label in labels if isinstance(label, tuple)}
+    for key in keys if tuples else ():
+        if isinstance(key, tuple) and key in tuples:
+            notices.append(
+                f"{key!r} is read as joining its items, but it is also a label; for a term of that one"
+                f" variable, write ({key!r}, {key!r})"
+            )
+            return
 
 
 def labels_from_text(names: Sequence[object]) -> np.ndarray:

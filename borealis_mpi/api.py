@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from borealis_mpi.config import Origin, flatten
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.inputs.containers import refuse_dimod_model
 from borealis_mpi.ranks.world import MpiWorld, World
 from borealis_mpi.result import Result
 from borealis_mpi.runs.known import Known
@@ -151,6 +152,7 @@ def _sources(problem: object, overrides: dict[str, Any]) -> tuple[str | None, di
         is_config = path.lower().endswith(".toml")
         return (path, overrides) if is_config else (None, overrides | {"problem.file": path})
     if not isinstance(problem, Problem | None):
+        refuse_dimod_model(problem)
         raise InputError(
             f"expected a path, or a problem from one of the from_* functions, not {type(problem).__name__}"
         )

@@ -18,6 +18,8 @@ FORMATS = (
     "graphml",
     "gexf",
     "pajek",
+    "adjlist",
+    "lgl",
     "bqm",
     "bqpjson",
     "lp",

@@ -11,6 +11,7 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.formats.adjustments import comments_of_document, notice_adjustments
 from borealis_mpi.formats.documents.bqpjson import read_bqpjson
 from borealis_mpi.formats.documents.dimod_models import read_bqm_file, read_bqm_json, read_lp
+from borealis_mpi.formats.documents.neighbours import read_adjlist, read_lgl
 from borealis_mpi.formats.documents.networks import read_gexf, read_gml, read_graphml
 from borealis_mpi.formats.documents.opb import read_opb
 from borealis_mpi.formats.documents.pajek import read_pajek
@@ -60,6 +61,8 @@ _DOCUMENT_READERS: dict[str, Callable[[Request, str], Problem]] = {
     "graphml": read_graphml,
     "gexf": read_gexf,
     "pajek": read_pajek,
+    "adjlist": read_adjlist,
+    "lgl": read_lgl,
     "bqm": read_bqm_json,
     "bqpjson": read_bqpjson,
     "lp": read_lp,
@@ -153,7 +156,11 @@ def _source_of(text: str, quoted_names: list[int], request: Request) -> Source:
 def _comment_rows(rows: Rows) -> np.ndarray:
     tokens = rows.tokens
     hashed = rows.first[tokens.begin_with(rows.first, "#")]
-    is_failed_cell = np.array([word in _SPREADSHEET_ERRORS for word in tokens.words(hashed)], bool)
-    tokens.refuse(hashed, is_failed_cell, "{} is a spreadsheet's error, not a value")
+    words = np.array(tokens.words(hashed), object)
+    is_numbered = tokens.is_integer[rows.first[-1] : rows.first[-1] + 2].any()
+    is_name = (words == "#N/A") & ~is_numbered  # the reader of names gives notice of it
+    is_failed_cell = np.array([word in _SPREADSHEET_ERRORS for word in words], bool)
+    tokens.refuse(hashed, is_failed_cell & ~is_name, "{} is a spreadsheet's error, not a value")
     has_second_slash = tokens.codes[tokens.starts[rows.first] + 1] == ord("/")
-    return tokens.begin_with(rows.first, "#%") | (tokens.begin_with(rows.first, "/") & has_second_slash)
+    is_marked = tokens.begin_with(rows.first, "#%") | (tokens.begin_with(rows.first, "/") & has_second_slash)
+    return is_marked & ~np.isin(rows.first, hashed[is_name])

@@ -16,6 +16,7 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.kernels.state import ROUND_TRIPS
 from borealis_mpi.model.work import SECOND
 from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.inputs.containers import refuse_dimod_model
 from borealis_mpi.ranks.world import World
 from borealis_mpi.runs.instance import load_instance
 from borealis_mpi.runs.interruption import Interruption
@@ -96,6 +97,7 @@ def _as_temperatures(given: Any) -> list[float]:
 
 def _settings(problem: object, options: Mapping[str, Any] | None, keywords: dict[str, Any]) -> Settings:
     if not isinstance(problem, Problem | str | os.PathLike):
+        refuse_dimod_model(problem)
         raise InputError(
             f"expected a path, or a problem from one of the from_* functions, not {type(problem).__name__}"
         )

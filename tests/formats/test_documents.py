@@ -215,7 +215,6 @@ def constrained():
         ("p cnf 2 1\na 1 0\ne 2 0\n1 2 0\n", "QDIMACS"),
         ('<?xml version="1.0"?>\n<instance format="XCSP3"/>', "XML format"),
         (written(lambda stream: nx.write_graph6(nx.path_graph(3), stream)), "graph6"),
-        (written(lambda stream: nx.write_adjlist(nx.path_graph(3), stream)), "adjacency list"),
         (json.dumps(nx.node_link_data(nx.path_graph(3), edges="links")), "node-link"),
         (json.dumps(dimod.ExactSolver().sample(model("SPIN")).to_serializable()), "SampleSet"),
         ("{(0, 1): -1,\n (1, 1): 2}", "Python literal"),

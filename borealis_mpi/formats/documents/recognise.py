@@ -2,6 +2,7 @@
 
 import re
 
+from borealis_mpi.formats.documents.neighbours import neighbours_format
 from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.detect import suffix_of
 
@@ -61,7 +62,6 @@ _NOT_READ_BY_SUFFIX = {
     ".s6": "graph6 or sparse6",
 }
 _COMMENTS = re.compile(r"\s*+(?:(?:#|%|//).*\n\s*+)*+")
-_ADJACENCY_LIST = re.compile(r"#.*\n# GMT .*\n#")
 
 
 def document_format(text: str, request: Request) -> str | None:
@@ -78,8 +78,6 @@ def document_format(text: str, request: Request) -> str | None:
     for name, (pattern, advice) in _NOT_READ.items():
         if _NOT_READ_BY_SUFFIX.get(suffix) == name or re.match(pattern, body, flags):
             raise request.error(f"the {name} format is not read; {advice}")
-    if _ADJACENCY_LIST.match(head):
-        raise request.error(f"networkx's adjacency list format is not read; {_AS_GRAPH}")
     if suffix == ".tgf" and "\n#" in text:
         raise request.error(f"the Trivial Graph Format is not read; {_AS_GRAPH}")
-    return None
+    return neighbours_format(head, request)

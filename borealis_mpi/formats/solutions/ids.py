@@ -10,6 +10,7 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.formats.text.tokens import quoted, whole_number
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.formula import Formula
+from borealis_mpi.problems.inputs.assignments import positions_by_text
 
 Line = tuple[int, str]  # its number in the file, and its text
 Entry = tuple[int, str, bool]  # a line's number, a label and its value
@@ -21,7 +22,7 @@ class Ids:
     def __init__(self, name: str, problem: Problem) -> None:
         self.name, self.problem = name, problem
         self.texts = [str(label) for label in problem.labels.tolist()]
-        self._positions = {text: position for position, text in enumerate(self.texts)}
+        self._positions = positions_by_text(problem)
         self.are_numbers = problem.labels.dtype != object
 
     def error(self, line: int, cause: str) -> InputError:

@@ -19,6 +19,8 @@ FORMATS = (
     "graphml",
     "gexf",
     "pajek",
+    "adjlist",
+    "lgl",
     "bqm",
     "bqpjson",
     "lp",

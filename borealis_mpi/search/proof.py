@@ -19,6 +19,10 @@ class Proof:
         self.lowest_cost: int | None = None  # in the model's units
 
     def work_out(self, reduces_first: bool, must_give_way: Callable[[], bool]) -> None:
+        with suppress(GaveWay), giving_way(must_give_way):
+            self._work_out(reduces_first)
+
+    def _work_out(self, reduces_first: bool) -> None:
         from borealis_mpi.reductions.combined import lowest_cost
 
         prepared, self.is_pending = self._prepared, False
@@ -31,17 +35,15 @@ class Proof:
             )  # a graph's rules only tighten its bound
             return [lowest_cost(step.model) + step.offset, *([lowest_cost(self._model)] if is_needed else [])]
 
-        with suppress(GaveWay), giving_way(must_give_way):
-            if reduces_first:
-                reduce(prepared)
-            if not prepared.is_unsatisfiable:
-                self.take(max(timed(bounds)[0]))
+        if reduces_first:
+            reduce(prepared)
+        if not prepared.is_unsatisfiable:
+            self.take(max(timed(bounds)[0]))
 
-    def work_out_aside(self, must_give_way: Callable[[], bool]) -> None:
+    def work_out_aside(self) -> None:
         """The bound of the reductions alone, for a run whose searches they must not touch."""
-        aside = Proof(copy.copy(self._prepared), is_wanted=True)
-        aside.work_out(True, must_give_way)
-        self.is_pending = False
+        aside, self.is_pending = Proof(copy.copy(self._prepared), is_wanted=True), False
+        aside._work_out(True)
         self.restore(aside.state())
 
     def take(self, bound: float) -> bool:

@@ -13,7 +13,7 @@ from borealis_mpi.model.work import SECOND
 from borealis_mpi.problems.base import Number
 from borealis_mpi.scouts import feasibility
 from borealis_mpi.scouts.base import Effort
-from borealis_mpi.scouts.patience import can_walk
+from borealis_mpi.scouts.patience import can_walk, loads_in_time
 from borealis_mpi.scouts.rounds.fresh import FreshRounds
 from borealis_mpi.search.briefing import brief_for, reduced_for_scouts
 from borealis_mpi.search.findings import Findings
@@ -251,7 +251,8 @@ class Search:
 
     def _work_out_bound(self, reduces_first: bool) -> None:
         if self._is_bound_aside:
-            self.proof.work_out_aside(self.team.member.is_signalled)
+            member = self.team.member
+            loads_in_time(member.ground, member.workspace, self.proof.work_out_aside)
         else:
             self.proof.work_out(reduces_first, self.team.member.is_signalled)
         self._follow_proof()

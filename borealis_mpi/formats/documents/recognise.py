@@ -2,6 +2,7 @@
 
 import re
 
+from borealis_mpi.formats.documents.neighbours import neighbours_format
 from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.detect import suffix_of
 
@@ -93,7 +94,6 @@ _WCSP_HEAD = re.compile(
     r"(?![chpx]\s)\S*[^\W\deE]\S*[ \t]+(\d{1,9})[ \t]+(\d{1,9})(?:[ \t]+\d+){2}\s+([\d \t]+)"
 )
 _COMMENTS = re.compile(r"\s*+(?:(?:#|%|//).*\n\s*+)*+")
-_ADJACENCY_LIST = re.compile(r"#.*\n# GMT .*\n#")
 
 
 def document_format(text: str, request: Request) -> str | None:
@@ -113,11 +113,9 @@ def document_format(text: str, request: Request) -> str | None:
         raise request.error(f"the {name} format is not read; {advice}")
     if suffix == ".lp" and re.search(rf"^\s?{_LP_START}\b", body, flags):
         return "lp"  # whose reader names what stands before that
-    if _ADJACENCY_LIST.match(head):
-        raise request.error(f"networkx's adjacency list format is not read; {_AS_GRAPH}")
     if suffix == ".tgf" and "\n#" in text:
         raise request.error(f"the Trivial Graph Format is not read; {_AS_GRAPH}")
-    return None
+    return neighbours_format(head, request)
 
 
 def _by_counts(body: str, text: str) -> str | None:

@@ -25,7 +25,9 @@ class Rounding(NamedTuple):
         if not any(weights.dtype.kind == "f" for weights in families):
             return cls()
         multiples, unit = whole_multiples(families)
-        reals, wholes = (np.concatenate([each.astype(float) for each in part]) for part in (families, multiples))
+        reals, wholes = (
+            np.concatenate([each.astype(float) for each in part]) for part in (families, multiples)
+        )
         high = float(unit)
         product, rest = _exact_product(wholes, high)
         changes = np.abs(reals - product - rest - wholes * float(unit - Fraction(high)))

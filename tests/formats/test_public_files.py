@@ -1,6 +1,7 @@
 """The public instances and awkward inputs, each with the options that its index gives."""
 
 import csv
+import json
 from itertools import pairwise
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 from reading import optimum
+from run_checks import call
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.read import read_problem
@@ -59,6 +61,20 @@ def test_files_from_the_field(shared):
             continue
         assert optimum(reading.problem) == pytest.approx(float(expected.removesuffix(" or exit 2"))), row
         assert notice in " ".join(reading.notices), row
+
+
+def test_files_that_users_reported(shared, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(shared / "reported")
+    for row in index(shared / "reported"):
+        expected, output = row["expected"], tmp_path / f"{row['file']}.h5"
+        code = call(row["file"], *row["options"].split(), "--json", "--output", output)
+        printed = capsys.readouterr()
+        if code:
+            assert code == 2 and "exit 2" in expected and expected.partition("exit 2: ")[2] in printed.err, (
+                row
+            )
+        else:
+            assert json.loads(printed.out)["objective"] == int(expected.removesuffix(" or exit 2")), row
 
 
 def test_each_best_value_lies_between_the_bound_and_a_random_answer(shared):

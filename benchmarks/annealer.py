@@ -7,7 +7,7 @@ import numpy as np
 from borealis_mpi.config import Settings
 from borealis_mpi.model.model import Model
 from borealis_mpi.problems.base import Problem
-from borealis_mpi.tuning.penalty import Scales
+from borealis_mpi.tempering.tuning.penalty import Scales
 
 
 def quadratic_model(problem: Problem, model: Model) -> Any:

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from borealis_mpi.config import Origin, flatten
 from borealis_mpi.errors import InputError
+from borealis_mpi.parallel.world import MpiWorld, World
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.inputs.containers import refuse_dimod_model
-from borealis_mpi.ranks.world import MpiWorld, World
 from borealis_mpi.result import Result
 from borealis_mpi.runs.known import Known
-from borealis_mpi.runs.request import Request, perform
+from borealis_mpi.runs.request import Call, perform
 from borealis_mpi.runs.wording import as_python
 
 if TYPE_CHECKING:
@@ -86,11 +86,11 @@ def solve(
     )
     keywords = {key: value for key, value in zip(_KEYWORDS, arguments, strict=True) if value is not None}
 
-    def ask() -> Request:
+    def ask() -> Call:
         config, overrides = _sources(problem, _overrides(options, keywords))
         known = Known(_taken_out("problem.fix", overrides), _taken_out("search.start", overrides))
         origins = {key: Origin(_KEYWORDS[key] if key in keywords else key) for key in overrides}
-        return Request(
+        return Call(
             problem if isinstance(problem, Problem) else None,
             config,
             overrides,
@@ -102,7 +102,7 @@ def solve(
 
     try:
         if ranks is not None:
-            from borealis_mpi.ranks.local import rank_count
+            from borealis_mpi.parallel.local import rank_count
             from borealis_mpi.runs.remote_request import perform_on_ranks
 
             if communicator is not None:

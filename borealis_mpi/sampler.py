@@ -20,7 +20,7 @@ from borealis_mpi.problems.inputs.containers import refuse_dimod_model
 from borealis_mpi.problems.inputs.values import notice_keys_as_labels
 from borealis_mpi.problems.polynomial import Polynomial
 from borealis_mpi.problems.ragged import offsets_of
-from borealis_mpi.tuning.betas import SCHEDULE_TYPES, beta_schedule_for, whole_number
+from borealis_mpi.tempering.tuning.betas import SCHEDULE_TYPES, beta_schedule_for, whole_number
 
 _SOLVING = ("sweeps", "time_limit", "target", "options")
 _SCHEDULING = ("num_sweeps", "num_sweeps_per_beta", "beta_range", "beta_schedule_type", "beta_schedule")
@@ -245,9 +245,9 @@ def _check_updates(given: dict[str, Any]) -> None:
 def _annealing_runs(
     problem: Problem, starts: np.ndarray, count: int, seed: int, given: dict[str, Any]
 ) -> _Reads:
-    from borealis_mpi.chains.annealing import Annealer, Course
-    from borealis_mpi.chains.workspace import Workspace
     from borealis_mpi.model.model import build_model
+    from borealis_mpi.tempering.annealing.reads import Annealer, Course
+    from borealis_mpi.tempering.workspace import Workspace
 
     began, seed = time.perf_counter_ns(), whole_number("seed", seed, 0)
     is_interrupted: Callable[[], object] = given.get("interrupt_function", lambda: False)

@@ -9,12 +9,12 @@ from fractions import Fraction
 import numpy as np
 
 import borealis_mpi
-from borealis_mpi.chains.population import to_saved
 from borealis_mpi.config import make_settings
-from borealis_mpi.ranks.world import World
-from borealis_mpi.search.preparation import prepare
-from borealis_mpi.search.search import Search
-from borealis_mpi.search.team import Team
+from borealis_mpi.parallel.world import World
+from borealis_mpi.portfolio.preparation import prepare
+from borealis_mpi.portfolio.solver import Search
+from borealis_mpi.portfolio.team import Team
+from borealis_mpi.tempering.population import to_saved
 
 HARD_WEIGHT = Fraction(5, 2)
 VIOLATED = {

@@ -9,7 +9,7 @@ import borealis_mpi
 from borealis_mpi import InputError
 from borealis_mpi.cli.options import add_setting_flags, overrides_of
 from borealis_mpi.config_file import load_settings, parse_assignment
-from borealis_mpi.tuning.ladder import given_ladder
+from borealis_mpi.tempering.tuning.ladder import given_ladder
 
 CONFIGS = Path(__file__).parents[1] / "configs"
 # T_min, T_max, N_T, N_c, maxMCS

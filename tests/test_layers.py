@@ -10,25 +10,25 @@ LAYERS = [
     {"errors", "version"},
     {"problems"},
     {"formats", "result", "model"},
-    {"config", "kernels", "storage", "trust"},
-    {"config_file", "ranks", "analysis", "reductions"},
-    {"chains"},
-    {"tuning"},
+    {"config", "jit", "storage", "trust"},
+    {"config_file", "parallel", "analysis"},
+    {"presolve"},
+    {"tempering"},
     {"scouts"},
-    {"search"},
+    {"portfolio"},
     {"runs"},
     {"api"},
     {"cli", "sampler", "__init__"},
     {"__main__"},
 ]
 HOMES = {
-    "numba": {"kernels"},
-    "llvmlite": {"kernels"},
+    "numba": {"jit"},
+    "llvmlite": {"jit"},
     "pysat": {"scouts"},
     "h5py": {"storage"},
-    "mpi4py": {"ranks", "api"},
+    "mpi4py": {"parallel", "api"},
 }
-BARRED = {"analysis": {"kernels", "model"}, "storage": {"model"}}
+BARRED = {"analysis": {"jit", "model"}, "storage": {"model"}}
 
 
 def level(part):

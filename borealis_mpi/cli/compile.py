@@ -14,9 +14,9 @@ def main(argv: list[str]) -> int:
         description="Compile every kernel for this kind of processor, so that no later run has to.\n"
         "The code is kept under $NUMBA_CACHE_DIR, or else under ~/.cache.",
     ).parse_args(argv)
-    from borealis_mpi.kernels.compile import cache_folder
-    from borealis_mpi.ranks.compiling import announcing_compiles
-    from borealis_mpi.search.precompile import compile_steps
+    from borealis_mpi.jit.compile import cache_folder
+    from borealis_mpi.parallel.compiling import announcing_compiles
+    from borealis_mpi.portfolio.precompile import compile_steps
 
     if cache_folder() is None:
         raise InputError("there is nowhere to keep the kernels; set NUMBA_CACHE_DIR to a writable folder")

@@ -22,9 +22,9 @@ from borealis_mpi.cli.signals import StopRequest
 from borealis_mpi.config import DURATION, GENERATOR, Origin, Settings
 from borealis_mpi.config_file import load_settings, parse_value
 from borealis_mpi.errors import InputError
-from borealis_mpi.ranks.descriptors import check_given
-from borealis_mpi.ranks.joining import join_world
-from borealis_mpi.ranks.world import MpiWorld, World
+from borealis_mpi.parallel.descriptors import check_given
+from borealis_mpi.parallel.joining import join_world
+from borealis_mpi.parallel.world import MpiWorld, World
 from borealis_mpi.runs.ensemble.plan import Entry, file_entries, generated_entries, planned_runs
 from borealis_mpi.runs.ensemble.targets import with_targets
 from borealis_mpi.runs.streams import check_ensemble_streams

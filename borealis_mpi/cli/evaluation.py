@@ -12,12 +12,12 @@ from borealis_mpi.cli.evaluation_lines import Answer
 from borealis_mpi.cli.failure import leave_now
 from borealis_mpi.cli.signals import StopRequest, on_stop_signal
 from borealis_mpi.errors import InputError
-from borealis_mpi.ranks.launch import BACKGROUND_VARIABLE, launched
+from borealis_mpi.parallel.launch import BACKGROUND_VARIABLE, launched
 
 if TYPE_CHECKING:
     from argparse import Namespace
 
-    from borealis_mpi.search.team import Team
+    from borealis_mpi.portfolio.team import Team
 
 _RANKS_GRACE_SECONDS = 0.4
 

@@ -12,15 +12,15 @@ from borealis_mpi.cli.solve import sources_of
 from borealis_mpi.config import Settings
 from borealis_mpi.config_file import load_settings
 from borealis_mpi.errors import InputError
+from borealis_mpi.parallel.compiling import COMPILING, announcing_compiles
+from borealis_mpi.portfolio.solver import Search
+from borealis_mpi.portfolio.team import Team
 from borealis_mpi.problems.base import Problem
-from borealis_mpi.ranks.compiling import COMPILING, announcing_compiles
 from borealis_mpi.runs.instance import load_instance
 from borealis_mpi.runs.outputs import choose_if_exists
 from borealis_mpi.runs.run import Watcher, run
 from borealis_mpi.runs.streams import check_streams
 from borealis_mpi.runs.wording import errors_as_typed
-from borealis_mpi.search.search import Search
-from borealis_mpi.search.team import Team
 
 _MARGIN_SECONDS = 1.0
 _CHECKING_SHARE = 0.1  # of the time, at most, goes on checking improvements exactly

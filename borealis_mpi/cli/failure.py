@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NoReturn
 from borealis_mpi.errors import InputError
 
 if TYPE_CHECKING:  # NumPy waits until signals are caught
-    from borealis_mpi.ranks.world import World
+    from borealis_mpi.parallel.world import World
 
 before_leaving: list[Callable[[int], None]] = []  # each is told the exit code of an abrupt end
 
@@ -46,9 +46,9 @@ def silence_standard_output() -> None:
 
 @contextmanager
 def ending_all_ranks(world: "World") -> Iterator[None]:
-    from borealis_mpi.ranks.mail import RankFailure
-    from borealis_mpi.ranks.speaker import wait_to_speak
-    from borealis_mpi.ranks.world import MpiWorld
+    from borealis_mpi.parallel.mail import RankFailure
+    from borealis_mpi.parallel.speaker import wait_to_speak
+    from borealis_mpi.parallel.world import MpiWorld
 
     try:
         yield

@@ -12,7 +12,7 @@ from itertools import pairwise
 from borealis_mpi.cli.failure import log, silence_standard_output
 from borealis_mpi.cli.signals import handlers_put_back
 from borealis_mpi.errors import InputError
-from borealis_mpi.ranks.launch import LINE_VARIABLE, ignoring_launcher, launched
+from borealis_mpi.parallel.launch import LINE_VARIABLE, ignoring_launcher, launched
 
 COMMANDS = ("solve", "ensemble", "generate", "verify", "report", "init", "compile")
 _USE_EVERY_RANK = ("solve", "ensemble", "evaluation")  # the others do their work in each task of a launcher

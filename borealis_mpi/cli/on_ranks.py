@@ -7,9 +7,9 @@ from collections.abc import Callable
 from borealis_mpi.cli.failure import before_leaving, log
 from borealis_mpi.cli.signals import STOP_SIGNALS
 from borealis_mpi.errors import InputError
-from borealis_mpi.ranks.descriptors import descriptors_for, open_descriptors
-from borealis_mpi.ranks.launch import launched
-from borealis_mpi.ranks.local import LaunchFailure, LocalRanks, Parent, rank_count
+from borealis_mpi.parallel.descriptors import descriptors_for, open_descriptors
+from borealis_mpi.parallel.launch import launched
+from borealis_mpi.parallel.local import LaunchFailure, LocalRanks, Parent, rank_count
 
 
 def take_rank_count(arguments: list[str]) -> tuple[int | None, list[str]]:

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 from borealis_mpi.config import DEFAULTS, DURATION, OPTIONS, Origin, flatten
 from borealis_mpi.config_file import parse_assignment, parse_value
 from borealis_mpi.errors import InputError
-from borealis_mpi.ranks.launch import launched
+from borealis_mpi.parallel.launch import launched
 
 _KEY_WIDTH = 29
 

@@ -12,13 +12,13 @@ from typing import Any
 from borealis_mpi.cli.failure import log
 from borealis_mpi.cli.signals import StopRequest
 from borealis_mpi.config import Settings
+from borealis_mpi.parallel.compiling import COMPILING
+from borealis_mpi.portfolio.solver import Search
 from borealis_mpi.problems.base import Problem
-from borealis_mpi.ranks.compiling import COMPILING
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.run import Outcome, Watcher
-from borealis_mpi.search.search import Search
+from borealis_mpi.tempering.tuning.advice import ladder_advice
 from borealis_mpi.trust import bound_and_gap, trust_in
-from borealis_mpi.tuning.advice import ladder_advice
 
 _REDRAW_SECONDS, _FIRST_LOG_SECONDS, _LONGEST_LOG_SECONDS = 0.2, 5.0, 600.0
 _WIDTH = 98

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from borealis_mpi.cli.failure import leave_now, log
-from borealis_mpi.ranks.launch import launched
+from borealis_mpi.parallel.launch import launched
 
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGUSR1)
 _GRACE_SECONDS = 1.8

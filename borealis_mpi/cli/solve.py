@@ -23,7 +23,7 @@ from borealis_mpi.cli.signals import StopRequest
 from borealis_mpi.config import Origin, Settings
 from borealis_mpi.config_file import load_settings, parse_value
 from borealis_mpi.errors import InputError
-from borealis_mpi.ranks.joining import join_world
+from borealis_mpi.parallel.joining import join_world
 from borealis_mpi.runs.instance import Instance, load_instance
 from borealis_mpi.runs.streams import check_streams
 from borealis_mpi.runs.wording import errors_as_typed
@@ -31,9 +31,9 @@ from borealis_mpi.version import __version__
 
 # numba and h5py are slow to import, so they wait until signals are caught and --help is out of the way.
 if TYPE_CHECKING:
+    from borealis_mpi.portfolio.team import Team
     from borealis_mpi.runs.outputs import IfExists
     from borealis_mpi.runs.run import Outcome, Watcher
-    from borealis_mpi.search.team import Team
 
 _ABOUT = """Find a good solution of a problem in true-or-false variables: MaxSAT, vertex
 cover, independent set, clique, Max-Cut, an Ising model or a QUBO. The method
@@ -86,7 +86,7 @@ def direct_ranks(
     stop.is_searching |= world.rank > 0
 
     with ending_all_ranks(world):
-        from borealis_mpi.search.team import lead
+        from borealis_mpi.portfolio.team import lead
 
         return lead(world, lambda team: direct(team, arguments), stop)
 
@@ -137,7 +137,7 @@ def _parser() -> Parser:
 def _solve(team: "Team", arguments: argparse.Namespace, stop: StopRequest) -> int:
     from borealis_mpi.cli.progress import Reporter, summary
     from borealis_mpi.formats.solutions.write import format_solution
-    from borealis_mpi.ranks.compiling import announcing_compiles
+    from borealis_mpi.parallel.compiling import announcing_compiles
     from borealis_mpi.runs.identity import resumed_instance
     from borealis_mpi.runs.outputs import check_outputs, choose_if_exists
     from borealis_mpi.runs.stored_run import lacks_instance, stored_run

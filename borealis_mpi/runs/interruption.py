@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from borealis_mpi.kernels.giving_way import giving_way
+from borealis_mpi.jit.cancel import cancelled_when
 
 
 class Interruption:
@@ -31,7 +31,7 @@ class Interruption:
             return
         signal.signal(signal.SIGINT, self._receive)
         try:
-            with giving_way(self._leave_compiler):
+            with cancelled_when(self._leave_compiler):
                 yield
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)

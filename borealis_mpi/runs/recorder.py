@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from borealis_mpi.chains.samples import LatestSamples
 from borealis_mpi.config import Settings
+from borealis_mpi.portfolio.solver import Search
 from borealis_mpi.runs.sample_template import sample_template
 from borealis_mpi.runs.summary import result_of, summary_groups
-from borealis_mpi.search.search import Search
 from borealis_mpi.storage.bits import PackedBits
 from borealis_mpi.storage.layout import TRACE
 from borealis_mpi.storage.run_files import Ladder, RunFiles
+from borealis_mpi.tempering.measuring.samples import LatestSamples
 
 _MOST_WAITING_BYTES = 8 << 20
 _MOST_REWRITTEN_BYTES = 1 << 20  # of samples, in a file of a run that goes on

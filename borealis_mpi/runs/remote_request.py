@@ -10,17 +10,17 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from borealis_mpi.errors import InputError
+from borealis_mpi.parallel.descriptors import descriptors_for
+from borealis_mpi.parallel.joining import join_world
+from borealis_mpi.parallel.local import LocalRanks, Parent
 from borealis_mpi.problems.inputs.assignments import assignment_from, fixed_from
 from borealis_mpi.problems.stored import storable
-from borealis_mpi.ranks.descriptors import descriptors_for
-from borealis_mpi.ranks.joining import join_world
-from borealis_mpi.ranks.local import LocalRanks, Parent
 from borealis_mpi.result import Result
 from borealis_mpi.runs.known import Known
-from borealis_mpi.runs.request import Request, Warn, perform
+from borealis_mpi.runs.request import Call, Warn, perform
 
 
-def perform_on_ranks(count: int, request: Request, warn: Warn) -> Result:
+def perform_on_ranks(count: int, request: Call, warn: Warn) -> Result:
     problem, ranks = request.problem, LocalRanks()
     if problem is not None:  # its labels may be objects that only this process knows
         fixed, start = request.known

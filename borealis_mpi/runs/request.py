@@ -10,8 +10,9 @@ import numpy as np
 from borealis_mpi.config import Origin, Settings
 from borealis_mpi.config_file import load_settings
 from borealis_mpi.errors import InputError
+from borealis_mpi.parallel.world import World
+from borealis_mpi.portfolio.team import Team, lead
 from borealis_mpi.problems.base import Problem
-from borealis_mpi.ranks.world import World
 from borealis_mpi.result import Result
 from borealis_mpi.runs.identity import problem_name, resumed_instance
 from borealis_mpi.runs.instance import Instance, load_instance, with_known
@@ -23,12 +24,11 @@ from borealis_mpi.runs.stored_run import lacks_instance, stored_run
 from borealis_mpi.runs.streams import check_streams
 from borealis_mpi.runs.summary import Pooled
 from borealis_mpi.runs.wording import errors_as_typed
-from borealis_mpi.search.team import Team, lead
 
 Warn = Callable[[str, type[Warning]], None]
 
 
-class Request(NamedTuple):
+class Call(NamedTuple):
     problem: Problem | None  # if it is already built
     config: str | None
     overrides: dict[str, Any]
@@ -44,7 +44,7 @@ class Reply(NamedTuple):
     pool: np.ndarray | None  # the assignments of the result's solutions
 
 
-def perform(world: World, ask: Callable[[], Request], warn: Warn) -> Reply:
+def perform(world: World, ask: Callable[[], Call], warn: Warn) -> Reply:
     """Only rank 0 asks and warns. Every rank returns the reply, or raises the same InputError."""
     interruption = Interruption(world.size)
 

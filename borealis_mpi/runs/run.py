@@ -10,6 +10,9 @@ import numpy as np
 
 from borealis_mpi.config import Settings
 from borealis_mpi.errors import InputError
+from borealis_mpi.portfolio.preparation import Preparation, prepare
+from borealis_mpi.portfolio.solver import Search
+from borealis_mpi.portfolio.team import Team
 from borealis_mpi.result import Result
 from borealis_mpi.runs.identity import fingerprint, identity_of, resumed_settings
 from borealis_mpi.runs.instance import Instance
@@ -17,9 +20,6 @@ from borealis_mpi.runs.outputs import IfExists, write_solution
 from borealis_mpi.runs.recorder import Recorder
 from borealis_mpi.runs.settled import check_settings, is_settled, keep_answer, record_settled, settled_result
 from borealis_mpi.runs.summary import result_of
-from borealis_mpi.search.preparation import Preparation, prepare
-from borealis_mpi.search.search import Search
-from borealis_mpi.search.team import Team
 from borealis_mpi.storage.layout import as_json
 from borealis_mpi.storage.output_lock import OutputTaken
 from borealis_mpi.storage.run_files import RunFiles, Saved, WriteError

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from borealis_mpi.search.preparation import Preparation
+from borealis_mpi.portfolio.preparation import Preparation
 from borealis_mpi.storage.bits import SEARCHED
 
 

@@ -9,30 +9,30 @@ from typing import Any
 
 import numpy as np
 
-from borealis_mpi.chains.workspace import Workspace
 from borealis_mpi.config import MOST_TEMPERATURES, OPTIONS, Origin, Settings, flatten
 from borealis_mpi.config_file import load_settings
 from borealis_mpi.errors import InputError
-from borealis_mpi.kernels.state import ROUND_TRIPS
 from borealis_mpi.model.work import SECOND
+from borealis_mpi.parallel.world import World
+from borealis_mpi.portfolio.measurements import Measurements
+from borealis_mpi.portfolio.preparation import Preparation, prepare
+from borealis_mpi.portfolio.solver import Search
+from borealis_mpi.portfolio.team import Team
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.inputs.containers import refuse_dimod_model
-from borealis_mpi.ranks.world import World
 from borealis_mpi.runs.instance import load_instance
 from borealis_mpi.runs.interruption import Interruption
 from borealis_mpi.runs.request import built_instance
 from borealis_mpi.runs.sample_template import sample_template
 from borealis_mpi.runs.wording import as_python, errors_as_typed
-from borealis_mpi.search.measurements import Measurements
-from borealis_mpi.search.preparation import Preparation, prepare
-from borealis_mpi.search.search import Search
-from borealis_mpi.search.team import Team
 from borealis_mpi.storage.bits import PackedBits
 from borealis_mpi.storage.samples import Samples
-from borealis_mpi.tuning.ladder import given_ladder
-from borealis_mpi.tuning.penalty import Scales
-from borealis_mpi.tuning.spanning import Survey
-from borealis_mpi.tuning.tuner import WARM_UP, Tuner
+from borealis_mpi.tempering.state import ROUND_TRIPS
+from borealis_mpi.tempering.tuning.ladder import given_ladder
+from borealis_mpi.tempering.tuning.penalty import Scales
+from borealis_mpi.tempering.tuning.spanning import Survey
+from borealis_mpi.tempering.tuning.tuner import WARM_UP, Tuner
+from borealis_mpi.tempering.workspace import Workspace
 
 _KEYWORDS = {
     "ladder.values": "temperatures",

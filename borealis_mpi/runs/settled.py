@@ -5,15 +5,15 @@ from dataclasses import asdict
 import numpy as np
 
 from borealis_mpi.config import Settings
+from borealis_mpi.portfolio.history import Account
+from borealis_mpi.portfolio.preparation import REDUCTIONS, Preparation
+from borealis_mpi.portfolio.solutions import Solution
+from borealis_mpi.portfolio.stopping import meets_target
 from borealis_mpi.result import Result
 from borealis_mpi.runs.summary import Pooled, summary_groups, with_answer
-from borealis_mpi.search.history import Account
-from borealis_mpi.search.preparation import REDUCTIONS, Preparation
-from borealis_mpi.search.solutions import Solution
-from borealis_mpi.search.stopping import meets_target
 from borealis_mpi.storage.run_files import Ladder, RunFiles
-from borealis_mpi.tuning.ladder import Wish
-from borealis_mpi.tuning.penalty import energy_scale
+from borealis_mpi.tempering.tuning.ladder import Wish
+from borealis_mpi.tempering.tuning.penalty import energy_scale
 
 
 def is_settled(prepared: Preparation, settings: Settings) -> bool:

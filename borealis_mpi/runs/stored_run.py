@@ -9,7 +9,7 @@ from typing import Any
 from borealis_mpi.config import OPTIONS, Origin, Settings
 from borealis_mpi.config_file import load_settings
 from borealis_mpi.errors import InputError
-from borealis_mpi.ranks.descriptors import is_pipe
+from borealis_mpi.parallel.descriptors import is_pipe
 from borealis_mpi.runs.identity import other_problem, problem_name
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.outputs import check_outputs

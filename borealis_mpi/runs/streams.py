@@ -5,7 +5,7 @@ from itertools import combinations
 
 from borealis_mpi.config import Settings
 from borealis_mpi.errors import InputError
-from borealis_mpi.ranks.descriptors import check_given, descriptor_of, is_pipe
+from borealis_mpi.parallel.descriptors import check_given, descriptor_of, is_pipe
 
 
 def check_streams(settings: Settings) -> None:

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from borealis_mpi.portfolio.solutions import Solution
+from borealis_mpi.portfolio.solver import Search
 from borealis_mpi.problems.base import Number, Problem
 from borealis_mpi.result import Result
-from borealis_mpi.search.search import Search
-from borealis_mpi.search.solutions import Solution
 from borealis_mpi.storage.layout import as_json
 from borealis_mpi.version import __version__
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Protocol, TypeVar
 
-from borealis_mpi.chains.best import Best
-from borealis_mpi.chains.parameters import Parameters
-from borealis_mpi.chains.workspace import Workspace
 from borealis_mpi.config import Settings
-from borealis_mpi.tuning.penalty import Scales
+from borealis_mpi.tempering.best import Best
+from borealis_mpi.tempering.parameters import Parameters
+from borealis_mpi.tempering.tuning.penalty import Scales
+from borealis_mpi.tempering.workspace import Workspace
 
 Shared = TypeVar("Shared")
 

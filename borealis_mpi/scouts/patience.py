@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from borealis_mpi.chains.loading import load_sweep
-from borealis_mpi.chains.workspace import Workspace
-from borealis_mpi.kernels.giving_way import GaveWay, giving_way
-from borealis_mpi.ranks.world import World
+from borealis_mpi.jit.cancel import Cancelled, cancelled_when
+from borealis_mpi.parallel.world import World
 from borealis_mpi.scouts.base import Ground
 from borealis_mpi.scouts.weighting.walker import load_kernels
+from borealis_mpi.tempering.loading import load_sweep
+from borealis_mpi.tempering.workspace import Workspace
 
 _SECONDS_TO_BEGIN, _SECONDS_TO_GO_ON = 6.0, 0.3  # that must be left of the run
 
@@ -17,15 +17,15 @@ def loads_in_time(ground: Ground, workspace: Workspace, load: Callable[[], objec
     """Kernels in the cache always load. Others are compiled while the run has time to spare, or after it."""
     needed, before = _SECONDS_TO_BEGIN, workspace.loading_seconds
 
-    def must_give_way() -> bool:
+    def must_cancel() -> bool:
         nonlocal needed
         is_late, needed = ground.seconds_left() < needed, _SECONDS_TO_GO_ON
         return is_late
 
     try:
-        with giving_way(must_give_way):
+        with cancelled_when(must_cancel):
             load()
-    except GaveWay as kernels:
+    except Cancelled as kernels:
         ground.lacking.update(kernels.args)
         return False
     finally:

@@ -20,13 +20,13 @@ from oracles import (
 from borealis_mpi import InputError, from_clauses, from_edges, from_terms, solve
 from borealis_mpi.config import make_settings
 from borealis_mpi.model.model import build_model
+from borealis_mpi.parallel.world import World
+from borealis_mpi.portfolio import preparation
+from borealis_mpi.portfolio.pool import enumeration, neighbours
+from borealis_mpi.portfolio.solver import Search
+from borealis_mpi.portfolio.team import Team
 from borealis_mpi.problems.base import KINDS
 from borealis_mpi.problems.generators import generate
-from borealis_mpi.ranks.world import World
-from borealis_mpi.search import preparation
-from borealis_mpi.search.pool import enumeration, neighbours
-from borealis_mpi.search.search import Search
-from borealis_mpi.search.team import Team
 
 WEIGHTS = {
     "whole": lambda draw: draw.randint(1, 3),
@@ -239,7 +239,7 @@ def test_a_start_that_meets_the_target_needs_no_sweep():
 
 def test_a_pruned_clique_keeps_its_start_its_fixed_vertices_and_a_pool(monkeypatch):
     monkeypatch.setattr(preparation, "_MOST_MISSING_EDGES", 0)
-    monkeypatch.setattr("borealis_mpi.search.pool.cliques._MOST_VERTICES", 20)
+    monkeypatch.setattr("borealis_mpi.presolve.graphs.clique_pool._MOST_VERTICES", 20)
     cliques = [range(0, 4), range(10, 14), range(20, 23)]
     edges = [pair for clique in cliques for pair in itertools.combinations(clique, 2)]
     problem = from_edges([*edges, (30, 20), (30, 0)], kind="clique", vertices=range(40))
@@ -269,7 +269,7 @@ def test_scouts_on_a_reduced_model_begin_no_worse_than_the_start(table, monkeypa
     member = Search(Team(World(), lambda: False), prepared, settings).team.member
     assert member.is_reduced and member.scouted.cost + member.offset <= good.incumbent.cost
 
-    monkeypatch.setattr("borealis_mpi.search.briefing.carried_down", lambda *arguments: None)
+    monkeypatch.setattr("borealis_mpi.portfolio.setting_up.carried_down", lambda *arguments: None)
     member = Search(Team(World(), lambda: False), prepared, settings).team.member
     assert not member.is_reduced and member.scouted.cost <= good.incumbent.cost
 

@@ -18,7 +18,7 @@ CLAUSES = [
 ]
 ABOUT_A_RANK = """
 import json, numba, socket
-from borealis_mpi.ranks.joining import join_world
+from borealis_mpi.parallel.joining import join_world
 world = join_world([])
 about = socket.gethostname(), world.leads_node, numba.config.CPU_NAME, numba.config.CACHE_DIR
 if ranks := world.gather(about):

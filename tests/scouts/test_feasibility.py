@@ -1,7 +1,7 @@
 import pytest
 from oracles import begin, finished, formula, random_clauses
 
-from borealis_mpi.scouts.feasibility import seek_feasibility
+from borealis_mpi.scouts.weighting.feasibility import seek_feasibility
 
 
 @pytest.mark.parametrize("kind", ["maxsat", "naesat", "xorsat"])

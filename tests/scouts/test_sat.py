@@ -21,7 +21,7 @@ from borealis_mpi.model.clauses import clauses_of
 from borealis_mpi.model.model import build_model
 from borealis_mpi.scouts.sat import relaxation
 from borealis_mpi.scouts.sat.oracle import Oracle
-from borealis_mpi.scouts.sat.scouts import Lead
+from borealis_mpi.scouts.sat.scout import Lead
 
 WEIGHTS = st.integers(1, 2) | st.integers(1, 40) | st.integers(2**62, 2**62 + 3)
 pytestmark = pytest.mark.filterwarnings("ignore:the weights sum past")

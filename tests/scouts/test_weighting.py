@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from oracles import begin
 from strategies import cases
 
-from borealis_mpi.kernels.weighting.moves import advance
 from borealis_mpi.model.clauses import clauses_of, has_empty_constraint
 from borealis_mpi.model.model import build_model
+from borealis_mpi.scouts.weighting.moves import advance
 from borealis_mpi.scouts.weighting.scout import _FOR_HARD_CLAUSES, _FOR_SOFT_CLAUSES
 from borealis_mpi.scouts.weighting.walker import Walker
 

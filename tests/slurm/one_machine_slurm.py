@@ -11,7 +11,7 @@ from pathlib import Path
 
 from launching import end
 
-from borealis_mpi.kernels.compile import cache_folder
+from borealis_mpi.jit.compile import cache_folder
 
 NEEDS = ("slurmctld", "slurmd", "sbatch", "unshare", "nsenter", "ip")
 _CONFIG = """\

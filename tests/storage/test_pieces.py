@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from borealis_mpi import InputError, from_edges, load, solve
-from borealis_mpi.search import recorded
+from borealis_mpi.portfolio import recorded
 from borealis_mpi.storage import pieces, run_files
 
 RING = from_edges([(i, (i + 1) % 999) for i in range(999)])

@@ -7,15 +7,15 @@ from typing import Literal, NamedTuple
 
 from borealis_mpi.config import Settings
 from borealis_mpi.errors import InputError
-from borealis_mpi.kernels.giving_way import GaveWay, giving_way
-from borealis_mpi.ranks.world import World
+from borealis_mpi.jit.cancel import Cancelled, cancelled_when
+from borealis_mpi.parallel.world import World
+from borealis_mpi.portfolio.solver import Search
+from borealis_mpi.portfolio.team import Team
 from borealis_mpi.result import Result
 from borealis_mpi.runs.identity import fingerprint
 from borealis_mpi.runs.instance import Instance, load_instance
 from borealis_mpi.runs.run import Watcher, run
 from borealis_mpi.runs.wording import as_typed
-from borealis_mpi.search.search import Search
-from borealis_mpi.search.team import Team
 from borealis_mpi.storage.layout import as_json
 from borealis_mpi.storage.output_lock import OutputTaken
 from borealis_mpi.storage.reader import load
@@ -44,9 +44,9 @@ class Runner:
             if earlier := _finished_earlier(settings, instance):
                 return Report(output, "skipped", _describe(earlier))
             watcher = _TotalTime(instance)
-            with giving_way(lambda: not watcher.has_begun and should_stop()):  # there is nothing to save yet
+            with cancelled_when(lambda: not watcher.has_begun and should_stop()):  # nothing to save yet
                 outcome = run(Team(World(), should_stop), instance, settings, "resume", watcher)
-        except GaveWay:
+        except Cancelled:
             return Report(output, "interrupted", "stopped while its kernels were being compiled")
         except OutputTaken:
             return Report(output, "busy", "another process is working on it")

@@ -5,9 +5,9 @@ from collections import deque
 from collections.abc import Callable
 
 from borealis_mpi.config import Settings
-from borealis_mpi.ranks.compiling import COMPILING, announcing_compiles
-from borealis_mpi.ranks.mail import Topic
-from borealis_mpi.ranks.world import MpiWorld, World
+from borealis_mpi.parallel.compiling import COMPILING, announcing_compiles
+from borealis_mpi.parallel.mail import Topic
+from borealis_mpi.parallel.world import MpiWorld, World
 from borealis_mpi.runs.ensemble.member import Report, Runner
 
 _NAP_SECONDS = 0.005  # MPI's own wait would spin

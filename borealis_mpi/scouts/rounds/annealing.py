@@ -11,15 +11,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from borealis_mpi.chains.parameters import Parameters
-from borealis_mpi.kernels.transfer import BITS
 from borealis_mpi.model.work import SECOND
 from borealis_mpi.scouts.base import Effort, Ground
 from borealis_mpi.scouts.rounds.arena import Arena
 from borealis_mpi.scouts.rounds.league import stage_of
 from borealis_mpi.scouts.rounds.planner import Planner
 from borealis_mpi.scouts.rounds.round import Round
-from borealis_mpi.tuning.tuner import WARM_UP
+from borealis_mpi.tempering.parameters import Parameters
+from borealis_mpi.tempering.transfer import BITS
+from borealis_mpi.tempering.tuning.tuner import WARM_UP
 
 _RUNGS, _STEPS = 16, 64  # one vector of copies; temperatures on the way down
 _COLD_END = 1.2  # times the tuned ladder's

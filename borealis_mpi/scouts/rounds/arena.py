@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from borealis_mpi.chains.workspace import Workspace
 from borealis_mpi.model.model import Model
 from borealis_mpi.model.restriction import Restriction, restricted
+from borealis_mpi.tempering.workspace import Workspace
 
 # A shortlist holds the variables whose prices are within this multiple of this quantile of those paid.
 _REACH, _DEAREST_PAID = 2, 0.95

@@ -10,7 +10,7 @@ from borealis_mpi.scouts.rounds.league import League, stage_of
 from borealis_mpi.scouts.rounds.planner import Planner, shortest_work
 from borealis_mpi.scouts.rounds.recipes import TUNED, Recipe
 from borealis_mpi.scouts.rounds.round import Round
-from borealis_mpi.tuning.tuner import WARM_UP
+from borealis_mpi.tempering.tuning.tuner import WARM_UP
 
 _PATIENCE = 2  # a round that does well goes on for this multiple of the work to its last gain
 _FIRST_PATIENCE = 4  # for a rank's first round, which stands in for the recorded chains

@@ -10,7 +10,7 @@ from borealis_mpi.scouts.rounds.arena import Arena, Prices
 from borealis_mpi.scouts.rounds.league import League
 from borealis_mpi.scouts.rounds.recipes import TUNED, Recipe, cooked, recipes_for
 from borealis_mpi.scouts.rounds.round import Round
-from borealis_mpi.tuning.tuner import Tuner
+from borealis_mpi.tempering.tuning.tuner import Tuner
 
 _FEWEST_SWEEPS, _USUAL_SWEEPS = 64, 2048  # of the shortest round; the usual number unless that passes:
 _SHORT_WORK = 60e6

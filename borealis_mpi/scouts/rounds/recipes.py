@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from borealis_mpi.chains.parameters import Parameters
 from borealis_mpi.model.model import Model
-from borealis_mpi.tuning.penalty import Scales
+from borealis_mpi.tempering.parameters import Parameters
+from borealis_mpi.tempering.tuning.penalty import Scales
 
 _COUNT = 16  # one vector of copies
 _JITTER = 0.1  # of each end's temperature, so that no two rounds are quite alike

@@ -5,7 +5,7 @@ from typing import ClassVar
 from borealis_mpi.scouts.base import Effort, Ground
 from borealis_mpi.scouts.rounds.planner import Planner
 from borealis_mpi.scouts.rounds.round import Round
-from borealis_mpi.tuning.tuner import WARM_UP
+from borealis_mpi.tempering.tuning.tuner import WARM_UP
 
 _PATIENCE = 3  # a round that gains goes on for this multiple of the work to its last gain
 

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from borealis_mpi.chains.best import MOST_SHARE, Best
-from borealis_mpi.chains.chains import Chains
-from borealis_mpi.chains.parameters import Parameters
-from borealis_mpi.chains.population import copies_of, random_copies, resampled
-from borealis_mpi.kernels.state import CLUSTER_ROUNDS, CLUSTER_SIZE
-from borealis_mpi.ranks.world import World
-from borealis_mpi.scouts import feasibility
+from borealis_mpi.parallel.world import World
 from borealis_mpi.scouts.base import Effort, Ground
 from borealis_mpi.scouts.patience import can_sweep, can_walk
 from borealis_mpi.scouts.rounds.arena import Arena
-from borealis_mpi.tuning.tuner import Tuner
+from borealis_mpi.scouts.weighting import feasibility
+from borealis_mpi.tempering.best import MOST_SHARE, Best
+from borealis_mpi.tempering.chains import Chains
+from borealis_mpi.tempering.parameters import Parameters
+from borealis_mpi.tempering.population import copies_of, random_copies, resampled
+from borealis_mpi.tempering.state import CLUSTER_ROUNDS, CLUSTER_SIZE
+from borealis_mpi.tempering.tuning.tuner import Tuner
 
 _SETUP_WORK, _CALL_WORK = 300e3, 50e3  # Python's share of a round, and of each of its turns
 _QUENCHING_SHARE = 0.08  # where clusters percolate, all that recombination does is quench

@@ -4,11 +4,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from borealis_mpi.kernels.weighting.walk import BALANCING, EXCHANGING, REPAIRING
 from borealis_mpi.model.clauses import has_empty_constraint, has_soft_clauses
 from borealis_mpi.scouts.base import Effort, Ground
 from borealis_mpi.scouts.clause_form import ClauseForm
 from borealis_mpi.scouts.patience import can_walk
+from borealis_mpi.scouts.weighting.walk import BALANCING, EXCHANGING, REPAIRING
 from borealis_mpi.scouts.weighting.walker import NAME, Style, Walker
 
 _FOR_HARD_CLAUSES = (Style(EXCHANGING, 1, 500), Style(BALANCING, 28), Style(REPAIRING, 1, 500))

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from borealis_mpi.chains.workspace import Workspace
-from borealis_mpi.kernels.weighting.moves import advance
-from borealis_mpi.kernels.weighting.walk import BALANCING, NO_COST, NOTES, TERM, VARIABLE, Walk
 from borealis_mpi.model.clauses import Clauses
 from borealis_mpi.model.units import magnitude
 from borealis_mpi.model.work import CACHED_SIZE
+from borealis_mpi.parallel.world import World
 from borealis_mpi.problems.ragged import offsets_of
-from borealis_mpi.ranks.world import World
+from borealis_mpi.scouts.weighting.moves import advance
+from borealis_mpi.scouts.weighting.walk import BALANCING, NO_COST, NOTES, TERM, VARIABLE, Walk
+from borealis_mpi.tempering.workspace import Workspace
 
 NAME = "weighting"
 _PRICE_BITS = 59  # of the sum of all prices; larger ones are rounded, and the incumbent checks each offer

@@ -1,1 +1,0 @@
-"""One ladder's copies, their exchange between ranks, and their rows of statistics."""

@@ -1,1 +1,0 @@
-"""All numba code. No MPI and no I/O."""

@@ -1,1 +1,0 @@
-"""Kernels for weighted independent sets and cliques."""

@@ -1,1 +1,0 @@
-"""A focused local search in which broken clauses weigh more and more."""

@@ -1,1 +1,0 @@
-"""Local searches that leave the wells which penalties dig into a QUBO."""

@@ -1,0 +1,95 @@
+"""What to compile so that no later run has to: tiny problems that between them need every kernel.
+
+Run as a program, this is the process that `parallel/background.py` starts.
+"""
+
+import os
+import signal
+import sys
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import combinations
+from pathlib import Path
+from typing import NamedTuple
+
+from borealis_mpi.jit import locks
+from borealis_mpi.jit.cancel import Cancelled, cancelled_when
+from borealis_mpi.model.model import build_model
+from borealis_mpi.parallel.world import World
+from borealis_mpi.portfolio.preparation import REDUCTIONS, timed
+from borealis_mpi.presolve.formulas.reduce import load_formula_kernels
+from borealis_mpi.presolve.graphs.clique import load_clique_kernels
+from borealis_mpi.presolve.graphs.reduce import load_graph_kernels
+from borealis_mpi.presolve.polynomials.reduce import load_polynomial_kernels
+from borealis_mpi.problems.build import from_terms
+from borealis_mpi.scouts.one_hot.loading import load_group_kernels, load_tabu_kernel
+from borealis_mpi.scouts.one_hot.scout import GroupMoves
+from borealis_mpi.scouts.tabu.scout import TabuSearch
+from borealis_mpi.scouts.weighting import feasibility
+from borealis_mpi.tempering.annealing.reads import Annealer
+from borealis_mpi.tempering.loading import load_swaps, load_sweep, sweep_name
+from borealis_mpi.tempering.plan import LANE_TYPES
+from borealis_mpi.tempering.workspace import Workspace
+
+_WEIGHTS = "small weights", "medium weights", "large or real weights"  # by lane type
+_PAIR, _SHORT_TERM, _LONG_TERM = (0, 1), (0, 1, 2), (0, 1, 2, 3, 4)
+_SHAPES: dict[str, list[tuple[int, ...]]] = {
+    "sparse pairs": [_PAIR],
+    "dense pairs": list(combinations(range(32), 2)),
+    "short terms": [_SHORT_TERM],
+    "short terms and pairs": [_SHORT_TERM, _PAIR],
+    "long terms": [_LONG_TERM],
+    "long terms and pairs": [_LONG_TERM, _PAIR],
+}
+_SCOUTS = feasibility.NAME, TabuSearch.name, GroupMoves.name
+_LONGEST_LIFE_SECONDS = 600
+
+
+class Step(NamedTuple):
+    purpose: str
+    name: str  # of its set of kernels, as a run knows it
+    load: Callable[[], object]  # or compile
+
+
+def compile_steps() -> Iterator[Step]:
+    for shape, terms in _SHAPES.items():
+        workspace = Workspace(build_model(from_terms(dict.fromkeys(terms, 1), kind="qubo")))
+        for weights, lane_type in zip(_WEIGHTS, LANE_TYPES, strict=True):
+            load = partial(load_sweep, World(), workspace, lane_type)
+            yield Step(f"{shape}, {weights}", sweep_name(workspace, lane_type), load)
+    for swap in ("pair", "copy"):
+        yield Step(
+            f"{swap} swaps between ranks", f"{swap}-swaps", partial(load_swaps, World(), workspace, swap)
+        )
+    yield Step("the reduction of formulas", REDUCTIONS, partial(timed, load_formula_kernels))
+    yield Step("the reduction of graphs", REDUCTIONS, partial(timed, load_graph_kernels))
+    yield Step("the reduction of polynomials", REDUCTIONS, partial(timed, load_polynomial_kernels))
+    yield Step("cliques in sparse graphs", REDUCTIONS, partial(timed, load_clique_kernels))
+    yield Step(
+        "the search with clause weights", feasibility.NAME, partial(feasibility.load_kernels, workspace)
+    )
+    yield Step("the tabu search", TabuSearch.name, partial(load_tabu_kernel, workspace))
+    yield Step("the moves of whole groups", GroupMoves.name, partial(load_group_kernels, workspace))
+    yield Step("the annealing of the dimod sampler", "annealing", partial(Annealer, workspace))
+
+
+def _compile_in_background(names: Collection[str]) -> None:
+    """Those named, and then the other scouts', which a short run may not have come to."""
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_SETMASK, [])
+    signal.alarm(_LONGEST_LIFE_SECONDS)
+    with suppress(
+        OSError
+    ):  # Linux may share the cores among sessions first, whatever their processes' priority
+        Path("/proc/self/autogroup").write_text(str(os.nice(0)))
+    locks.is_worth_waiting_for = False
+    steps = [step for step in compile_steps() if step.name in (*names, *_SCOUTS)]
+    # Standard output is a file in the cache, and a cache that has been deleted is not wanted back.
+    with suppress(Cancelled), cancelled_when(lambda: not os.fstat(sys.stdout.fileno()).st_nlink):
+        for step in sorted(steps, key=lambda step: step.name not in names):
+            step.load()
+
+
+if __name__ == "__main__":
+    _compile_in_background(sys.argv[1:])

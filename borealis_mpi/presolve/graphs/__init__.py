@@ -1,0 +1,1 @@
+"""Exact rules and bounds for weighted independent sets and cliques."""

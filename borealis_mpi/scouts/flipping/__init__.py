@@ -1,0 +1,1 @@
+"""One assignment with its local fields, for the searches that flip a variable at a time."""

@@ -1,0 +1,1 @@
+"""Finding the one-hot groups that penalties put into a QUBO, and moving within them."""

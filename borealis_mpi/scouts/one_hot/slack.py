@@ -1,0 +1,62 @@
+"""Finding the bits that spell the slack of an inequality, in a penalty (w . x + slack - limit)^2."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from borealis_mpi.scouts.one_hot.couplings import Couplings
+
+_FEWEST_BITS, _MOST_BITS = 3, 40
+# An item differs from a slack bit only by its small value, so allow for rounding and no more.
+_ROUNDING, _MOST_ERROR = 2.0**-39, 1e-3  # of the largest weight; relative
+_NOISE = 1e-9  # relative; what is left of a coupling that was all penalty
+
+
+def find_registers(couplings: Couplings) -> list[np.ndarray]:
+    """Each register's bits, largest first.
+
+    The bits of one register appear in nothing but its penalty, so their couplings and pulls are in one
+    proportion. A checksum of each row tests that for all coupled pairs at once.
+    """
+    pulls, degrees = couplings.pulls, np.diff(couplings.start)
+    sources, targets, weights = couplings.sources, couplings.targets, couplings.weights
+    marks = 1 + np.sin(np.arange(couplings.size) ** 2.0) / 2
+    sums = np.bincount(sources, weights * marks[targets], couplings.size)
+    links = np.flatnonzero((targets < sources) & (degrees[sources] == degrees[targets]))
+    one, other, shared = sources[links], targets[links], weights[links]
+    left = (sums[one] - shared * marks[other]) * pulls[other]
+    right = (sums[other] - shared * marks[one]) * pulls[one]
+    largest = max(np.abs(each).max() for each in (weights, pulls, couplings.linear()))
+    errors = _ROUNDING * largest * np.sqrt(degrees) * (np.abs(sums) + np.abs(pulls))
+    are_alike = np.abs(left - right) < np.minimum(errors[one] + errors[other], _MOST_ERROR * np.abs(left))
+    first = np.arange(couplings.size)
+    np.minimum.at(first, one[are_alike], other[are_alike])
+    counts, by_first = np.bincount(first), np.argsort(first, kind="stable")
+    ends, is_sized = np.cumsum(counts), (counts >= _FEWEST_BITS) & (counts <= _MOST_BITS)
+    sets = (by_first[end - count : end] for end, count in zip(ends[is_sized], counts[is_sized], strict=True))
+    ordered = (bits[np.argsort(-np.abs(pulls[bits]), kind="stable")] for bits in sets)
+    return [bits for bits in ordered if _counts_without_gaps(np.abs(pulls[bits[::-1]]))]
+
+
+def _counts_without_gaps(rising: np.ndarray) -> bool:
+    """Equal weights are left alone, since the members of a group with no costs look the same."""
+    weights = rising / rising[0]
+    return bool(weights[-1] > 1.5 and np.all(weights[1:] < np.cumsum(weights)[:-1] + 1.5))
+
+
+def without_inequalities(couplings: Couplings, registers: list[np.ndarray]) -> Couplings:
+    """Take away each register's penalty, which would hide the groups beneath it."""
+    weights, pulls, shares = couplings.weights.copy(), couplings.pulls.copy(), np.zeros(couplings.size)
+    for bits in registers:
+        corner = couplings.between(bits[:3], bits[:3])
+        if corner[0, 1] * corner[0, 2] * corner[1, 2] <= 0:
+            continue
+        root = np.sqrt(corner[0, 1] * corner[0, 2] / corner[1, 2])  # of the top bit's coupling to itself
+        neighbours, row = couplings.row(bits[0])
+        members = np.append(neighbours, bits[0])
+        shares[members], links = np.append(row / root, root), couplings.links_of(members)
+        weights[links] -= shares[couplings.sources[links]] * shares[couplings.targets[links]]
+        pulls[members] -= shares[members] * couplings.pulls[bits[0]] / root
+        shares[members] = 0
+    weights[np.abs(weights) < _NOISE * np.abs(couplings.weights)] = 0
+    return replace(couplings, weights=weights, pulls=pulls)

@@ -1,0 +1,1 @@
+"""A tabu search with single flips."""

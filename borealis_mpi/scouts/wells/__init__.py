@@ -1,1 +1,0 @@
-"""Scouts for QUBOs and Ising models whose constraints are folded in as penalties."""

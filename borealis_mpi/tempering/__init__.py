@@ -1,0 +1,1 @@
+"""The paper's method: parallel tempering with isoenergetic cluster moves. Begin at `algorithm.py`."""

@@ -1,0 +1,1 @@
+"""Plain simulated annealing with the same sweep, for the dimod sampler."""

@@ -15,7 +15,7 @@ NO_WAY_OUT = "h 1 2 0\nh 1 -2 0\nh -1 2 0\nh -1 -2 0\n1 3 0\n"
         ("h 1 2 0\n3 -1 0\n", [], 30, ["o 0", "s OPTIMUM FOUND", "v 01"]),
         (TRADE_OFF, ["--sweeps", 100], 10, BEST_TRADE),
         ("h 1 0\nh -1 0\n1 2 0\n", [], 20, ["s UNSATISFIABLE"]),
-        (NO_WAY_OUT, ["--sweeps", 100], 0, ["s UNKNOWN"]),
+        (NO_WAY_OUT, ["--sweeps", 100, "--set", "search.reduce=false"], 0, ["s UNKNOWN"]),
         (
             NO_WAY_OUT,
             ["0.2", "--set", "search.reduce=false", "--set", "search.scouts=rounds"],

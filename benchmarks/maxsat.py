@@ -10,10 +10,10 @@ from pathlib import Path
 
 import borealis_mpi
 from benchmarks.race.sets import Entry, indexed
-from borealis_mpi.config import SCOUTS
+from borealis_mpi.config import scout_names
 from borealis_mpi.result import Result
 
-_PARTS = [*SCOUTS, "recombine", "reduce"]
+_PARTS = [*scout_names(), "recombine", "reduce"]
 
 
 def score(entry: Entry, cost: float | None) -> float:
@@ -21,8 +21,10 @@ def score(entry: Entry, cost: float | None) -> float:
 
 
 def options_without(parts: list[str]) -> dict[str, object]:
-    options: dict[str, object] = {f"search.{part}": False for part in parts if part not in SCOUTS}
-    return options | ({"search.scouts": [name for name in SCOUTS if name not in parts]} if parts else {})
+    options: dict[str, object] = {f"search.{part}": False for part in parts if part not in scout_names()}
+    return options | (
+        {"search.scouts": [name for name in scout_names() if name not in parts]} if parts else {}
+    )
 
 
 def runs(entry: Entry, arguments: argparse.Namespace) -> list[Result]:

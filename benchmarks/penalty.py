@@ -13,7 +13,7 @@ import borealis_mpi
 from benchmarks.annealer import quadratic_model
 from benchmarks.penalty_families import FAMILIES, Qubo
 from benchmarks.race.sets import indexed
-from borealis_mpi.config import SCOUTS
+from borealis_mpi.config import scout_names
 from borealis_mpi.model.model import build_model
 from borealis_mpi.problems.base import Number, Problem
 
@@ -32,7 +32,7 @@ def instances(shared: Path) -> Iterator[tuple[str, Problem, Number | None]]:
 
 
 def ours(problem: Problem, best: Number | None, left_out: tuple[str, ...], seeds: range, limit: float) -> str:
-    options = {"search.scouts": [name for name in SCOUTS if name not in left_out]} if left_out else {}
+    options = {"search.scouts": [name for name in scout_names() if name not in left_out]} if left_out else {}
     results = [
         borealis_mpi.solve(problem, seed=seed, time_limit=limit, target=best, options=options)
         for seed in seeds

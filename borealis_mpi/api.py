@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator, KeysView, Mapping
+from collections.abc import Callable, Iterable, Iterator, KeysView, Mapping
 from typing import TYPE_CHECKING, Any
 
 from borealis_mpi.config import Origin, flatten
@@ -12,7 +12,7 @@ from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.inputs.containers import refuse_dimod_model
 from borealis_mpi.result import Result
 from borealis_mpi.runs.known import Known
-from borealis_mpi.runs.request import Call, perform
+from borealis_mpi.runs.request import Call, Reply, perform
 from borealis_mpi.runs.wording import as_python
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ _KEYWORDS = {
     "problem.format": "format",
     "problem.maximize": "maximize",
     "problem.self_loops": "self_loops",
+    "search.mode": "mode",
     "search.seed": "seed",
     "stop.sweeps": "sweeps",
     "stop.seconds": "time_limit",
@@ -41,6 +42,7 @@ def solve(
     format: str | None = None,
     maximize: bool | None = None,
     self_loops: str | None = None,
+    mode: str | None = None,
     seed: int | None = None,
     sweeps: int | None = None,
     time_limit: float | str | None = None,
@@ -54,12 +56,19 @@ def solve(
     options: Mapping[str, Any] | None = None,
     communicator: "Intracomm | None" = None,
     ranks: int | str | None = None,
+    callback: Callable[[Result], object] | None = None,
 ) -> Result:
     """Solve a problem from one of the `from_*` functions, an instance file, or a config (.toml).
 
     The keywords mean what the command line's flags do; `kind` is `--problem`. `options` sets any config
     key, as in {"ladder.count": 16}. No file is written unless one is named. With `resume` and no
     problem, the run in `output` goes on with its stored instance and settings.
+
+    `mode` is "answer", for the best solution by every search, or "chains", for parallel tempering alone.
+    By default it is "chains" given `sweeps` or a whole ladder, and "answer" otherwise.
+
+    `callback` gets the `Result` so far after each improvement, and ends the run by returning true. After
+    Ctrl-C, the KeyboardInterrupt has the result so far as its `result`, or None if the search had not begun.
 
     `start` is a known solution, as `Result.solution` gives it, and the answer is no worse if it is feasible.
     `fixed` maps some labels to True or False. Either may be a file instead. With `pool`, the result's
@@ -70,23 +79,13 @@ def solve(
     With an mpi4py `communicator`, all its ranks must call; rank 0's arguments count, and every rank
     returns the same result or raises the same InputError.
     """
-    arguments = (
-        kind,
-        format,
-        maximize,
-        self_loops,
-        seed,
-        sweeps,
-        time_limit,
-        target,
-        output,
-        pool,
-        fixed,
-        start,
-    )
-    keywords = {key: value for key, value in zip(_KEYWORDS, arguments, strict=True) if value is not None}
+    given = locals()
+    keywords = {key: given[name] for key, name in _KEYWORDS.items() if given[name] is not None}
+    listener = None if callback is None else lambda reply: callback(reply.result)
 
     def ask() -> Call:
+        if not (callback is None or callable(callback)):
+            raise InputError(f"callback must be a function, not {callback!r}")
         config, overrides = _sources(problem, _overrides(options, keywords))
         known = Known(_taken_out("problem.fix", overrides), _taken_out("search.start", overrides))
         origins = {key: Origin(_KEYWORDS[key] if key in keywords else key) for key in overrides}
@@ -108,8 +107,12 @@ def solve(
             if communicator is not None:
                 raise InputError("give ranks or a communicator, not both")
             if (count := rank_count(ranks, "ranks")) > 1:
-                return perform_on_ranks(count, ask(), _warn)
-        return perform(_world_of(communicator), ask, _warn).result
+                return perform_on_ranks(count, ask(), _warn, listener).result
+        return perform(_world_of(communicator), ask, _warn, listener).result
+    except KeyboardInterrupt as interrupt:
+        reply = getattr(interrupt, "result", None)
+        interrupt.result = reply.result if isinstance(reply, Reply) else None  # type: ignore[attr-defined]
+        raise
     except InputError as error:
         error.args = (as_python(str(error), _KEYWORDS),)
         raise

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -12,10 +13,11 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.formats.names import FORMATS
 from borealis_mpi.problems.base import KINDS, Number
 from borealis_mpi.problems.choices import canonical_choice
+from borealis_mpi.result import inferred_mode
+from borealis_mpi.scouts.table import ALIASES, SCOUTS
 
 MOST_TEMPERATURES = 4096
 DEFAULT_PATIENCE, DEFAULT_SECONDS = 20_000, 30
-SCOUTS = ("rounds", "refining", "annealing", "weighting", "sat", "cores", "groups", "tabu", "lanes")
 GENERATOR = "problem.generate."  # begins the keys of that table
 
 _UNITS = {"ms": 0.001, "s|secs?|seconds?": 1, "m|mins?|minutes?": 60, "h|hrs?|hours?": 3600, "d|days?": 86400}
@@ -63,11 +65,18 @@ def _truth_of(text: str) -> bool | None:
     return {"true": True, "false": False}.get(text.lower())
 
 
+def scout_names() -> list[str]:
+    """`lanes` is the one scout that works within the recorded chains' sweep, and so has no turns."""
+    return [*SCOUTS, "lanes"]
+
+
 def _scouts_in(text: str) -> bool | str | list[str | None] | None:
     """A switch, or names between commas."""
     if text.lower() in ("auto", "true", "false"):
         return "auto" if text.lower() == "auto" else _truth_of(text)
-    return [canonical_choice(name.strip(), SCOUTS) for name in text.strip("[]").split(",")]
+    return [
+        canonical_choice(name.strip(), [*scout_names(), *ALIASES]) for name in text.strip("[]").split(",")
+    ]
 
 
 def _seconds_in(text: str) -> Number | None:
@@ -102,11 +111,11 @@ _CLUSTERS = Rule(
     _one_of("auto").read,
 )
 _SCOUTS = Rule(
-    f'"auto", true, false, or a list of {", ".join(SCOUTS)}',
+    f'"auto", true, false, or a list of {", ".join(scout_names())}',
     lambda value: (
         value == "auto"
         or isinstance(value, bool)
-        or (isinstance(value, list) and all(name in SCOUTS for name in value))
+        or (isinstance(value, list) and all(name in [*scout_names(), *ALIASES] for name in value))
     ),
     _scouts_in,
 )
@@ -123,6 +132,7 @@ _ASCENDING = Rule(
 
 def _option(key: str, rule: Rule, help: str, default: Any = None, flag: str | None = None) -> Any:
     shapes_run = key.startswith(("ladder.", "search.")) and key not in (
+        "search.mode",
         "search.recombine",
         "search.scouts",
         "search.reduce",
@@ -203,6 +213,14 @@ class Settings:
         "ladder.values", _ASCENDING, "All the temperatures, instead of min, max and count"
     )
 
+    mode: str = _option(
+        "search.mode",
+        _one_of("auto", "answer", "chains"),
+        "What the run asks for: the best `answer`, or the `chains` and their statistics. `auto` is `chains` "
+        "given every temperature, a number of sweeps, samples or the free energy",
+        "auto",
+        "--mode",
+    )
     seed: int | None = _option(
         "search.seed",
         _whole(0, 2**63 - 1),
@@ -334,10 +352,20 @@ class Settings:
     def has_full_ladder(self) -> bool:
         return self.temperatures is not None or None not in (self.coldest, self.hottest, self.count)
 
-    @property
+    @cached_property
     def asks_for_chains(self) -> bool:
         """Otherwise the run asks only for the answer, and its work goes wherever that gains most."""
-        return self.has_full_ladder or self.sweeps is not None or bool(self.samples) or self.free_energy
+        return inferred_mode(self.by_key()) == "chains"
+
+    @property
+    def measures(self) -> bool:
+        return bool(self.samples) or self.free_energy
+
+    @property
+    def is_sampling(self) -> bool:
+        """Then not even the plainest bound ends the run."""
+        is_fixed = self.has_full_ladder and self.sweeps is not None
+        return self.measures or self.mode == "chains" or (self.mode == "auto" and is_fixed)
 
     @property
     def reduces(self) -> bool:
@@ -346,13 +374,12 @@ class Settings:
     @property
     def stops_at_proofs(self) -> bool:
         """Those from reductions and their bounds. A run that asks for the chains must ask for this too."""
-        return not self.asks_for_chains if self.optimal is None else self.optimal
+        return not (self.asks_for_chains or self.measures) if self.optimal is None else self.optimal
 
     @property
     def has_stopping_rule(self) -> bool:
-        return (self.sweeps, self.seconds, self.target, self.patience, self.agreement, self.hits) != (
-            None,
-        ) * 6
+        rules = self.sweeps, self.seconds, self.target, self.patience, self.agreement, self.hits
+        return any(rule is not None for rule in rules)
 
     def by_key(self) -> dict[str, Any]:
         return {key: getattr(self, name) for key, name in _NAMES.items()}

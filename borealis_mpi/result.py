@@ -1,5 +1,6 @@
 """What a run returns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -26,8 +27,18 @@ class Result:
     optimal: bool = field(default=False, kw_only=True)  # the objective is proved to equal the bound
     hits: int = field(default=0, kw_only=True)  # independent searches that reached the objective
     found_by: str | None = field(default=None, kw_only=True)
+    mode: str = field(default="answer", kw_only=True)  # what the run asked for: "answer" or "chains"
     # With a pool: {"objective": ..., "solution": [...]} for each of its members, the best first.
     solutions: list[dict[str, Any]] | None = field(default=None, kw_only=True, repr=False)
 
     def as_dict(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(Result)}
+
+
+def inferred_mode(config: Mapping[str, Any]) -> str:
+    """What a run with these settings, by dotted key, asks for."""
+    if config.get("search.mode", "auto") != "auto":
+        return config["search.mode"]
+    each_enough = "stop.sweeps", "ladder.values", "output.samples", "output.free_energy"
+    has_ladder = all(map(config.get, ("ladder.min", "ladder.max", "ladder.count")))
+    return "chains" if has_ladder or any(map(config.get, each_enough)) else "answer"

@@ -30,7 +30,7 @@ def trust_in(result: Result, has_rounds: bool) -> Finding:
     if result.optimal or result.stopped_by == "optimal":
         proved = "No solution is better" if result.feasible else "The hard constraints cannot all hold"
         return Finding("ok" if result.feasible else "warning", f"{proved}: this is proved.")
-    advice = _LOOK_FURTHER if has_rounds else f"leave out the ladder and --sweeps, {_LOOK_FURTHER}"
+    advice = _LOOK_FURTHER if has_rounds else f"set --mode answer, {_LOOK_FURTHER}"
     if not result.feasible:
         return Finding("warning", "A feasible solution may exist all the same.", f"To find one, {advice}")
     if result.stopped_by == "target":

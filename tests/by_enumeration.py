@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from borealis_mpi.model.restriction import terms_of
+from borealis_mpi.model.evaluator import Evaluator
 
 
 def all_assignments(size):
@@ -11,7 +11,7 @@ def all_assignments(size):
 
 def costs_of(model, assignments):
     """Exact integers, or None where a hard constraint is broken."""
-    terms = terms_of(model)
+    terms = Evaluator(model).terms
     rows = np.vstack([np.zeros(model.size, bool), assignments])
     sums = np.zeros((len(rows), 2), object)
     for literals, is_parity, weights in zip(
@@ -29,7 +29,10 @@ def optimum_of(model):
 
 
 def assert_exact(parent, step):
-    """The optimum is kept, and every feasible assignment lifts to one that is feasible and no worse."""
+    """The optimum is kept, and every feasible assignment lifts to one that is feasible and no worse.
+
+    One of the parent projects to one that is feasible.
+    """
     assignments = all_assignments(step.model.size)
     feasible = [
         (row, cost)
@@ -43,3 +46,7 @@ def assert_exact(parent, step):
             whole is not None and whole <= cost + step.offset
             for whole, (_, cost) in zip(lifted, feasible, strict=True)
         )
+    wholes = all_assignments(parent.size)[:: 1 + 2**parent.size // 61]
+    wholes = wholes[[cost is not None for cost in costs_of(parent, wholes)]]
+    if len(wholes):
+        assert None not in costs_of(step.model, np.array([step.project(row) for row in wholes]))

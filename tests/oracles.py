@@ -11,9 +11,9 @@ import numpy as np
 import borealis_mpi
 from borealis_mpi.config import make_settings
 from borealis_mpi.parallel.world import World
-from borealis_mpi.portfolio.preparation import prepare
-from borealis_mpi.portfolio.solver import Search
+from borealis_mpi.portfolio.solver import Solver
 from borealis_mpi.portfolio.team import Team
+from borealis_mpi.presolve.preparation import prepare
 from borealis_mpi.tempering.population import to_saved
 
 HARD_WEIGHT = Fraction(5, 2)
@@ -107,7 +107,7 @@ def random_terms(size, lengths, seed, value):
 
 def begin(problem, options):
     settings = make_settings({"search.seed": 1, "stop.optimal": False, "search.reduce": False} | options)
-    return Search(Team(World(), lambda: False), prepare(problem, settings), settings)
+    return Solver(Team(World(), lambda: False), prepare(problem, settings), settings)
 
 
 def finished(problem, options):
@@ -119,7 +119,7 @@ def finished(problem, options):
 
 def copies_of(search):
     """Every copy's bits and tracked energy, by rung and then copy."""
-    chains, model = search.team.member.chains, search.model
+    chains, model = search.worker.chains, search.model
     packed = to_saved(chains.export()[1], model)["assignments"]
     bits = np.unpackbits(packed, axis=-1, count=model.size).reshape(chains.copies.lane_at.size, model.size)
     steps = chains.copies.energy[chains.copies.lane_at.ravel()].tolist()

@@ -12,10 +12,10 @@ LAYERS = [
     {"formats", "result", "model"},
     {"config", "jit", "storage", "trust"},
     {"config_file", "parallel", "analysis"},
-    {"presolve"},
-    {"tempering"},
-    {"scouts"},
+    {"incumbent"},
+    {"presolve", "tempering"},
     {"portfolio"},
+    {"scouts"},
     {"runs"},
     {"api"},
     {"cli", "sampler", "__init__"},
@@ -28,6 +28,7 @@ HOMES = {
     "h5py": {"storage"},
     "mpi4py": {"parallel", "api"},
 }
+TABLE = "borealis_mpi.scouts.table"  # it holds only names
 BARRED = {"analysis": {"jit", "model"}, "storage": {"model"}}
 
 
@@ -46,6 +47,11 @@ def test_a_part_imports_only_from_below(part):
                 top, other, *_ = [*name.split("."), None]
                 assert part in HOMES.get(top, {part}), (path, name)
                 assert (top, other) != ("numba", "core") or path.name == "internals.py", (path, name)
-                if top == "borealis_mpi" and other not in (part, None):
+                if top == "borealis_mpi" and name != TABLE and other not in (part, None):
                     assert level(other) < level(part), (path, name)
                     assert other not in BARRED.get(part, ()), (path, name)
+
+
+def test_the_table_of_scouts_imports_nothing():
+    tree = ast.parse((PACKAGE / "scouts" / "table.py").read_text("utf-8"))
+    assert not any(isinstance(node, ast.Import | ast.ImportFrom) for node in ast.walk(tree))

@@ -21,18 +21,11 @@ def diagnose(run: Run, table: Columns) -> dict[str, Finding]:
     of_chains = dict.fromkeys(
         ("ladder_bottleneck", "round_trips", "cluster_percolation", "equilibration"), OF_NO_CONCERN
     )
-    if asks_for_chains(run) and len(run.temperatures):
+    if run.mode == "chains" and len(run.temperatures):
         checked = _bottleneck(run, table), _round_trips(run), _percolation(table), _equilibration(run)
         of_chains = dict(zip(of_chains, checked, strict=True))
     has_rounds = "rounds" in run.resolved.get("search.scouts", ())
     return {"trust": trust_in(run, has_rounds), **of_chains, "still_improving": _improvement(run)}
-
-
-def asks_for_chains(run: Run) -> bool:
-    """Or else only for the answer, and then its statistics are a by-product."""
-    given = {key for key, value in run.config.items() if value}
-    each_enough = {"stop.sweeps", "ladder.values", "output.samples", "output.free_energy"}
-    return bool(given & each_enough) or given >= {"ladder.min", "ladder.max", "ladder.count"}
 
 
 def _bottleneck(run: Run, table: Columns) -> Finding:
@@ -136,7 +129,7 @@ def _improvement(run: Run) -> Finding:
         return Finding("warning", "Nothing feasible was found.", advice)
     when = f"the best value came at sweep {run.sweeps_to_best:,} of {run.sweeps:,}"
     came, length = float(run.sweeps_to_best), float(run.sweeps)
-    if not asks_for_chains(run):  # scouts work between the sweeps
+    if run.mode != "chains":  # scouts work between the sweeps
         came, length = run.seconds_to_best or 0.0, run.seconds
         when = f"the best value came after {came:.3g} s of {length:.3g}"
     if 2 * came <= length:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from borealis_mpi.analysis.diagnoses import OF_NO_CONCERN, asks_for_chains, diagnose
+from borealis_mpi.analysis.diagnoses import OF_NO_CONCERN, diagnose
 from borealis_mpi.analysis.document import Document, Table
 from borealis_mpi.analysis.overlap_distribution import overlap_distribution
 from borealis_mpi.analysis.reliability import Doubts, doubts_of
@@ -79,7 +79,7 @@ def run_report(run: Run, target: Number | None = None) -> Document:
     if run.sample_sweeps is not None:
         facts["samples"] = _samples(run.sample_sweeps, run.config["output.samples"])
     tables = [_searches_table(searches)] * (len(searches) > 1) + ([_table(table)] if averaged else [])
-    if asks_for_chains(run) and np.isfinite(table["magnetisation"]).any():
+    if run.mode == "chains" and np.isfinite(table["magnetisation"]).any():
         tables.append(table_with_errors("Link overlap and magnetisation", table, _OF_ORDER))
     if has_log_z:
         tables.append(table_with_errors("Free energy", table, _OF_FREE_ENERGY))
@@ -175,7 +175,7 @@ def _notes(run: Run, averaged: list[int] | None, doubts: Doubts) -> list[str]:
             "The chains are the search whose statistics are recorded; scouts only look for the answer. "
             "Seconds are summed over the ranks. Gain is how far a search moved the best value."
         )
-    if averaged and not asks_for_chains(run):
+    if averaged and run.mode != "chains":
         notes.append(
             "The averages are a by-product here. For thermal averages, set --sweeps or give a full ladder."
         )

@@ -9,17 +9,16 @@ from borealis_mpi.cli.evaluation_lines import Answer
 from borealis_mpi.cli.failure import log
 from borealis_mpi.cli.signals import StopRequest
 from borealis_mpi.cli.solve import sources_of
-from borealis_mpi.config import Settings
 from borealis_mpi.config_file import load_settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.parallel.compiling import COMPILING, announcing_compiles
-from borealis_mpi.portfolio.solver import Search
 from borealis_mpi.portfolio.team import Team
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.runs.instance import load_instance
 from borealis_mpi.runs.outputs import choose_if_exists
-from borealis_mpi.runs.run import Watcher, run
+from borealis_mpi.runs.run import run
 from borealis_mpi.runs.streams import check_streams
+from borealis_mpi.runs.watcher import Plan, Status, Watcher
 from borealis_mpi.runs.wording import errors_as_typed
 
 _MARGIN_SECONDS = 1.0
@@ -64,17 +63,18 @@ def search_for(
 class _AnswerKeeper(Watcher):
     def __init__(self, problem: Problem, answer: Answer) -> None:
         self._problem, self._answer, self._bound = problem, answer, problem.bound()
-        self._offered: float | None = None  # the model's value of the last offer
+        self._offered: int | None = None  # the model's cost of the last offer
         self._due = 0.0
 
-    def began(self, search: Search, settings: Settings) -> None:
-        self.advanced(search)
+    def began(self, plan: Plan) -> None:
+        """A run begins with all variables false."""
+        self.offer(np.zeros(self._problem.size, bool))
 
-    def advanced(self, search: Search) -> None:
+    def advanced(self, status: Status) -> None:
         now = time.monotonic()
-        if now >= self._due and search.best_value not in (None, self._offered):
-            self._offered = search.best_value
-            self.offer(search.assignment)
+        if now >= self._due and status.cost not in (None, self._offered):
+            self._offered = status.cost
+            self.offer(status.outcome().assignment)
             self._due = now + (time.monotonic() - now) / _CHECKING_SHARE
 
     def offer(self, assignment: np.ndarray, is_proved: bool = False) -> None:

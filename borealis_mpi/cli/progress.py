@@ -13,15 +13,18 @@ from borealis_mpi.cli.failure import log
 from borealis_mpi.cli.signals import StopRequest
 from borealis_mpi.config import Settings
 from borealis_mpi.parallel.compiling import COMPILING
-from borealis_mpi.portfolio.solver import Search
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.runs.instance import Instance
-from borealis_mpi.runs.run import Outcome, Watcher
-from borealis_mpi.tempering.tuning.advice import ladder_advice
+from borealis_mpi.runs.watcher import Outcome, Plan, Status, Watcher
+from borealis_mpi.storage.run_files import Ladder
 from borealis_mpi.trust import bound_and_gap, trust_in
 
 _REDRAW_SECONDS, _FIRST_LOG_SECONDS, _LONGEST_LOG_SECONDS = 0.2, 5.0, 600.0
 _WIDTH = 98
+_INFERRED = {
+    "answer": "answer (inferred)",
+    "chains": "chains (inferred), so no reductions or scouts; --mode answer adds them",
+}
 _CLEAR_LINE = "\r\x1b[K"
 
 
@@ -31,8 +34,7 @@ class Reporter(Watcher):
     def __init__(self, stop: StopRequest) -> None:
         self._stop = stop
         self._is_live = _shows_on_terminal()
-        self._has_open_line = False
-        self._search: Search | None = None
+        self._has_open_line, self._began, self._due = False, 0.0, math.inf
 
     def say(self, message: str) -> None:
         log((_CLEAR_LINE if self._has_open_line else "") + message)
@@ -45,6 +47,7 @@ class Reporter(Watcher):
         self.say(COMPILING)
 
     def read(self, instance: Instance) -> None:
+        self._size = instance.problem.size
         problem, form = instance.problem, f" ({instance.format})" if instance.format else ""
         aim = "maximising" if problem.maximize else "minimising"
         self.say(f"{instance.source}{form}: {problem.describe()}; {aim}")
@@ -53,30 +56,29 @@ class Reporter(Watcher):
         for message in instance.notices:
             self.notice(message)
 
-    def began(self, search: Search, settings: Settings) -> None:
+    def began(self, plan: Plan) -> None:
         self._stop.is_searching = True
-        self._search, self._settings = search, settings
-        self._first_sweep, self._began = search.progress.sweep, time.monotonic()
+        self._first_sweep, self._began = plan.sweep, time.monotonic()
         self._due = _REDRAW_SECONDS if self._is_live else _FIRST_LOG_SECONDS
-        parameters, ranks = search.tuner.parameters, search.team.world.size
-        ladder = _ladder(search) if search.tuner.is_frozen else "ladder being tuned"
-        resumed = f"; resuming at sweep {self._first_sweep:,}" if self._first_sweep else ""
-        scouting = ranks - search.team.member.staffing.crew
-        staff = _count(ranks, "rank") + f", {scouting:,} only scouting" * bool(scouting)
-        self.say(f"seed {parameters.seed}; {staff}; {ladder}; {parameters.swap} swaps{resumed}")
-        if search.team.member.is_reduced:
-            left = search.team.member.ground.workspace.model.size
-            self.say(f"reductions leave {left:,} of {_count(search.problem.size, 'variable')} for the scouts")
-        if search.rules.awaits_rounds:
-            self.say(f"no stopping rule: running until independent rounds agree, or {search.rules.seconds} s")
+        ladder = _ladder(plan.ladder) if plan.ladder else "ladder being tuned"
+        resumed = f"; resuming at sweep {plan.sweep:,}" if plan.sweep else ""
+        ranks = _count(plan.ranks, "rank") + f", {plan.scouting_ranks:,} only scouting" * bool(
+            plan.scouting_ranks
+        )
+        self.say(f"seed {plan.seed}; {ranks}; {ladder}; {plan.swap} swaps{resumed}")
+        if plan.reduced_size:
+            self.say(
+                f"reductions leave {plan.reduced_size:,} of {_count(self._size, 'variable')} for the scouts"
+            )
+        if plan.default_seconds:
+            self.say(f"no stopping rule: running until independent rounds agree, or {plan.default_seconds} s")
 
-    def advanced(self, search: Search) -> None:
-        elapsed = time.monotonic() - self._began
+    def advanced(self, status: Status) -> None:
+        elapsed, sweep, value = time.monotonic() - self._began, status.sweep, status.value
         if elapsed < self._due:
             return
-        sweep, value = search.progress.sweep, search.best_value
         rate = (sweep - self._first_sweep) / elapsed
-        ends = [search.rules.seconds - elapsed, (search.last_sweep - sweep) / max(rate, 1e-9)]
+        ends = [status.seconds_left, (status.last_sweep - sweep) / max(rate, 1e-9)]
         left = f", {_duration(max(min(ends), 0))} left" if min(ends) < math.inf else ""
         best = "nothing feasible yet" if value is None else f"best {value:.15g}"
         line = f"{_duration(elapsed)}: {best}, sweep {sweep:,}, {rate:,.0f} sweeps/s{left}"
@@ -87,18 +89,17 @@ class Reporter(Watcher):
             self.say(line)
             self._due = elapsed + min(elapsed, _LONGEST_LOG_SECONDS)
 
-    def ended(self) -> None:
+    def ended(self, outcome: Outcome) -> None:
         if self._has_open_line:
             log(_CLEAR_LINE, end="")
             self._has_open_line = False
-        if self._search and not self._settings.has_full_ladder and self._search.tuner.is_frozen:
-            self.say(f"tuned ladder: {_ladder(self._search)}")
-        elif self._search and self._settings.has_full_ladder:
-            for advice in ladder_advice(self._search.tuner):
-                self.say(f"warning: {advice}")
+        if outcome.tuned:
+            self.say(f"tuned ladder: {_ladder(outcome.tuned)}")
+        for advice in outcome.advice:
+            self.say(f"warning: {advice}")
 
 
-def summary(outcome: Outcome, problem: Problem) -> str:
+def summary(outcome: Outcome, problem: Problem, settings: Settings) -> str:
     result = outcome.result
     if result.feasible:
         when = f"after {result.seconds_to_best:.3g} s at sweep {result.sweeps_to_best:,}"
@@ -126,6 +127,7 @@ def summary(outcome: Outcome, problem: Problem) -> str:
             break_on_hyphens=False,
         ),
         "stopped by": f"{result.stopped_by}, after {effort}",
+        "mode": _INFERRED[result.mode] if settings.mode == "auto" else None,
         "seed": result.seed,
         "results": result.output,
     }
@@ -138,8 +140,8 @@ def _pool(solutions: list[dict[str, Any]]) -> str:
     return f"{_count(len(solutions), 'solution')} {span}; see --json or the results file"
 
 
-def _ladder(search: Search) -> str:
-    temperatures, ladders = search.tuner.temperatures, search.tuner.parameters.ladders
+def _ladder(ladder: Ladder) -> str:
+    temperatures, ladders = ladder
     many = f"{ladders} ladders of " if ladders > 1 else ""
     span = f"from {temperatures[0]:.3g} to {temperatures[-1]:.3g}"
     return f"{many}{_count(len(temperatures), 'temperature')} {span}"

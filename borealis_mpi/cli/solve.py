@@ -33,7 +33,7 @@ from borealis_mpi.version import __version__
 if TYPE_CHECKING:
     from borealis_mpi.portfolio.team import Team
     from borealis_mpi.runs.outputs import IfExists
-    from borealis_mpi.runs.run import Outcome, Watcher
+    from borealis_mpi.runs.watcher import Outcome, Watcher
 
 _ABOUT = """Find a good solution of a problem in true-or-false variables: MaxSAT, vertex
 cover, independent set, clique, Max-Cut, an Ising model or a QUBO. The method
@@ -59,6 +59,7 @@ _TERMS = """The chains are the copies of the system that parallel tempering move
 each temperature; the set of temperatures is the ladder. A run asks for the
 chains, and gives them all its time, if it sets every temperature, --sweeps,
 output.samples or output.free_energy. Any other run asks only for the answer.
+--mode says which it is, whatever else is set.
 
 exit codes: 0 a solution was found, 3 nothing feasible was found, 2 bad input"""
 
@@ -155,9 +156,9 @@ def _solve(team: "Team", arguments: argparse.Namespace, stop: StopRequest) -> in
             instance = load_instance(settings)
         reporter.read(instance)
         outcome = _run_to_file(team, instance, settings, if_exists, reporter, digest)
-    reporter.ended()
+    reporter.ended(outcome)
     result = outcome.result
-    emit(json.dumps(result.as_dict()) if arguments.json else summary(outcome, instance.problem))
+    emit(json.dumps(result.as_dict()) if arguments.json else summary(outcome, instance.problem, settings))
     if outcome.write_error:
         if result.feasible and not arguments.json:
             emit(format_solution(instance.problem, outcome.assignment).rstrip("\n"))

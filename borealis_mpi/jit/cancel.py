@@ -22,5 +22,5 @@ def cancelled_when(must_cancel: Callable[[], bool]) -> Iterator[None]:
 
 
 def cancel_if_due() -> None:
-    if any(must_cancel() for must_cancel in _reasons.get()):
+    if any(must_cancel() for must_cancel in reversed(_reasons.get())):  # the innermost can recover
         raise Cancelled

@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -68,8 +69,8 @@ def before_compiling(prepare: Callable[[], None]) -> Iterator[None]:
         _before_compiling.reset(token)
 
 
-class _LoadingClock:
-    """The time that this process has spent on loading and compiling kernels."""
+class _LoadingClock(threading.local):
+    """The time that this thread has spent on loading and compiling kernels."""
 
     def __init__(self) -> None:
         self.seconds = 0.0
@@ -84,6 +85,11 @@ class _LoadingClock:
 
 
 LOADING = _LoadingClock()
+
+
+def search_clock() -> float:
+    """Seconds on a clock that stands still while kernels load."""
+    return time.perf_counter() - LOADING.seconds
 
 
 @contextmanager

@@ -1,12 +1,12 @@
 """A model as clauses again: terms that cost something, or are forbidden, when they are true."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from borealis_mpi.model.model import Model
 from borealis_mpi.model.normalise import TermList, expand_short_terms, true_when_all_false
-from borealis_mpi.problems.ragged import count_by_row, offsets_of, ranges
+from borealis_mpi.problems.ragged import offsets_of, ranges
 
 _INVERTED_PARITY = 2
 
@@ -22,16 +22,6 @@ class Clauses:
     hard_count: int  # the hard terms come first
     prices: np.ndarray  # of the soft terms, all above 0
     constant: int
-
-    def without_hard(self) -> "Clauses":
-        start = self.start[self.hard_count :]
-        literals, is_parity = self.literals[start[0] :], self.is_parity[self.hard_count :]
-        return replace(self, start=start - start[0], literals=literals, is_parity=is_parity, hard_count=0)
-
-    def cost_of(self, assignment: np.ndarray) -> int:
-        true = count_by_row(self.start, assignment[self.literals >> 1] != self.literals & 1)
-        is_broken = np.where(self.is_parity, true & 1 == 1, true == np.diff(self.start))
-        return self.constant + int(self.prices[is_broken[self.hard_count :]].sum())
 
 
 def has_empty_constraint(model: Model) -> bool:

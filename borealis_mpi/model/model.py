@@ -18,6 +18,7 @@ from borealis_mpi.model.normalise import (
 )
 from borealis_mpi.model.units import magnitude, whole_multiples
 from borealis_mpi.problems.base import Problem, Terms
+from borealis_mpi.problems.features import Feature
 from borealis_mpi.problems.ragged import lengths_of, offsets_of
 
 _ORDER_WINDOW = 256
@@ -78,6 +79,7 @@ class Model:
     base_violation: int
     is_real: bool  # the weights are not all integers, so the unit is rounded
     is_symmetric: bool  # flipping every variable changes nothing
+    declared: frozenset[Feature] = frozenset()  # by the problem
 
     @property
     def size(self) -> int:
@@ -86,6 +88,13 @@ class Model:
     @property
     def has_constraints(self) -> bool:
         return len(self.constraints.kind) > 0
+
+    @cached_property
+    def features(self) -> frozenset[Feature]:
+        features = self.declared | ({Feature.LONG_TERMS} if len(self.structure.uses) else set())
+        if not self.has_constraints:
+            return features - {Feature.HARD_EDGES}
+        return features if Feature.HARD_EDGES in features else features | {Feature.HARD_CLAUSES}
 
     @property
     def links(self) -> int:
@@ -114,7 +123,14 @@ def build_model(problem: Problem) -> Model:
     raw, unit, hard_unit = _integer_terms(problem.terms())
     all_false = problem.objective(np.zeros(problem.size, bool))
     base = Fraction(-all_false if problem.maximize else all_false)
-    return model_of(problem.size, raw, unit, hard_unit, base, isinstance(all_false, float))
+    model = model_of(problem.size, raw, unit, hard_unit, base, isinstance(all_false, float))
+    return replace(model, declared=problem.features)
+
+
+def tiny_model() -> Model:
+    """A soft product and a hard term, for calls that only load kernels."""
+    terms = TermList(np.array([2, 1]), np.array([0, 2, 0]), np.zeros(2, bool), np.eye(2, dtype=np.int64))
+    return model_of(2, terms, Fraction(1), Fraction(1), Fraction(0), is_real=False)
 
 
 def model_of(

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from borealis_mpi.problems.ragged import offsets_of
+from borealis_mpi.problems.ragged import count_by_row, offsets_of
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class TermList:
     parity: np.ndarray
     weights: np.ndarray  # terms x (soft, hard)
 
-    @property
+    @cached_property
     def starts(self) -> np.ndarray:
         return offsets_of(self.lengths)
 
@@ -94,6 +94,11 @@ def true_when_all_false(terms: TermList) -> np.ndarray:
         return np.zeros(0, bool)
     negated = np.bincount(terms.owners[terms.literals & 1 == 1], minlength=len(terms.lengths))
     return np.where(terms.parity, negated & 1 == 1, negated == terms.lengths)
+
+
+def are_true(terms: TermList, assignment: np.ndarray) -> np.ndarray:
+    true = count_by_row(terms.starts, assignment[terms.literals >> 1] != terms.literals & 1)
+    return np.where(terms.parity, true & 1 == 1, true == terms.lengths)
 
 
 def expand_short_terms(terms: TermList, size: int) -> Quadratic:

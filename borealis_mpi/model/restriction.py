@@ -1,33 +1,20 @@
 """A smaller model, in which some variables keep given values."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from borealis_mpi.model.model import Model, arranged
-from borealis_mpi.model.normalise import TermList, true_when_all_false
+from borealis_mpi.model.evaluator import Evaluator
+from borealis_mpi.model.model import arranged
+from borealis_mpi.model.normalise import TermList
+from borealis_mpi.model.transform import Submodel, selection
 from borealis_mpi.problems.ragged import count_by_row
 
 
-@dataclass(frozen=True)
-class Restriction:
-    """Both models have the same units. Assignments are in their own model's sweep order."""
-
-    model: Model
-    free: np.ndarray  # by variable of the small model: its number in the whole
-    values: np.ndarray  # of the whole, with the free variables false
-    offset: int  # the whole model's cost less the small one's
-
-    def lifted(self, assignment: np.ndarray) -> np.ndarray:
-        whole = self.values.copy()
-        whole[self.free] = assignment
-        return whole
-
-
-def restricted(model: Model, is_fixed: np.ndarray, assignment: np.ndarray) -> Restriction:
+def restricted(evaluator: Evaluator, is_fixed: np.ndarray, assignment: np.ndarray) -> Submodel:
     """The fixed variables keep their values in `assignment`, which must be feasible."""
-    values, all_terms = assignment & is_fixed, terms_of(model)
-    terms, is_inverted = _substituted(all_terms, is_fixed, values)
+    model, values = evaluator.model, assignment & is_fixed
+    terms, is_inverted = _substituted(evaluator.terms, is_fixed, values)
     terms = replace(terms, weights=np.where(is_inverted[:, None], -terms.weights, terms.weights))
 
     start, literals, kind = model.constraints
@@ -35,42 +22,14 @@ def restricted(model: Model, is_fixed: np.ndarray, assignment: np.ndarray) -> Re
     hard = TermList(lengths, literals.astype(np.int64), kind > 0, (kind == 2)[:, None])
     hard, is_inverted = _substituted(hard, is_fixed, values)
 
-    offset, violation = polynomials_at(all_terms, values)
+    violation, offset = evaluator.score(values)
     small = replace(
         model,
         **arranged(int((~is_fixed).sum()), terms, hard, hard.weights[:, 0] ^ is_inverted),
         base=model.value_of(offset),
-        base_violation=model.base_violation + violation,
+        base_violation=violation,
     )
-    return Restriction(small, np.flatnonzero(~is_fixed)[small.order], values, offset)
-
-
-def terms_of(model: Model) -> TermList:
-    """The model's polynomials as one list of terms, in sweep order."""
-    structure, size = model.structure, model.size
-    sources = np.repeat(np.arange(size), np.diff(structure.neighbour_start))
-    once = sources < structure.neighbours
-    pairs = np.column_stack([sources[once], structure.neighbours[once]])
-    kept = np.concatenate([np.ones(size, bool), once, np.ones(len(structure.term_is_parity), bool)])
-    return TermList(
-        np.concatenate([np.ones(size, np.int64), np.full(len(pairs), 2), np.diff(structure.term_start)]),
-        np.concatenate([2 * np.arange(size), 2 * pairs.ravel(), structure.term_literals]),
-        np.concatenate([np.zeros(size + len(pairs), bool), structure.term_is_parity]),
-        np.column_stack([model.soft[kept], model.hard[kept]]),
-    )
-
-
-def polynomials_at(terms: TermList, assignment: np.ndarray) -> tuple[int, int]:
-    """The soft and the hard polynomial, counted from the all-false assignment."""
-    change = _are_true(terms, assignment).astype(np.int64) - true_when_all_false(terms)
-    changed = np.flatnonzero(change)
-    soft, hard = (terms.weights[changed] * change[changed, None]).sum(axis=0)
-    return int(soft), int(hard)
-
-
-def _are_true(terms: TermList, assignment: np.ndarray) -> np.ndarray:
-    true = count_by_row(terms.starts, assignment[terms.literals >> 1] != terms.literals & 1)
-    return np.where(terms.parity, true & 1 == 1, true == terms.lengths)
+    return selection(np.flatnonzero(~is_fixed), values, offset).onto(small)
 
 
 def _substituted(terms: TermList, is_fixed: np.ndarray, values: np.ndarray) -> tuple[TermList, np.ndarray]:

@@ -1,12 +1,11 @@
 """Taking turns to compile, so that a node does the work once, and telling the user of it."""
 
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 from borealis_mpi.jit.cancel import Cancelled
-from borealis_mpi.jit.compile import before_compiling
+from borealis_mpi.jit.compile import LOADING, before_compiling
 from borealis_mpi.parallel.world import World
 
 COMPILING = "compiling kernels, which takes some seconds; `borealis-mpi compile` does it once for all runs"
@@ -25,23 +24,27 @@ def announcing_compiles(announce: Callable[[str], None]) -> Iterator[None]:
         _announce.reset(token)
 
 
-def compile_once_a_node(world: World, name: str, load_kernels: Callable[[], object]) -> float:
+def compile_once_a_node(world: World, name: str, load_kernels: Callable[[], object]) -> None:
     """All ranks load at once. Of those that miss a kernel, rank 0 goes on first, then one on each other node.
 
-    `name` tells this set of kernels from the others, also in a `Cancelled`. Returns the seconds that it took.
+    `name` tells this set of kernels from the others, also in a `Cancelled`.
     """
-    began = time.perf_counter()
     turn = 0 if world.rank == 0 else 1 if world.leads_node else 2
     has_waited = False
+
+    def wait(turns: int) -> None:
+        with LOADING.timed():
+            for _ in range(turns):
+                world.barrier()
 
     def wait_for_turn(must_compile: bool) -> None:
         nonlocal has_waited
         if not has_waited:
             has_waited = True
-            if any(world.gather(must_compile)):
-                _announce.get()(name)
-            for _ in range(turn):
-                world.barrier()
+            with LOADING.timed():
+                if any(world.gather(must_compile)):
+                    _announce.get()(name)
+            wait(turn)
 
     try:
         with before_compiling(lambda: wait_for_turn(True)):
@@ -49,6 +52,4 @@ def compile_once_a_node(world: World, name: str, load_kernels: Callable[[], obje
     except Cancelled:
         raise Cancelled(name) from None
     wait_for_turn(False)
-    for _ in range(turn, _TURNS):
-        world.barrier()
-    return time.perf_counter() - began
+    wait(_TURNS - turn)

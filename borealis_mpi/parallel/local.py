@@ -13,9 +13,10 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing.connection import Connection, wait
+from queue import SimpleQueue
 from typing import IO, Any
 
 from borealis_mpi.errors import InputError
@@ -57,11 +58,17 @@ class LocalRanks:
                 self._line.shutdown(socket.SHUT_WR)
 
     def run(
-        self, count: int, arguments: list[str], request: Any = None, streams: Collection[int] = (0, 1, 2)
+        self,
+        count: int,
+        arguments: list[str],
+        request: Any = None,
+        streams: Collection[int] = (0, 1, 2),
+        hear: Callable[[Any], bool] = bool,
     ) -> Any:
         """Run Python with these arguments on each rank, and return rank 0's answer.
 
-        Rank 0 gets the `streams`, which are open descriptors, under the same numbers.
+        Rank 0 gets the `streams`, which are open descriptors, under the same numbers. What it asks on the way
+        is given to `hear`, for a yes or a no.
         """
         environment = unlaunched_environment()
         command = [*launcher(environment), "-n", str(count), sys.executable, "-P", *arguments]
@@ -86,8 +93,14 @@ class LocalRanks:
                 self._line = line
                 if self._is_stopping:
                     self.stop()
-                _await(line, process)
-                return connection.recv()
+                while True:
+                    _await(line, process)
+                    is_answer, value = connection.recv()
+                    if is_answer:
+                        return value
+                    reply = bytes([hear(value)])
+                    with suppress(BrokenPipeError):  # once told to stop, it waits for no reply
+                        line.sendall(reply)
             with suppress(subprocess.TimeoutExpired):
                 process.wait(10 * _EXIT_SECONDS)
             log.seek(0)
@@ -134,7 +147,7 @@ class Parent:
         address = os.environ.pop(LINE_VARIABLE)
         self.request: Any = None
         self._connection: Connection | None = None
-        self._has_answered = False
+        self._has_answered, self._replies = False, SimpleQueue[bytes]()
         if launched()[1]:
             return
         line = socket.socket(socket.AF_UNIX)
@@ -153,15 +166,26 @@ class Parent:
         note_given(set(numbers))
         threading.Thread(target=self._watch, args=[stop_signal], daemon=True).start()
 
+    def ask(self, value: Any) -> bool:
+        """No, once the parent has said stop."""
+        assert self._connection
+        with suppress(OSError):
+            self._connection.send((False, value))
+        if not (reply := self._replies.get()):
+            self._replies.put(reply)
+        return reply == b"\1"
+
     def answer(self, value: Any) -> None:
         self._has_answered = True  # the parent then hangs up, which is no order to stop
         if self._connection:
             with suppress(OSError):
-                self._connection.send(value)
+                self._connection.send((True, value))
 
     def _watch(self, stop_signal: int) -> None:
         with suppress(OSError):
-            self._line.recv(1)
+            while reply := self._line.recv(1):
+                self._replies.put(reply)
+        self._replies.put(b"")
         while not callable(signal.getsignal(stop_signal)):
             time.sleep(_POLL_SECONDS)
         if not self._has_answered:

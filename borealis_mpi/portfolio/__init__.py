@@ -1,1 +1,1 @@
-"""The run loop, the incumbent, the schedule of work and the stopping rules."""
+"""A run's searches under one interface, the schedule that shares out their work, and the main loop."""

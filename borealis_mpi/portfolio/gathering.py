@@ -1,20 +1,21 @@
 """Filling a run's pool on rank 0, from the incumbent, the recorded chains' copies and their neighbours."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
+from borealis_mpi.incumbent.incumbent import POOL
+from borealis_mpi.incumbent.pool.pool import Pool
+from borealis_mpi.incumbent.solutions import Solution
 from borealis_mpi.model.work import SECOND
-from borealis_mpi.portfolio.pool.pool import Pool
-from borealis_mpi.portfolio.preparation import Preparation
-from borealis_mpi.portfolio.solutions import Solution
+from borealis_mpi.portfolio import batches
 from borealis_mpi.portfolio.team import Team
-from borealis_mpi.portfolio.worker import Member
+from borealis_mpi.presolve.preparation import Preparation
 from borealis_mpi.problems.base import Number
-from borealis_mpi.tempering.best import Find
 
-POOL = "pool"
 _SHARE, _FIRST_ALLOWANCE = 0.1, 0.02 * SECOND  # of the searches' work
 _LAST_WORK = 0.5 * SECOND  # at the end, or the same share of a time limit if that is less
 _SHORTEST_BATCH, _LOOKS_A_DOUBLING = 8, 32
@@ -25,8 +26,9 @@ _QUIET_SWEEPS, _LONGEST_WAIT = 4096, 0.5 * SECOND  # after a proof
 class Gathering:
     def __init__(self, team: Team, prepared: Preparation, saved: dict[str, Any] | None) -> None:
         self._team, self._prepared, self._model = team, prepared, prepared.model
-        self._pool, self._incumbent = Pool(self._model, prepared.pool_size), team.member.incumbent
-        self._allowance = _FIRST_ALLOWANCE
+        self._incumbent = team.worker.whole.incumbent
+        self._pool = Pool(self._incumbent.evaluator, prepared.pool_size)
+        self._allowance, self._seen = _FIRST_ALLOWANCE, 0  # the sweep at which the copies were last looked at
         self._objectives: dict[bytes, Number] = {}
         self._last_change, self._waited = 0, 0.0  # a sweep; the work since the optimum was proved
         if saved and "assignments" in saved:
@@ -47,34 +49,33 @@ class Gathering:
         is_all_optimal = self._pool.worst_cost == self._incumbent.cost
         return is_all_optimal or sweep >= self._last_change + _QUIET_SWEEPS or self._waited >= _LONGEST_WAIT
 
-    def keep_up(self, sweep: int, work: float, have_chains_moved: bool, is_proved: bool) -> list[Find]:
+    def keep_up(self, sweep: int, work: float, is_proved: bool) -> None:
         """After a turn of so much work."""
         pool, work_before, changes = self._pool, self._pool.work, self._pool.changes
         self._allowance += work * (1 if is_proved else _SHARE)
-        self._take_incumbent()
-        if have_chains_moved and self._allowance > 0:
-            for packed in np.concatenate(self._team.call(Member.copies_below, pool.bar, _MOST_COPIES)):
-                if pool.work - work_before < self._allowance:
-                    pool.offer(np.unpackbits(packed, count=self._model.size).view(bool))
-        pool.explore(self._allowance - (pool.work - work_before))
-        self._allowance -= pool.work - work_before
+        with self._trading():
+            if sweep > self._seen and self._allowance > 0:
+                for packed in np.concatenate(self._team.call(batches.copies_below, pool.bar, _MOST_COPIES)):
+                    if pool.work - work_before < self._allowance:
+                        pool.offer(np.unpackbits(packed, count=self._model.size).view(bool))
+            pool.explore(self._allowance - (pool.work - work_before))
+        self._allowance, self._seen = self._allowance - (pool.work - work_before), sweep
         self._waited += (work + pool.work - work_before) * is_proved
         if pool.changes > changes:
             self._last_change = sweep
-        return self._give_best(sweep)
 
-    def finish(self, sweep: int, time_limit: float) -> list[Find]:
+    def finish(self, time_limit: float) -> None:
         """After a signal only the best member's neighbours are added."""
-        self._take_incumbent()
-        work = 0 if self._team.signalled else min(_LAST_WORK, _SHARE * time_limit * SECOND)
-        self._pool.explore(max(work, 1))
-        return self._give_best(sweep)
+        with self._trading():
+            self._pool.explore(
+                1 if self._team.signalled else max(min(_LAST_WORK, _SHARE * time_limit * SECOND), 1)
+            )
 
     def solutions(self) -> list[Solution]:
         prepared, model, solutions, objectives = self._prepared, self._model, [], {}
         sign = -1 if prepared.problem.maximize else 1
         for cost, bits in self._pool.members:
-            assignment = prepared.as_given(model.in_problem_order(self._pool.unpacked(bits)))
+            assignment = prepared.to_model.lift(self._pool.unpacked(bits))
             if bits in self._objectives:
                 objectives[bits] = self._objectives[bits]
             elif model.is_real:  # its cost is rounded
@@ -96,11 +97,12 @@ class Gathering:
             "waited": self._waited,
         }
 
-    def _take_incumbent(self) -> None:
-        if (cost := self._incumbent.cost) is not None:
-            self._pool.offer(self._incumbent.assignment, cost)
-
-    def _give_best(self, sweep: int) -> list[Find]:
-        if (best := self._pool.best) and best[0] < self._incumbent.standing:
-            self._incumbent.offer(self._pool.unpacked(best[1]), sweep)
-        return self._incumbent.take_finds(POOL)
+    @contextmanager
+    def _trading(self) -> Iterator[None]:
+        """The pool takes the incumbent first, and gives it anything better afterwards."""
+        with self._team.worker.recording(POOL):
+            if (cost := self._incumbent.cost) is not None:
+                self._pool.offer(self._incumbent.assignment, cost)
+            yield
+            if (best := self._pool.best) and (0, best[0]) < self._incumbent.score:
+                self._team.worker.offer(self._pool.unpacked(best[1]), POOL)

@@ -11,22 +11,20 @@ from contextlib import suppress
 from functools import partial
 from itertools import combinations
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import NamedTuple
 
+from borealis_mpi.incumbent.incumbent import REDUCTIONS
 from borealis_mpi.jit import locks
 from borealis_mpi.jit.cancel import Cancelled, cancelled_when
 from borealis_mpi.model.model import build_model
 from borealis_mpi.parallel.world import World
-from borealis_mpi.portfolio.preparation import REDUCTIONS, timed
-from borealis_mpi.presolve.formulas.reduce import load_formula_kernels
+from borealis_mpi.portfolio.portfolio import load_kernels_of
+from borealis_mpi.presolve import rules
 from borealis_mpi.presolve.graphs.clique import load_clique_kernels
-from borealis_mpi.presolve.graphs.reduce import load_graph_kernels
-from borealis_mpi.presolve.polynomials.reduce import load_polynomial_kernels
+from borealis_mpi.presolve.preparation import timed
 from borealis_mpi.problems.build import from_terms
-from borealis_mpi.scouts.one_hot.loading import load_group_kernels, load_tabu_kernel
-from borealis_mpi.scouts.one_hot.scout import GroupMoves
-from borealis_mpi.scouts.tabu.scout import TabuSearch
-from borealis_mpi.scouts.weighting import feasibility
+from borealis_mpi.scouts.table import RESCUERS, SCOUTS
 from borealis_mpi.tempering.annealing.reads import Annealer
 from borealis_mpi.tempering.loading import load_swaps, load_sweep, sweep_name
 from borealis_mpi.tempering.plan import LANE_TYPES
@@ -42,7 +40,6 @@ _SHAPES: dict[str, list[tuple[int, ...]]] = {
     "long terms": [_LONG_TERM],
     "long terms and pairs": [_LONG_TERM, _PAIR],
 }
-_SCOUTS = feasibility.NAME, TabuSearch.name, GroupMoves.name
 _LONGEST_LIFE_SECONDS = 600
 
 
@@ -62,16 +59,12 @@ def compile_steps() -> Iterator[Step]:
         yield Step(
             f"{swap} swaps between ranks", f"{swap}-swaps", partial(load_swaps, World(), workspace, swap)
         )
-    yield Step("the reduction of formulas", REDUCTIONS, partial(timed, load_formula_kernels))
-    yield Step("the reduction of graphs", REDUCTIONS, partial(timed, load_graph_kernels))
-    yield Step("the reduction of polynomials", REDUCTIONS, partial(timed, load_polynomial_kernels))
+    for name, reduction in rules.REDUCTIONS.items():
+        yield Step(f"the reduction of {name}", REDUCTIONS, partial(timed, reduction.load_kernels))
     yield Step("cliques in sparse graphs", REDUCTIONS, partial(timed, load_clique_kernels))
-    yield Step(
-        "the search with clause weights", feasibility.NAME, partial(feasibility.load_kernels, workspace)
-    )
-    yield Step("the tabu search", TabuSearch.name, partial(load_tabu_kernel, workspace))
-    yield Step("the moves of whole groups", GroupMoves.name, partial(load_group_kernels, workspace))
-    yield Step("the annealing of the dimod sampler", "annealing", partial(Annealer, workspace))
+    for name, path in (SCOUTS | RESCUERS).items():
+        yield Step(f"the scout {name}", name, partial(load_kernels_of, name, resolve_name(path)))
+    yield Step("the annealing of the dimod sampler", "sampler", partial(Annealer, workspace))
 
 
 def _compile_in_background(names: Collection[str]) -> None:
@@ -79,12 +72,10 @@ def _compile_in_background(names: Collection[str]) -> None:
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_SETMASK, [])
     signal.alarm(_LONGEST_LIFE_SECONDS)
-    with suppress(
-        OSError
-    ):  # Linux may share the cores among sessions first, whatever their processes' priority
+    with suppress(OSError):  # Linux may share the cores among sessions first, whatever their priority
         Path("/proc/self/autogroup").write_text(str(os.nice(0)))
     locks.is_worth_waiting_for = False
-    steps = [step for step in compile_steps() if step.name in (*names, *_SCOUTS)]
+    steps = [step for step in compile_steps() if step.name in (*names, *SCOUTS)]
     # Standard output is a file in the cache, and a cache that has been deleted is not wanted back.
     with suppress(Cancelled), cancelled_when(lambda: not os.fstat(sys.stdout.fileno()).st_nlink):
         for step in sorted(steps, key=lambda step: step.name not in names):

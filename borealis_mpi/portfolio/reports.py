@@ -3,42 +3,67 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from borealis_mpi.scouts.base import Effort
-from borealis_mpi.tempering.best import Best, Find
+from borealis_mpi.incumbent.incumbent import Find, Incumbent
+from borealis_mpi.model.evaluator import Score
+from borealis_mpi.portfolio.search import Record
 
 
-@dataclass(frozen=True)
-class Offer:
-    """A rank's incumbent, packed for the journey."""
+class Offer(NamedTuple):
+    """An incumbent, packed for the journey."""
 
+    place: int  # in `Worker.incumbents`
     bits: np.ndarray
-    standing: int
+    score: Score
     found_by: str
-
-    @classmethod
-    def of(cls, best: Best) -> "Offer":
-        return cls(np.packbits(best.assignment), best.standing, best.found_by)
-
-    def make_to(self, best: Best, sweep: int = 0) -> list[Find]:
-        best.offer(np.unpackbits(self.bits), sweep)
-        return best.take_finds(self.found_by)
 
 
 @dataclass
-class Findings:
-    """All that has happened since the last findings were handed on."""
+class Report:
+    """All that has happened since the last report was handed on. Costs are in the whole model."""
 
     finds: list[Find] = field(default_factory=list)
-    efforts: dict[str, Effort] = field(default_factory=lambda: defaultdict(Effort))
-    outcomes: list[int | None] = field(default_factory=list)  # the costs at which independent searches ended
-    offer: Offer | None = None
-    bound: float = -math.inf  # as `Ground.bound`, in the whole model; a whole number unless it is infinite
+    records: dict[str, Record] = field(default_factory=lambda: defaultdict(Record))
+    outcomes: list[int | None] = field(default_factory=list)
+    bound: float = -math.inf  # a whole number unless it is infinite
+    offers: list[Offer] = field(default_factory=list)
+    lacking: set[str] = field(default_factory=set)
+    loading_seconds: float = 0.0  # on this rank alone
+    is_signalled: bool = False
+    is_last: bool = False  # from above: stop; from below: stopped
 
-    def add_efforts_of(self, other: "Findings") -> None:
-        for name, effort in other.efforts.items():
-            self.efforts[name].add(effort)
+    def add(self, other: "Report") -> None:
+        for name, record in other.records.items():
+            self.records[name].add(record)
+        self.finds += other.finds
         self.outcomes += other.outcomes
         self.bound = max(self.bound, other.bound)
+
+
+class Peer:
+    """How good another rank's incumbents are known to be, so that it is sent only better ones."""
+
+    def __init__(self, incumbents: list[Incumbent]) -> None:
+        self._incumbents = incumbents
+        self._known: list[tuple[float, float]] = [(math.inf, 0)] * len(incumbents)
+
+    @property
+    def is_behind(self) -> bool:
+        return any(own.score < known for own, known in zip(self._incumbents, self._known, strict=True))
+
+    def offers(self) -> list[Offer]:
+        """They are taken to be sent."""
+        offers = [
+            Offer(place, np.packbits(own.assignment), own.score, own.found_by)
+            for place, own in enumerate(self._incumbents)
+            if own.score < self._known[place]
+        ]
+        self.has(offers)
+        return offers
+
+    def has(self, offers: list[Offer]) -> None:
+        for offer in offers:
+            self._known[offer.place] = min(self._known[offer.place], offer.score)

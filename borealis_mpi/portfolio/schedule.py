@@ -1,98 +1,97 @@
-"""Sharing a rank's work among its searches, by their recent gains."""
+"""The one rule that shares out work: among a rank's searches, and among the recipes of a search.
+
+Each option has its least share. The rest goes by gain per work in the last third of all the work or, if
+nothing has gained there, by promise and by how lately and how often each option has.
+"""
 
 from collections import deque
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
 
-_RECENT = 1 / 3  # of all the work so far
+URGENT = 1.0  # a least share that takes every turn
+_RECENT = 1 / 3
 _FADING = 3  # a gain's claim falls as this power of the work so far
-_SETUP_WORK = 15e6
-_MOST_RESERVED = 0.95  # by least shares
-_PASS_WORK = 10e6  # a search that passes is asked again as if it had done this much at its least share
-_SMALLEST_SHARE = 0.01
 _UNTRIED = 1 / 6  # the promises together have the claim of a gain made at this share of the work
+_MOST_RESERVED, _SMALLEST_SHARE = 0.95, 0.01
+_SETUP_WORK = 15e6  # an option begins as if it had done this, so a short run does not set up a minor one
+_PASS_WORK = 10e6  # one that passes is asked again as if it had done this at its least share
 
 
-class _Turn(NamedTuple):
-    ended: float
-    name: str
-    work: float
-    gain: int
+class Option(Protocol):
+    @property
+    def promise(self) -> float:
+        """Its claim before it has gained, relative to the others. With none, it has just its least share."""
+        ...
+
+    @property
+    def least_share(self) -> float:
+        """Of the work, whatever it gains."""
+        ...
 
 
-class Schedule:
-    """Each search has a clock that runs slower the larger its share, and the earliest clock goes next."""
+Chosen = TypeVar("Chosen", bound=Option)
 
-    def __init__(
-        self, promises: dict[str, float], least_shares: dict[str, float], fixed: Collection[str] = ()
-    ) -> None:
-        """`promises` are the searches' claims before any has gained.
 
-        Least shares that leave no room are scaled down. A `fixed` search gets no more than its least.
-        """
-        promises = promises | dict.fromkeys(fixed, 0.0)
-        total = sum(promises.values())
-        self._promises = {name: promise / total for name, promise in promises.items()}
-        room = _MOST_RESERVED / max(sum(least_shares.values()), _MOST_RESERVED)
-        self._least = {name: share * room for name, share in least_shares.items()}
-        self._gains = dict.fromkeys(promises, 0)  # turns that gained
-        self._passing: set[str] = set()
-        self.total_work = 0.0
-        self._clocks = self._first_clocks()
-        self._last_gain = dict.fromkeys(promises, 0.0)
-        self._recent: deque[_Turn] = deque()
-        self._recent_work, self._recent_gain = dict.fromkeys(promises, 0.0), dict.fromkeys(promises, 0)
+@dataclass
+class _Account:
+    clock: float  # runs slower the larger its share; the earliest goes next
+    recent_work: float = 0.0
+    recent_gain: float = 0
+    gains: int = 0  # turns that gained
+    last_gain: float = 0.0  # all the work up to then
+    is_passing: bool = False
 
-    def next_search(self) -> str:
-        return min(self._clocks, key=self._clocks.__getitem__)
 
-    def set_least_share(self, name: str, share: float) -> None:
-        """As far as the others' least shares leave room."""
-        others = sum(self._least.values()) - self._least[name]
-        self._least[name] = min(share, _MOST_RESERVED - others)
-
-    def level_clocks(self) -> None:
-        """Discount what one search did while the others could not start."""
-        self._clocks, self._gains = self._first_clocks(), dict.fromkeys(self._clocks, 0)
-
-    def charge(self, name: str, work: float, gain: int) -> None:
-        """A turn with no work is a pass. The search then has no claim until it works again."""
-        if not work:
-            self._passing.add(name)
-            self._clocks[name] += _PASS_WORK / max(self._least[name], _SMALLEST_SHARE)
-            return
-        self._passing.discard(name)
-        self.total_work, gain = self.total_work + work, gain if self._promises[name] else 0
-        self._recent.append(_Turn(self.total_work, name, work, gain))
-        self._note(self._recent[-1], 1)
-        while self._recent[0].ended < (1 - _RECENT) * self.total_work:
-            self._note(self._recent.popleft(), -1)
-        if gain:
-            self._last_gain[name], self._gains[name] = self.total_work, self._gains[name] + 1
-        self._clocks[name] += work / self.shares()[name]
-
-    def shares(self) -> dict[str, float]:
-        """By gain per work lately or, if nothing has gained lately, by when and how often each did."""
-        claims = {name: gain and gain / self._recent_work[name] for name, gain in self._recent_gain.items()}
-        no_claims = dict.fromkeys(self._passing, 0.0)
-        if not any((claims | no_claims).values()):
-            records = {name: self._promises[name] * (1 + count) for name, count in self._gains.items()}
-            untried = _UNTRIED**_FADING / sum(records.values())
-            claims = {
-                name: (last / self.total_work) ** _FADING + untried * records[name]
-                for name, last in self._last_gain.items()
-            }
-        claims |= no_claims
-        free, total = 1 - sum(self._least.values()), sum(claims.values()) or 1
-        return {name: self._least[name] + free * claim / total for name, claim in claims.items()}
-
-    def _first_clocks(self) -> dict[str, float]:
-        """A search with a small share begins late, so that a short run does not pay for setting it up."""
-        return {
-            name: _SETUP_WORK / max(promise, self._least[name], _SMALLEST_SHARE)
-            for name, promise in self._promises.items()
+class Schedule(Generic[Chosen]):
+    def __init__(self, options: Iterable[Chosen]) -> None:
+        listed = list(options)
+        promised = sum(each.promise for each in listed) or 1
+        self._accounts = {
+            each: _Account(_SETUP_WORK / max(each.promise / promised, each.least_share, _SMALLEST_SHARE))
+            for each in listed
         }
+        self._recent: deque[tuple[float, _Account, float, float]] = deque()
+        self.total_work = 0.0
 
-    def _note(self, turn: _Turn, sign: int) -> None:
-        self._recent_work[turn.name] += sign * turn.work
-        self._recent_gain[turn.name] += sign * turn.gain
+    def choose(self) -> Chosen | None:
+        """None if no option wants any work."""
+        urgent = next((each for each in self._accounts if each.least_share >= URGENT), None)
+        waiting = (each for each in self._accounts if each.promise or each.least_share)
+        return urgent or min(waiting, key=lambda each: self._accounts[each].clock, default=None)
+
+    def drop(self, option: Chosen) -> None:
+        del self._accounts[option]
+
+    def charge(self, option: Chosen, work: float, gain: float, was_urgent: bool = False) -> None:
+        """A turn with no work is a pass. The option then has no claim until it works again."""
+        account, gain = self._accounts[option], gain if option.promise else 0
+        account.is_passing = not work
+        if account.is_passing:
+            account.clock += _PASS_WORK / max(option.least_share, _SMALLEST_SHARE)
+            return
+        self.total_work += work
+        self._recent.append((self.total_work, account, work, gain))
+        account.recent_work, account.recent_gain = account.recent_work + work, account.recent_gain + gain
+        while self._recent[0][0] < (1 - _RECENT) * self.total_work:
+            _, old, old_work, old_gain = self._recent.popleft()
+            old.recent_work, old.recent_gain = old.recent_work - old_work, old.recent_gain - old_gain
+        if gain:
+            account.last_gain, account.gains = self.total_work, account.gains + (not was_urgent)
+        if not was_urgent:  # the others could not compete for that turn
+            account.clock += work / max(self.shares()[option], _SMALLEST_SHARE)
+
+    def shares(self) -> dict[Chosen, float]:
+        active = {each: account for each, account in self._accounts.items() if not account.is_passing}
+        claims = {each: own.recent_gain and own.recent_gain / own.recent_work for each, own in active.items()}
+        if not any(claims.values()):
+            records = {each: each.promise * (1 + own.gains) for each, own in active.items()}
+            untried = _UNTRIED**_FADING / (sum(records.values()) or 1)
+            claims = {
+                each: (own.last_gain / (self.total_work or 1)) ** _FADING + untried * records[each]
+                for each, own in active.items()
+            }
+        least = {each: each.least_share % URGENT for each in self._accounts}
+        reserved, claimed = sum(least.values()), sum(claims.values()) or 1
+        room, free = _MOST_RESERVED / max(reserved, _MOST_RESERVED), 1 - min(reserved, _MOST_RESERVED)
+        return {each: room * share + free * claims.get(each, 0) / claimed for each, share in least.items()}

@@ -1,131 +1,84 @@
-"""Ranks that only scout. They wait for no one, and trade news along a tree that has rank 0 at its root.
+"""Ranks that only scout. They wait for no one, and trade reports along a tree that has rank 0 at its root.
 
 An improved incumbent spreads both ways. Each rank talks to a few neighbours and has one message under way
 to each at most, so no rank's traffic grows with the number of ranks.
 """
 
 import time
-from collections.abc import Iterator
-from typing import NamedTuple
 
 from borealis_mpi.parallel.mail import Topic
 from borealis_mpi.parallel.world import MpiWorld
-from borealis_mpi.portfolio.pace import turn_work
-from borealis_mpi.portfolio.reports import Findings, Offer
-from borealis_mpi.portfolio.schedule import Schedule
-from borealis_mpi.portfolio.worker import Member
+from borealis_mpi.portfolio.reports import Peer, Report
+from borealis_mpi.portfolio.worker import Worker
 
 _FAN_OUT = 8
 _REPORT_SECONDS = 0.1  # between reports that hold no better incumbent
 
 
-class News(NamedTuple):
-    findings: Findings
-    is_signalled: bool = False
-    is_last: bool = False  # from above: stop; from below: stopped
-    lacking: frozenset[str] = frozenset()  # sets of kernels
+def scout(worker: Worker, seconds_left: float) -> None:
+    """The main loop of a rank that holds no chains. It ends when rank 0 says so."""
+    worker.deadline, world, portfolio = time.monotonic() + seconds_left, worker.world, worker.portfolio
+    if worker.holds_chains or not isinstance(world, MpiWorld):
+        return
+    tree = Tree(world, worker)
+    while not tree.is_told_to_stop:
+        if name := portfolio.choose():
+            worker.work(name, portfolio.turn_work(has_neighbours=True))
+        else:  # no scout that was asked for applies, so this rank only passes reports on
+            time.sleep(_REPORT_SECONDS / 10)
+        tree.exchange()
+    tree.stop()
 
 
-class Neighbours:
-    """One rank's place in the tree."""
+class Tree:
+    """One rank's place in the tree. The ranks that hold chains count as one."""
 
-    def __init__(self, world: MpiWorld, member: Member) -> None:
-        self._mail, self._incumbent, crew = world.mail, member.scouted, member.staffing.crew
-        place = max(world.rank - crew + 1, 0)  # the crew counts as one
+    def __init__(self, world: MpiWorld, worker: Worker) -> None:
+        self._mail, self._worker, first = world.mail, worker, worker.setup.roles.chain_ranks
+        place = max(world.rank - first + 1, 0)
         above = (place - 1) // _FAN_OUT
-        self.parent = above and above + crew - 1
-        self.children = set(range(_FAN_OUT * place + crew, min(_FAN_OUT * (place + 1) + crew, world.size)))
-        self._known = dict.fromkeys([self.parent, *self.children], float("inf"))  # the standing each has
+        self._parent = None if not place else above and above + first - 1
+        self._children = set(range(_FAN_OUT * place + first, min(_FAN_OUT * (place + 1) + first, world.size)))
+        self._peers = {rank: Peer(worker.incumbents[:1]) for rank in (self._parent, *self._children)}
+        self._report_due, self.is_told_to_stop = 0.0, False
 
-    def listen(self) -> Iterator[tuple[int, News]]:
-        self._mail.check_others()
-        while arrived := self._mail.take(Topic.NEWS):
-            for rank, news in arrived.items():
-                if offer := news.findings.offer:
-                    self._known[rank] = min(self._known[rank], offer.standing)
-                if news.is_last:
-                    self.children.discard(rank)
-                yield rank, news
+    def exchange(self) -> None:
+        """Take in what has come, and pass on what is new. It never waits."""
+        self._listen()
+        parent = self._parent
+        is_due = self._peers[parent].is_behind or time.monotonic() >= self._report_due
+        if parent is not None and is_due and self._mail.is_sent(Topic.NEWS, parent):
+            self._tell(parent, self._worker.take_report())
+            self._report_due = time.monotonic() + _REPORT_SECONDS
+        for child in self._children:
+            if self._peers[child].is_behind and self._mail.is_sent(Topic.NEWS, child):
+                self._tell(child, Report())
 
-    def lacks_incumbent(self, rank: int) -> bool:
-        return self._incumbent.standing < self._known[rank]
-
-    def is_ready(self, rank: int) -> bool:
-        return self._mail.is_sent(Topic.NEWS, rank)
-
-    def tell(self, rank: int, news: News) -> None:
-        news.findings.finds, news.findings.offer = [], None
-        if self.lacks_incumbent(rank):
-            news.findings.offer, self._known[rank] = Offer.of(self._incumbent), self._incumbent.standing
-        self._mail.send(Topic.NEWS, [rank], news, until_read=True)
-
-    def share_incumbent(self) -> None:
-        for child in self.children:
-            if self.lacks_incumbent(child) and self.is_ready(child):
-                self.tell(child, News(Findings()))
-
-    def stop_children(self) -> list[News]:
-        """Returns all that they still had to report."""
-        heard: list[News] = []
+    def stop(self) -> None:
+        """Stop the ranks below, take in their last reports, and make this rank's own."""
 
         def have_stopped() -> bool:
-            heard.extend(news for _, news in self.listen())
-            return not self.children
+            self._listen()
+            return not self._children
 
-        self._mail.send(Topic.NEWS, sorted(self.children), News(Findings(), is_last=True))
+        self._mail.send(Topic.NEWS, sorted(self._children), Report(is_last=True))
         self._mail.wait(have_stopped)
-        self._mail.finish_sending(Topic.NEWS)  # a send that is never finished keeps its communicator alive
-        return heard
+        if self._parent is not None:
+            report = self._worker.take_report()
+            report.is_last = True
+            self._tell(self._parent, report)
+        self._mail.finish_sending(Topic.NEWS)
 
+    def _listen(self) -> None:
+        self._mail.check_others()
+        while arrived := self._mail.take(Topic.NEWS):
+            for rank, report in arrived.items():
+                self._peers[rank].has(report.offers)
+                self._worker.absorb(report)
+                if report.is_last:
+                    self._children.discard(rank)
+                    self.is_told_to_stop |= rank == self._parent
 
-def roam(member: Member, seconds_left: float) -> None:
-    """Scout until rank 0 says stop. Only the ranks outside the crew do."""
-    member.deadline, world = time.monotonic() + seconds_left, member.world
-    if world.rank < member.staffing.crew or not isinstance(world, MpiWorld):
-        return
-    neighbours, incumbent = Neighbours(world, member), member.scouted
-    scouts = member.scouts.values()
-    schedule = Schedule(
-        {each.name: each.promise for each in scouts}, {each.name: each.least_share for each in scouts}
-    )
-    unsent, is_signalled, is_over, report_due = Findings(), False, False, 0.0
-
-    def take_in(news: News) -> None:
-        nonlocal is_signalled
-        unsent.add_efforts_of(news.findings)
-        is_signalled |= news.is_signalled
-        member.ground.lacking |= news.lacking
-        if news.findings.offer:
-            news.findings.offer.make_to(incumbent)
-
-    def report(is_last: bool) -> None:
-        nonlocal unsent, report_due
-        unsent.add_efforts_of(member.take_findings())
-        news = News(unsent, is_signalled or member.is_signalled(), is_last, frozenset(member.ground.lacking))
-        neighbours.tell(neighbours.parent, news)
-        unsent, report_due = Findings(), time.monotonic() + _REPORT_SECONDS
-
-    while not is_over:
-        if scouts:
-            _take_turn(member, schedule)
-        else:  # none of those that were asked for applies, so this rank only passes news on
-            time.sleep(_REPORT_SECONDS / 10)
-        for rank, news in neighbours.listen():
-            take_in(news)
-            is_over |= news.is_last and rank == neighbours.parent
-        is_due = neighbours.lacks_incumbent(neighbours.parent) or time.monotonic() >= report_due
-        if is_due and neighbours.is_ready(neighbours.parent):
-            report(is_last=False)
-        neighbours.share_incumbent()
-    for news in neighbours.stop_children():
-        take_in(news)
-    report(is_last=True)
-    world.mail.finish_sending(Topic.NEWS)
-
-
-def _take_turn(member: Member, schedule: Schedule) -> None:
-    name, ground = schedule.next_search(), member.ground
-    before = ground.gap
-    work = member.send_scout(name, turn_work(ground.workspace, schedule.total_work, has_neighbours=True))
-    schedule.set_least_share(name, member.scouts[name].least_share)
-    schedule.charge(name, work, before - ground.gap)
+    def _tell(self, rank: int, report: Report) -> None:
+        report.offers = self._peers[rank].offers()
+        self._mail.send(Topic.NEWS, [rank], report, until_read=True)

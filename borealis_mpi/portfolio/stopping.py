@@ -9,8 +9,9 @@ import numpy as np
 from borealis_mpi.config import DEFAULT_PATIENCE, DEFAULT_SECONDS, Settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.model.work import SECOND
-from borealis_mpi.portfolio.history import History, Progress
-from borealis_mpi.portfolio.preparation import Preparation
+from borealis_mpi.portfolio.history import History
+from borealis_mpi.presolve.preparation import Preparation
+from borealis_mpi.presolve.proof import Proof
 from borealis_mpi.problems.base import Number
 
 _CONTESTED_HITS, _CONTESTED_WAIT = 20, 2 * SECOND
@@ -19,11 +20,11 @@ _LONGEST_WAIT_FOR_FEASIBILITY = DEFAULT_PATIENCE
 
 
 class StopRules:
-    def __init__(self, settings: Settings, prepared: Preparation, has_rounds: bool) -> None:
+    def __init__(self, settings: Settings, prepared: Preparation, proof: Proof, has_rounds: bool) -> None:
         """`has_rounds` says whether independent rounds run, whose agreement is then the default rule."""
         problem = prepared.searched
         self._settings, self._problem, self._model = settings, problem, prepared.model
-        self._prepared = prepared
+        self._prepared, self._proof = prepared, proof
         if settings.hits and not has_rounds:
             raise InputError(
                 "stop.hits needs independent rounds, so search.scouts must be true or list rounds"
@@ -32,22 +33,20 @@ class StopRules:
         self.awaits_rounds = has_rounds and not settings.has_stopping_rule
         self.patience = settings.patience if settings.has_stopping_rule or has_rounds else DEFAULT_PATIENCE
         self.seconds = DEFAULT_SECONDS if self.awaits_rounds else settings.seconds or math.inf
-        is_sampling = settings.has_full_ladder and settings.sweeps is not None
-        is_sampling |= bool(settings.samples) or settings.free_energy
-        stops_at_bound = not is_sampling if settings.optimal is None else settings.optimal
-        self.is_unsatisfiable = problem.is_unsatisfiable()
-        self._is_hopeless = stops_at_bound and self.is_unsatisfiable
+        stops_at_bound = not settings.is_sampling if settings.optimal is None else settings.optimal
+        prepared.is_unsatisfiable |= (is_refuted := problem.is_unsatisfiable())
+        self._is_refuted = stops_at_bound and is_refuted
         bound = prepared.bound if settings.stops_at_proofs else prepared.plain_bound
         goals = {"target": settings.target, "optimal": bound if stops_at_bound else None}
         self._goals = {name: self._goal(name, value) for name, value in goals.items() if value is not None}
-        self._proved_cost: float = -math.inf
 
-    def stop_at_proof(self, lowest_cost: int | None, is_unsatisfiable: bool) -> None:
-        """No feasible assignment costs less than this, in the model's units."""
-        self.is_unsatisfiable |= is_unsatisfiable
-        self._is_hopeless |= is_unsatisfiable and self._settings.stops_at_proofs
-        if lowest_cost is not None and self._settings.stops_at_proofs:
-            self._proved_cost = lowest_cost
+    @property
+    def _is_hopeless(self) -> bool:
+        return self._is_refuted or (self._prepared.is_unsatisfiable and self._settings.stops_at_proofs)
+
+    @property
+    def _proved_cost(self) -> float:
+        return self._proof.proving_cost if self._settings.stops_at_proofs else -math.inf
 
     def worth_a_look(self, cost: int | None) -> float:
         """The cost, in the model's units, at which the compiled loop should return at once.
@@ -58,11 +57,11 @@ class StopRules:
         below = math.inf if cost is None else math.nextafter(cost, -math.inf)
         return min(float(max(min(highest, 2**1000), -(2**1000))), below)
 
-    def last_sweep(self, progress: Progress, lowest: np.ndarray, cost: int | None) -> float:
+    def last_sweep(self, history: History, lowest: np.ndarray) -> float:
         """The first sweep at which a rule that counts sweeps could be met."""
         if self._is_hopeless:
-            return progress.sweep + 1
-        return min(self._due_sweeps(progress, lowest, cost).values(), default=math.inf)
+            return history.progress.sweep + 1
+        return min(self._due_sweeps(history, lowest).values(), default=math.inf)
 
     def goal_met(self, cost: int | None, objective: Callable[[], Number]) -> str | None:
         """The model's cost can be rounded, so it only tells when to look at the true objective."""
@@ -76,22 +75,20 @@ class StopRules:
     def counts_sweeps(self) -> bool:
         return bool(self._settings.sweeps or self.patience or self._settings.agreement)
 
-    def limit_met(
-        self, history: History, lowest: np.ndarray, cost: int | None, step_work: float
-    ) -> str | None:
+    def limit_met(self, history: History, lowest: np.ndarray, step_work: float) -> str | None:
         """`step_work` is that of one sweep of one ladder."""
-        for name, due in self._due_sweeps(history.progress, lowest, cost).items():
+        for name, due in self._due_sweeps(history, lowest).items():
             if history.progress.sweep >= due:
                 return name
         if history.hits >= (self._settings.hits or math.inf):
             return "agreement"
-        if self.awaits_rounds and (reason := self._verdict_of_rounds(history, cost, step_work)):
+        if self.awaits_rounds and (reason := self._verdict_of_rounds(history, step_work)):
             return reason
         return "time" if history.elapsed >= self.seconds else None
 
-    def _verdict_of_rounds(self, history: History, cost: int | None, step_work: float) -> str | None:
+    def _verdict_of_rounds(self, history: History, step_work: float) -> str | None:
         """Where rounds end at different values, a rarer and better one may lie below, so it takes more."""
-        waited = history.agreement.work_since_gain
+        waited, cost = history.agreement.work_since_gain, history.cost
         if waited < DEFAULT_PATIENCE * step_work:
             return None
         thorough = _SWEEPS_A_VARIABLE * self._model.size * step_work
@@ -100,8 +97,8 @@ class StopRules:
         is_confirmed = history.hits >= _CONTESTED_HITS and waited >= min(_CONTESTED_WAIT, thorough)
         return "agreement" if is_confirmed or history.agreement.is_clear(cost) else None
 
-    def _due_sweeps(self, progress: Progress, lowest: np.ndarray, cost: int | None) -> dict[str, int]:
-        due = {}
+    def _due_sweeps(self, history: History, lowest: np.ndarray) -> dict[str, int]:
+        due, progress, cost = {}, history.progress, history.cost
         if self._settings.sweeps:
             due["sweeps"] = self._settings.sweeps
         if self.patience:

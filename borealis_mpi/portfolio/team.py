@@ -1,16 +1,15 @@
-"""Rank 0 directs and the others serve, so the run loop reads as serial code."""
+"""Rank 0 directs and the others serve, so the main loop reads as serial code."""
 
 import traceback
 from collections.abc import Callable
 from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 from borealis_mpi.errors import InputError
-from borealis_mpi.parallel.background import compile_later
 from borealis_mpi.parallel.mail import RankFailure
 from borealis_mpi.parallel.world import MpiWorld, World
-from borealis_mpi.portfolio.reports import Findings
-from borealis_mpi.portfolio.scouting import Neighbours, News, roam
-from borealis_mpi.portfolio.worker import Brief, Member
+from borealis_mpi.portfolio.reports import Offer, Peer
+from borealis_mpi.portfolio.scouting import Tree, scout
+from borealis_mpi.portfolio.worker import Setup, Worker
 
 Answer = TypeVar("Answer")
 Part = TypeVar("Part")
@@ -18,9 +17,9 @@ Arguments = ParamSpec("Arguments")
 
 
 class _Order(NamedTuple):
-    task: Callable[..., Any]  # its first argument is the rank's member
+    task: Callable[..., Any]  # its first argument is the rank's worker
     arguments: tuple[Any, ...]
-    keywords: dict[str, Any]
+    offers: list[Offer]
     is_dealt: bool = False  # its second argument differs between ranks, and follows
     wants_reply: bool = True
 
@@ -30,103 +29,106 @@ class _Dismissal(NamedTuple):
 
 
 class Team:
-    """The crew, which holds the recorded chains, obeys each order in step. Other ranks roam."""
+    """The ranks that hold the recorded chains obey each order in step. The others scout by themselves.
+
+    Rank 0's incumbents travel with its orders, and each rank's report with its reply.
+    """
 
     def __init__(self, world: World, is_signalled: Callable[[], bool]) -> None:
         self.world, self._is_signalled = world, is_signalled
-        self.signalled = False
-        self._roaming: Neighbours | None = None
+        self._tree: Tree | None = None
+        self._is_out = False
 
     @property
-    def is_roaming(self) -> bool:
-        return self._roaming is not None
+    def is_scouting(self) -> bool:
+        """Whether other ranks are at work between orders."""
+        return self._tree is not None
 
-    def begin(self, brief: Brief) -> None:
-        self.member = Member(self.world, self.world.broadcast(brief), self._is_signalled)
+    @property
+    def signalled(self) -> bool:
+        return self.worker.is_signalled if hasattr(self, "worker") else self._is_signalled()
+
+    def begin(self, setup: Setup) -> None:
+        self._set_up(self.world.broadcast(setup))
 
     def call(
         self,
-        task: Callable[Concatenate[Member, Arguments], Answer],
+        task: Callable[Concatenate[Worker, Arguments], Answer],
         /,
         *arguments: Arguments.args,
-        **keywords: Arguments.kwargs,
+        **_: Arguments.kwargs,
     ) -> list[Answer]:
-        """Each of the crew does the task. Returns their answers."""
-        self._crew.broadcast(_Order(task, arguments, keywords))
-        return self._collect(task(self.member, *arguments, **keywords))
+        """Each rank that holds chains does the task. Returns their answers."""
+        self._order(task, arguments)
+        return self._collect(task(self.worker, *arguments, **_))
 
-    def tell(
-        self,
-        task: Callable[Concatenate[Member, Arguments], None],
-        /,
-        *arguments: Arguments.args,
-        **keywords: Arguments.kwargs,
-    ) -> None:
+    def tell(self, task: Callable[[Worker, Part], None], argument: Part) -> None:
         """The same, without waiting for them."""
-        self._crew.broadcast(_Order(task, arguments, keywords, wants_reply=False))
-        task(self.member, *arguments, **keywords)
+        self._order(task, (argument,), wants_reply=False)
+        task(self.worker, argument)
 
-    def deal(
-        self,
-        task: Callable[Concatenate[Member, Part, Arguments], Answer],
-        parts: list[Part],
-        /,
-        *arguments: Arguments.args,
-        **keywords: Arguments.kwargs,
-    ) -> list[Answer]:
-        """Like `call`, with one part for each of the crew."""
-        self._crew.broadcast(_Order(task, arguments, keywords, is_dealt=True))
-        return self._collect(task(self.member, self._crew.scatter(parts), *arguments, **keywords))
+    def deal(self, task: Callable[..., object], parts: list[Any], *arguments: Any) -> None:
+        """Like `call`, with one of the parts as each rank's first argument."""
+        self._order(task, arguments, is_dealt=True)
+        self._collect(task(self.worker, self._chain_ranks.scatter(parts), *arguments))
+
+    def work(self, name: str, amount: float) -> float:
+        """A turn, on each rank in step that has this search. Returns rank 0's work."""
+        is_everywhere = name in self.worker.setup.roles.table
+        return self.call(Worker.work, name, amount)[0] if is_everywhere else self.worker.work(name, amount)
 
     def send_out(self, seconds_left: float) -> None:
-        """Start the clocks, and let the ranks outside the crew scout."""
-        self.world.broadcast(_Order(roam, (seconds_left,), {}, wants_reply=False))
-        roam(self.member, seconds_left)
-        if isinstance(self.world, MpiWorld) and self.world.size > self.member.staffing.crew:
-            self._roaming = Neighbours(self.world, self.member)
+        """Start the clocks, and let the ranks without chains scout, unless they are at it."""
+        if self._is_out:
+            return
+        self._is_out = True
+        self.world.broadcast(_Order(scout, (seconds_left,), [], wants_reply=False))
+        scout(self.worker, seconds_left)
+        if isinstance(self.world, MpiWorld) and self.world.size > self._chain_ranks.size:
+            self._tree = Tree(self.world, self.worker)
 
-    def hear(self) -> list[Findings]:
-        """What the roaming ranks have reported since the last call."""
-        return self._heard([news for _, news in self._roaming.listen()] if self._roaming else [])
+    def share(self) -> None:
+        """Trade reports and incumbents with the scouting ranks."""
+        if self._tree:
+            self._tree.exchange()
 
-    def share_incumbent(self) -> None:
-        if self._roaming:
-            self._roaming.share_incumbent()
-
-    def recall(self) -> list[Findings]:
-        """Stop the roaming ranks. Returns their last reports."""
-        roaming, self._roaming = self._roaming, None
-        return self._heard(roaming.stop_children() if roaming else [])
-
-    def catch_up_on_kernels(self) -> str | None:
-        """For the end of a run. Returns any notice. Whoever sends a signal wants no more work done."""
-        return None if self.signalled else compile_later(self.member.ground.lacking)
+    def recall(self) -> None:
+        """Stop the scouting ranks, and take in their last reports."""
+        tree, self._tree, self._is_out = self._tree, None, False
+        if tree:
+            tree.stop()
 
     def serve(self) -> Any:
         while not isinstance(order := self.world.broadcast(None), _Dismissal):
-            if isinstance(order, Brief):
-                self.member = Member(self.world, order, self._is_signalled)
+            if isinstance(order, Setup):
+                self._set_up(order)
                 continue
-            part = [self._crew.scatter([])] if order.is_dealt else []
-            answer = order.task(self.member, *part, *order.arguments, **order.keywords)
+            self._peer.has(order.offers)
+            self.worker.take_in(order.offers)
+            part = [self._chain_ranks.scatter([])] if order.is_dealt else []
+            answer = order.task(self.worker, *part, *order.arguments)
             if order.wants_reply:
-                self._collect(answer)
+                report = self.worker.take_report()
+                report.offers = self._peer.offers()
+                self._chain_ranks.gather((answer, report))
         return order.answer
 
-    @property
-    def _crew(self) -> World:
-        return self.world.first(self.member.staffing.crew)
+    def _set_up(self, setup: Setup) -> None:
+        self.worker, self._is_out = Worker(self.world, setup, self._is_signalled), False
+        self._chain_ranks, self._peer = (
+            self.world.first(setup.roles.chain_ranks),
+            Peer(self.worker.incumbents),
+        )
 
-    def _collect(self, answer: Answer) -> list[Answer]:
-        replies = self._crew.gather((answer, self._is_signalled()))
-        self.signalled |= any(signalled for _, signalled in replies)
-        return [answer for answer, _ in replies]
+    def _order(self, task: Callable[..., Any], arguments: tuple[Any, ...], **kind: bool) -> None:
+        if self._chain_ranks.size > 1:
+            self._chain_ranks.broadcast(_Order(task, arguments, self._peer.offers(), **kind))
 
-    def _heard(self, reports: list[News]) -> list[Findings]:
-        self.signalled |= any(news.is_signalled for news in reports)
-        for news in reports:
-            self.member.ground.lacking |= news.lacking
-        return [news.findings for news in reports]
+    def _collect(self, own: Answer) -> list[Answer]:
+        replies = self._chain_ranks.gather(None)[1:]
+        for _, report in replies:
+            self.worker.absorb(report)
+        return [own, *(answer for answer, _ in replies)]
 
 
 def lead(world: World, direct: Callable[[Team], Answer], is_signalled: Callable[[], bool]) -> Answer:

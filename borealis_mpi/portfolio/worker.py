@@ -1,28 +1,26 @@
-"""One rank's part in a search: its incumbent, its scouts, and its share of the recorded chains, if any."""
+"""One rank's part in a run: its incumbents, its portfolio, and what it has to report."""
 
 import math
 import time
-from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
 from borealis_mpi.config import Settings
+from borealis_mpi.incumbent.incumbent import REDUCTIONS, Incumbent
+from borealis_mpi.jit.compile import search_clock
+from borealis_mpi.model.evaluator import Evaluator
 from borealis_mpi.model.model import Model
 from borealis_mpi.parallel.world import World
-from borealis_mpi.portfolio.preparation import REDUCTIONS
-from borealis_mpi.portfolio.reports import Findings, Offer
-from borealis_mpi.portfolio.roles import Staffing
-from borealis_mpi.scouts.base import Effort, Ground
-from borealis_mpi.scouts.roster import ROSTER
-from borealis_mpi.tempering import spare_lanes as lanes
-from borealis_mpi.tempering.best import CHAINS, SPARE_LANES, Best
+from borealis_mpi.portfolio.portfolio import Portfolio, scouts_for
+from borealis_mpi.portfolio.reports import Offer, Report
+from borealis_mpi.portfolio.roles import Roles
+from borealis_mpi.portfolio.search import Context, Search
 from borealis_mpi.tempering.chains import Chains
 from borealis_mpi.tempering.loading import load_sweep
-from borealis_mpi.tempering.measuring.rows import Entries
-from borealis_mpi.tempering.parameters import Parameters, share_of
-from borealis_mpi.tempering.population import random_copies, to_saved
+from borealis_mpi.tempering.parameters import Parameters
 from borealis_mpi.tempering.tuning.penalty import Scales
 from borealis_mpi.tempering.workspace import Workspace
 
@@ -33,150 +31,115 @@ class Reduced(NamedTuple):
     model: Model
     scales: Scales
     offset: int  # the whole model's cost less this one's
-    start: np.ndarray | None = None  # the user's, carried down
+    start: np.ndarray  # the user's, projected, or else all false
 
 
-class Brief(NamedTuple):
+class Setup(NamedTuple):
     """What every rank is told at the start."""
 
     model: Model
     scales: Scales
     settings: Settings
-    staffing: Staffing
+    roles: Roles
     parameters: Parameters
     sweep: int
     reduced: Reduced | None
 
 
-class Batch(NamedTuple):
-    """A rank's account of some sweeps of the recorded chains."""
+class Worker:
+    chains: Chains  # its share of the recorded ones, if it holds any
+    open_row: np.ndarray | None = None  # rank 0's: the statistics that their next batch goes on from
 
-    last: int
-    tally: np.ndarray | Entries  # rank 0's is whole, and goes on from the open row
-    lowest: np.ndarray
-    findings: Findings
-
-
-class Member:
-    def __init__(self, world: World, brief: Brief, is_signalled: Callable[[], bool]) -> None:
-        """Every rank makes its member together with the others."""
-        self.world, self.is_signalled, self.staffing, self._brief = world, is_signalled, brief.staffing, brief
+    def __init__(self, world: World, setup: Setup, is_signalled: Callable[[], bool]) -> None:
+        """Every rank makes its worker together with the others."""
+        self.world, self.setup, self._is_signalled = world, setup, is_signalled
+        self.holds_chains = world.rank < setup.roles.chain_ranks
         self.deadline = math.inf  # on the monotonic clock
-        if world.rank < self.staffing.crew or not brief.reduced:
-            self.workspace = Workspace(brief.model)
-            self.incumbent = Best(self.workspace, brief.settings.recombine)
-        self.set_up_scouts(brief.reduced)
-        self.open_row: np.ndarray | None = None  # rank 0's: what the next batch goes on from
-        self._findings = Findings()
-        self._known: dict[Best, float] = defaultdict(lambda: math.inf)  # the standing that rank 0 has
+        self.report, self._has_heard_signal = Report(), False
+        if self.holds_chains or not setup.reduced:
+            self.whole = self._context(setup.model, setup.scales)
+        self.set_up_scouts(setup.reduced)
 
     def set_up_scouts(self, reduced: Reduced | None) -> None:
-        """On a reduced model, or else on the chains' own and with their incumbent."""
-        _, scales, settings, staffing, parameters, sweep, _ = self._brief
-        self.is_reduced, penalties = reduced is not None, [scales.first_penalty, parameters.penalty]
+        """On a reduced model, or else on the whole one and with the chains' incumbent."""
+        self.is_reduced, self.offset = reduced is not None, reduced.offset if reduced else 0
+        context = self.scouting = self._context(reduced.model, reduced.scales) if reduced else self.whole
         if reduced:
-            scouting, scales, self.offset = Workspace(reduced.model), reduced.scales, reduced.offset
-            self.scouted, penalties = Best(scouting, settings.recombine), [scales.first_penalty]
-            if reduced.start is not None:
-                self.scouted.offer(
-                    reduced.start,
-                )
-                self.scouted.take_finds(REDUCTIONS)
-            self.scouted.found_by = REDUCTIONS
-        else:
-            scouting, self.scouted, self.offset = self.workspace, self.incumbent, 0
-        for penalty in penalties:
-            load_sweep(self.world, scouting, scouting.weighing(penalty).lane_type)
-        key = [parameters.seed, self.world.rank, sweep]
-        self.ground = Ground(
-            scouting, self.scouted, scales, settings, key, self.world.rank, self._seconds_left
+            context.incumbent.restore(reduced.start, found_by=REDUCTIONS)
+        self.incumbents = [
+            context.incumbent,
+            *([self.whole.incumbent] if reduced and self.holds_chains else []),
+        ]
+        workspace, resumed = context.shared(Workspace), [self.setup.parameters.penalty] * (not reduced)
+        for penalty in (context.scales.first_penalty, *resumed):
+            load_sweep(self.world, workspace, workspace.weighing(penalty).lane_type)
+        self.portfolio = Portfolio(context, scouts_for(context, self.setup.roles.table))
+
+    def add(self, name: str, search: Search) -> None:
+        """Before the first turn."""
+        self.portfolio = Portfolio(self.scouting, self.portfolio.searches | {name: search})
+
+    @property
+    def is_signalled(self) -> bool:
+        """On this rank, or on one that has reported to it."""
+        return self._has_heard_signal or self._is_signalled()
+
+    def work(self, name: str, amount: float) -> float:
+        """A search's turn. Returns the work that it did."""
+        incumbent = self.scouting.incumbent
+        before, record = incumbent.score, self.portfolio.work(name, amount)
+        if record.work:
+            self.report.records[name].add(record)
+        self.credit(incumbent, name)
+        if incumbent.score.violation and incumbent.score < before:  # no find yet, but other ranks ask whose
+            incumbent.found_by = name
+        return record.work
+
+    @contextmanager
+    def recording(self, name: str) -> Iterator[None]:
+        """The time of something that is no search, and so counts no work."""
+        began = search_clock()
+        yield
+        self.report.records[name].seconds += search_clock() - began
+
+    def offer(self, assignment: np.ndarray, found_by: str, whole: bool = False) -> None:
+        """To the incumbent of the whole model."""
+        self.whole.incumbent.offer(assignment, whole)
+        self.credit(self.whole.incumbent, found_by)
+
+    def take_in(self, offers: list[Offer]) -> None:
+        for offer in offers:
+            self.incumbents[offer.place].offer(np.unpackbits(offer.bits))
+            self.credit(self.incumbents[offer.place], offer.found_by)
+
+    def absorb(self, report: Report) -> None:
+        """Another rank's report becomes part of this one's."""
+        self.report.add(report)
+        self.scouting.lacking |= report.lacking
+        self._has_heard_signal |= report.is_signalled
+        self.take_in(report.offers)
+
+    def take_report(self) -> Report:
+        report, self.report, context = self.report, Report(), self.scouting
+        report.outcomes += [cost if cost is None else cost + self.offset for cost in context.outcomes]
+        report.bound = max(report.bound, context.bound + self.offset)
+        report.lacking, report.is_signalled = context.lacking, self.is_signalled
+        report.loading_seconds, context.loading_seconds, context.outcomes = context.loading_seconds, 0.0, []
+        return report
+
+    def credit(self, incumbent: Incumbent, found_by: str) -> None:
+        """Finds in a reduced model are reported only when rank 0 has lifted them."""
+        finds = incumbent.take_finds(found_by)
+        if self.holds_chains and incumbent is self.whole.incumbent:
+            self.report.finds += finds
+
+    def _context(self, model: Model, scales: Scales) -> Context:
+        setup, rank = self.setup, self.world.rank
+        incumbent, key = (
+            Incumbent(Evaluator(model), setup.settings.recombine),
+            [setup.parameters.seed, rank, setup.sweep],
         )
-        wanted = (kind for kind in ROSTER if kind.name in staffing.scouts)
-        self.scouts = {kind.name: kind(self.ground) for kind in wanted if kind.applies(self.ground)}
-
-    def start_chains(self, packed: np.ndarray | None, parameters: Parameters, sweep: int) -> None:
-        """With this rank's share of a population, or else with random copies."""
-        crew, size = self.world.first(self.staffing.crew), self.workspace.model.size
-        if packed is None:
-            held = share_of(parameters, crew.rank, crew.size).held
-            packed = random_copies([parameters.seed], range(2 * held.start, 2 * held.stop), size)
-        self.chains = Chains(crew, self.workspace, self.incumbent, parameters, packed)
-        if self.staffing.fills_spare_lanes:
-            lanes.fill_spare_lanes(self.chains, size, crew.rank, sweep)
-        self.ground.tuned = self.ground.tuned if self.is_reduced else parameters
-
-    def retune(self, parameters: Parameters) -> None:
-        self.chains.retune(parameters)
-        lanes.follow_ladder(self.chains, self.world.rank)
-        self.ground.tuned = self.ground.tuned if self.is_reduced else parameters
-
-    def sweep(self, first: int, last: int, row_bounds: np.ndarray, offer: Offer | None) -> Batch:
-        """`offer` is the run's incumbent, if it has changed."""
-        self._take_shared(offer, self.incumbent)
-        began, chains = time.perf_counter(), self.chains
-        last, tally, lowest = chains.run(first, last, row_bounds, self.open_row)
-        self._findings.finds += self.incumbent.take_finds(CHAINS)
-        workspace, count = self.workspace, last + 1 - first
-        work = count * chains.parameters.step_work(workspace.model, workspace.work, self.staffing.crew)
-        self._findings.efforts[CHAINS].add(Effort(work, time.perf_counter() - began))
-        if len(chains.copies.spare_at):
-            self._findings.efforts[SPARE_LANES].sweeps += count
-        entries = Entries.of(tally, chains.rungs.start) if self.world.rank else tally
-        return Batch(last, entries, lowest, self._reply(self.incumbent))
-
-    def scout(self, name: str, amount: float, offer: Offer | None) -> Findings:
-        self._take_shared(offer, self.scouted)
-        self.send_scout(name, amount)
-        return self._reply(self.scouted)
-
-    def send_scout(self, name: str, amount: float) -> float:
-        """Returns the work that it did."""
-        began, loading, before = time.perf_counter(), self.ground.loading_seconds, self.scouted.standing
-        effort = self.scouts[name].work(amount)
-        effort.seconds = time.perf_counter() - began - (self.ground.loading_seconds - loading)
-        self._findings.efforts[name].add(effort)
-        self._findings.finds += self.scouted.take_finds(name)
-        if self.scouted.standing < before:  # perhaps in its broken constraints alone
-            self.scouted.found_by = name
-        return effort.work
-
-    def export(self) -> tuple[np.ndarray, np.ndarray]:
-        return self.chains.export()
-
-    def export_to_save(self) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-        rungs, packed = self.chains.export()
-        return rungs, to_saved(packed, self.workspace.model)
-
-    def copies_below(self, cost: float, most: int) -> np.ndarray:
-        """The copies whose energy is below this cost, and their last quenched duplicates, as packed bits."""
-        bar, size = float(cost) / float(self.chains.energy.step), self.workspace.model.size
-        found = [np.zeros((0, -(-size // 8)), np.uint8)]
-        for copies in (self.incumbent.arrays.quenched, self.chains.copies):
-            lanes = np.argsort(copies.energy, kind="stable")
-            is_active = copies.active[lanes >> 5] >> (lanes & 31) & 1 == 1
-            for lane in lanes[is_active & (copies.energy[lanes] < bar)][:most].tolist():
-                found.append(np.packbits(copies.state[lane >> 5, :size] & 1 << (lane & 31) != 0)[None])
-        return np.concatenate(found)
-
-    def take_findings(self) -> Findings:
-        findings, self._findings = self._findings, Findings()
-        findings.outcomes = [cost if cost is None else cost + self.offset for cost in self.ground.outcomes]
-        self.ground.outcomes.clear()
-        findings.bound = self.ground.bound + self.offset
-        return findings
-
-    def _take_shared(self, offer: Offer | None, best: Best) -> None:
-        """Take in what rank 0 knows."""
-        if offer and self.world.rank:
-            offer.make_to(best)
-            self._known[best] = min(self._known[best], offer.standing)
-
-    def _reply(self, best: Best) -> Findings:
-        """With this rank's best assignment, if rank 0 knows none as good."""
-        findings = self.take_findings()
-        if self.world.rank and best.standing < self._known[best]:
-            findings.offer, self._known[best] = Offer.of(best), best.standing
-        return findings
+        return Context(model, incumbent, scales, setup.settings, key, rank, self._seconds_left)
 
     def _seconds_left(self) -> float:
-        return 0.0 if self.is_signalled() else self.deadline - time.monotonic()
+        return 0.0 if self._is_signalled() else self.deadline - time.monotonic()

@@ -8,6 +8,8 @@ from typing import Self
 
 import numpy as np
 
+from borealis_mpi.problems.features import Feature
+
 Number = int | float
 
 KINDS = ("maxsat", "naesat", "xorsat", "mvc", "mis", "clique", "maxcut", "ising", "qubo")
@@ -37,7 +39,7 @@ class Problem(ABC):
     kind: str
     labels: np.ndarray  # the id that the file gives each variable: integers, or str objects
     maximize: bool
-    has_edge_penalty = False  # its hard terms are edges, each weighing as much as its lighter end
+    features: frozenset[Feature] = frozenset()  # those that a model cannot tell from the terms
     # By variable: 1 if it must be true, -1 if false, and 0 if it is free. `bound` allows for it; `free_part`
     # gives the problem that is left, and the other methods describe the whole.
     fixed: np.ndarray | None = None

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from borealis_mpi.problems.base import Number, Problem, Terms
+from borealis_mpi.problems.features import Feature
 from borealis_mpi.problems.limits import MAX_MISSING_EDGES, check_limit
 from borealis_mpi.problems.ragged import even_offsets, sorted_unique
 from borealis_mpi.problems.stored import storable
@@ -34,7 +35,7 @@ class Graph(Problem):
     ) -> None:
         self.kind = kind
         self.maximize = kind != "mvc"
-        self.has_edge_penalty = kind != "maxcut"
+        self.features = frozenset({Feature.HARD_EDGES} if kind != "maxcut" else ())
         self.labels = labels
         self.loops = np.zeros(0, np.int64) if loops is None else sorted_unique(loops.astype(np.int64))
         first, second = edges.astype(np.int64, copy=False).reshape(-1, 2).T

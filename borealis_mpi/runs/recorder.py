@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from borealis_mpi.config import Settings
-from borealis_mpi.portfolio.solver import Search
+from borealis_mpi.portfolio.history import as_columns
+from borealis_mpi.portfolio.solver import Solver
 from borealis_mpi.runs.sample_template import sample_template
 from borealis_mpi.runs.summary import result_of, summary_groups
 from borealis_mpi.storage.bits import PackedBits
@@ -20,10 +21,14 @@ _FIRST_PUBLICATION_SECONDS = 1.0
 _QUICK_SAVE_SECONDS, _SEARCH_PER_SAVE = 0.1, 19  # slower checkpoints take a twentieth of the time at most
 
 
+def ladder_of(solver: Solver) -> Ladder:
+    return Ladder(solver.tuner.temperatures, solver.tuner.parameters.ladders)
+
+
 class Recorder:
-    def __init__(self, files: RunFiles, search: Search, settings: Settings, config: str) -> None:
+    def __init__(self, files: RunFiles, solver: Solver, settings: Settings, config: str) -> None:
         """`config` is the JSON of the settings as they were given."""
-        self._files, self._search, self._settings, self._config = files, search, settings, config
+        self._files, self._solver, self._settings, self._config = files, solver, settings, config
         self._last_save = 0.0  # its seconds
         self._began = now = time.monotonic()
         self._checkpoint_due = now + settings.checkpoint_seconds
@@ -36,9 +41,9 @@ class Recorder:
             self.save(None)
         elif now >= self._publication_due:
             self._append()
-            self._files.publish(self._ladder, self._summary(None))
+            self._files.publish(ladder_of(self._solver), self._summary(None))
             self._postpone_publication(now)
-        elif sum(part.sums.nbytes for part in self._search.chains.rows.waiting) > _MOST_WAITING_BYTES:
+        elif sum(part.sums.nbytes for part in self._solver.chains.rows.waiting) > _MOST_WAITING_BYTES:
             self._append()
 
     def save(self, stopped_by: str | None) -> None:
@@ -46,19 +51,17 @@ class Recorder:
         began = time.monotonic()
         self._append()
         summary = self._summary(stopped_by)
-        self._files.save_checkpoint(self._ladder, summary, self._search.state())
+        self._files.save_checkpoint(ladder_of(self._solver), summary, self._solver.state())
         self._files.publish(
-            self._ladder, summary, self._search.chains.take_rows(with_open_row=stopped_by is not None)
+            ladder_of(self._solver),
+            summary,
+            self._solver.chains.take_rows(with_open_row=stopped_by is not None),
         )
         now = time.monotonic()
         usual, self._last_save = min(self._last_save, now - began), now - began  # one slow save may be chance
         pause = _SEARCH_PER_SAVE * usual if usual > _QUICK_SAVE_SECONDS else 0
         self._checkpoint_due = now + max(self._settings.checkpoint_seconds, pause)
         self._postpone_publication(began)
-
-    @property
-    def _ladder(self) -> Ladder:
-        return Ladder(self._search.tuner.temperatures, self._search.tuner.parameters.ladders)
 
     def _postpone_publication(self, began: float) -> None:
         """Less often as the run ages, and never for more than a fortieth of its time."""
@@ -68,38 +71,42 @@ class Recorder:
         )
 
     def _append(self) -> None:
-        history = self._search.history
-        rows, entries, history.trace = self._search.chains.take_rows(), history.trace, []
-        if self._search.tuner.is_frozen:  # even with no rows: their datasets are then made only once
+        history = self._solver.history
+        rows, entries, history.trace = self._solver.chains.take_rows(), history.trace, []
+        if self._solver.tuner.is_frozen:  # even with no rows: their datasets are then made only once
             rows = rows or {}
         if entries or rows is not None:
             trace = dict(zip(TRACE, np.array(entries).reshape(-1, len(TRACE)).T, strict=True))
-            self._files.append(self._ladder, rows, trace)
+            self._files.append(ladder_of(self._solver), rows, trace)
 
     def _summary(self, stopped_by: str | None) -> dict[str, Any]:
-        search, tuner = self._search, self._search.tuner
-        result, assignment = result_of(search, None, stopped_by), search.assignment
+        solver, tuner = self._solver, self._solver.tuner
+        answer, ranks = solver.answer(), solver.team.world.size
+        result = result_of(
+            solver.prepared, self._settings, ranks, answer, solver.history.progress, stopped_by
+        )
         resolved = self._settings.by_key() | {
-            "problem.kind": search.problem.kind,
             "ladder.values": tuner.temperatures.tolist(),
             "search.swap": tuner.parameters.swap,
             "search.ladders": tuner.parameters.ladders,
             "search.clusters": int(tuner.parameters.cluster_rungs.sum()),
-            "search.scouts": search.team.member.staffing.all_scouts,
-            "stop.patience": search.rules.patience,
+            "search.scouts": solver.worker.setup.roles.names,
+            "stop.patience": solver.rules.patience,
             "stop.seconds": self._settings.seconds
-            or (search.rules.seconds if search.rules.awaits_rounds else None),
+            or (solver.rules.seconds if solver.rules.awaits_rounds else None),
             "output.file": str(self._files.path),
         }
-        groups = summary_groups(result, search.problem, assignment, self._config, resolved, tuner.warm_up)
-        groups |= {"searches": search.history.table()} | search.chains.measured_groups()
-        if latest := search.chains.samples():
+        groups = summary_groups(
+            result, solver.prepared.problem, answer.assignment, self._config, resolved, tuner.warm_up
+        )
+        groups |= {"searches": as_columns(solver.history.records)} | solver.chains.measured_groups()
+        if latest := solver.chains.samples():
             groups["samples"] = {"hard_weight": tuner.hard_weight} | self._samples(latest, stopped_by)
         return groups
 
     def _samples(self, latest: LatestSamples, stopped_by: str | None) -> dict[str, Any]:
         """Many go into the files themselves only when the run stops."""
-        template, held = sample_template(self._search.prepared), latest.numbers(self._search.chains.sweep)
+        template, held = sample_template(self._solver.prepared), latest.numbers(self._solver.chains.sweep)
 
         def datasets(numbers: range) -> dict[str, Any]:
             packed, energies, sweeps = latest.in_order(numbers)

@@ -15,13 +15,13 @@ from borealis_mpi.parallel.joining import join_world
 from borealis_mpi.parallel.local import LocalRanks, Parent
 from borealis_mpi.problems.inputs.assignments import assignment_from, fixed_from
 from borealis_mpi.problems.stored import storable
-from borealis_mpi.result import Result
 from borealis_mpi.runs.known import Known
-from borealis_mpi.runs.request import Call, Warn, perform
+from borealis_mpi.runs.request import Call, Listener, Reply, Warn, perform
 
 
-def perform_on_ranks(count: int, request: Call, warn: Warn) -> Result:
-    problem, ranks = request.problem, LocalRanks()
+def perform_on_ranks(count: int, request: Call, warn: Warn, listener: Listener | None) -> Reply:
+    """As `perform`. The listener stays in this process, and rank 0 waits for what it says."""
+    problem, ranks, faults = request.problem, LocalRanks(), list[BaseException]()
     if problem is not None:  # its labels may be objects that only this process knows
         fixed, start = request.known
         stand_in = copy.copy(problem) if fixed is None else problem.with_fixed(fixed_from(problem, fixed))
@@ -29,18 +29,38 @@ def perform_on_ranks(count: int, request: Call, warn: Warn) -> Result:
         stand_in.labels = storable(problem.labels)
         request = request._replace(problem=stand_in, known=known)
     paths = [value for value in (request.config, *request.overrides.values()) if isinstance(value, str)]
-    with _stopping_on_ctrl_c(ranks):
-        reply, warnings = ranks.run(count, ["-m", __name__], request, descriptors_for(paths))
-    for message, category in warnings:
-        warn(message, category)
-    if isinstance(reply, BaseException):
-        raise reply
-    if problem is None or not reply.result.feasible:
-        return reply.result
-    if reply.result.solutions:
-        for member, assignment in zip(reply.result.solutions, reply.pool, strict=True):
+
+    def labelled(reply: Reply) -> Reply:
+        if problem is None or not reply.result.feasible:
+            return reply
+        for member, assignment in zip(
+            reply.result.solutions or (), () if reply.pool is None else reply.pool, strict=True
+        ):
             member["solution"] = problem.labels[assignment].tolist()
-    return replace(reply.result, solution=problem.labels[reply.assignment].tolist())
+        return reply._replace(
+            result=replace(reply.result, solution=problem.labels[reply.assignment].tolist())
+        )
+
+    def hear(reply: Reply) -> bool:
+        try:
+            return bool(listener and listener(labelled(reply)))
+        except BaseException as fault:
+            faults.append(fault)
+            return True
+
+    reply = None
+    try:
+        with _stopping_on_ctrl_c(ranks):
+            job = request, listener is not None
+            reply, error, warnings = ranks.run(count, ["-m", __name__], job, descriptors_for(paths), hear)
+            for message, category in warnings:
+                warn(message, category)
+        if faults or error:
+            raise (*faults, error)[0]
+    except KeyboardInterrupt as interrupt:
+        interrupt.result = reply and labelled(reply)  # type: ignore[attr-defined]
+        raise
+    return labelled(reply)
 
 
 @contextmanager
@@ -69,10 +89,16 @@ def _serve() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     parent = Parent(signal.SIGINT)
     try:
-        reply = perform(join_world([]), lambda: parent.request, lambda *warning: warnings.append(warning))
-        parent.answer((reply, warnings))
+        world, listener = join_world([]), parent.ask if parent.request and parent.request[1] else None
+        parent.answer(
+            (
+                perform(world, lambda: parent.request[0], lambda *each: warnings.append(each), listener),
+                None,
+                warnings,
+            )
+        )
     except (InputError, KeyboardInterrupt) as error:
-        parent.answer((error, warnings))
+        parent.answer((getattr(error, "result", None), error, warnings))
     except Exception:
         traceback.print_exc()
         os._exit(1)  # the launcher then ends the other ranks

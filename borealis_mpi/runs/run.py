@@ -6,47 +6,27 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from borealis_mpi.config import Settings
 from borealis_mpi.errors import InputError
-from borealis_mpi.portfolio.preparation import Preparation, prepare
-from borealis_mpi.portfolio.solver import Search
+from borealis_mpi.parallel.background import compile_later
+from borealis_mpi.portfolio.history import Progress
+from borealis_mpi.portfolio.solver import Solver
 from borealis_mpi.portfolio.team import Team
-from borealis_mpi.result import Result
+from borealis_mpi.presolve.preparation import Preparation, prepare
 from borealis_mpi.runs.identity import fingerprint, identity_of, resumed_settings
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.outputs import IfExists, write_solution
-from borealis_mpi.runs.recorder import Recorder
-from borealis_mpi.runs.settled import check_settings, is_settled, keep_answer, record_settled, settled_result
+from borealis_mpi.runs.recorder import Recorder, ladder_of
+from borealis_mpi.runs.settled import check_settings, is_settled, keep_answer, record_settled, settled_answer
 from borealis_mpi.runs.summary import result_of
+from borealis_mpi.runs.watcher import Outcome, Plan, Status, Watcher
 from borealis_mpi.storage.layout import as_json
 from borealis_mpi.storage.output_lock import OutputTaken
 from borealis_mpi.storage.run_files import RunFiles, Saved, WriteError
+from borealis_mpi.tempering.tuning.advice import ladder_advice
 
 _MOST_POOLED_VALUES = 10**8
 _NOTABLE_ROUNDING = 1e-6  # of the objective
-
-
-class Watcher:
-    """Told of a run's course. This one keeps quiet."""
-
-    def notice(self, message: str) -> None:
-        pass
-
-    def began(self, search: Search, settings: Settings) -> None:
-        pass
-
-    def advanced(self, search: Search) -> None:
-        pass
-
-
-class Outcome(NamedTuple):
-    result: Result
-    assignment: np.ndarray
-    is_unsatisfiable: bool
-    has_rounds: bool
-    write_error: WriteError | None  # the result stands, but the files are behind it
 
 
 class _Job(NamedTuple):
@@ -122,57 +102,92 @@ def _check_pool(settings: Settings, instance: Instance) -> None:
 
 def _settle(job: _Job, prepared: Preparation) -> Outcome:
     check_settings(prepared, job.settings)
-    result, assignment = settled_result(prepared, job.settings, job.team.world.size)
-    write_error = None
-    if job.files:
-        try:
+    answer, stopped_by = settled_answer(prepared, job.settings)
+    progress = Progress(seconds=prepared.seconds, seconds_to_best=prepared.seconds)
+    result = result_of(prepared, job.settings, job.team.world.size, answer, progress, None)
+    outcome = Outcome(result, answer.assignment, prepared.is_unsatisfiable)
+    job.watcher.advanced(Status(0, result.objective, 0 if result.feasible else None, 0, 0, lambda: outcome))
+    result = replace(result, stopped_by="callback" if job.watcher.wants_to_stop else stopped_by)
+    try:
+        if job.files:
             _prepare_files(job.files, job.instance, job.digest, None, job.watcher)
-            record_settled(job.files, prepared, job.settings, job.config, result, assignment)
-        except WriteError as error:
-            write_error = error
-    return Outcome(result, assignment, prepared.is_unsatisfiable, False, write_error)
+            record_settled(job.files, prepared, job.settings, job.config, result, answer.assignment)
+    except WriteError as error:
+        return outcome._replace(result=result, write_error=error)
+    return outcome._replace(result=result)
 
 
 def _search(job: _Job, prepared: Preparation, saved: Saved | None) -> Outcome:
     team, instance, settings, config, digest, files, watcher = job
-    search = Search(team, prepared, settings, saved and saved.state)
-    watcher.began(search, settings)
-    if team.member.chains.energy.is_rounded and not search.model.is_real:
-        watcher.notice("the weights sum past 2^52: the objective is exact, but the search sees them rounded")
-    if prepared.is_pruned and not prepared.is_unsatisfiable:
-        left = f"{prepared.searched.size:,} of {instance.problem.size:,}"
-        which = "are likely to be in the pool" if prepared.pool_size else "can be in a better clique"
-        watcher.notice(f"only {left} vertices {which}; they are searched, with no statistics")
-    recorder = write_error = None
+    solver = Solver(team, prepared, settings, saved and saved.state)
+    history, rules, recorder, write_error = solver.history, solver.rules, None, None
+    if watcher.counts_earlier_time and saved:
+        solver.count_earlier_time()
+    _announce(solver, watcher)
     if files:
         _prepare_files(files, instance, digest, saved, watcher)
-        recorder = Recorder(files, search, settings, config)
+        recorder = Recorder(files, solver, settings, config)
         if saved is None:
             recorder.save(None)
+
+    def outcome(stopped_by: str | None = None) -> Outcome:
+        answer = solver.answer()
+        result = result_of(prepared, settings, team.world.size, answer, history.progress, stopped_by)
+        return Outcome(result, answer.assignment, prepared.is_unsatisfiable, rules.has_rounds, write_error)
+
     try:
-        while not search.stopped_by:
-            search.step()
-            watcher.advanced(search)
+        while not solver.stopped_by:
+            solver.step()
+            left = rules.seconds - history.elapsed
+            watcher.advanced(
+                Status(solver.chains.sweep, history.value, history.cost, left, solver.last_sweep, outcome)
+            )
+            if watcher.wants_to_stop:
+                solver.stop("callback")
             if recorder is None:
-                search.chains.rows.waiting.clear()
-                search.history.trace.clear()
-            elif not search.stopped_by:
+                solver.chains.rows.waiting.clear()
+                history.trace.clear()
+            elif not solver.stopped_by:
                 recorder.keep_up()
-        stopped_by = search.stopped_by
         if recorder:
-            recorder.save(stopped_by)
+            recorder.save(solver.stopped_by)
     except WriteError as error:
-        write_error, stopped_by = error, search.stopped_by or "error"
-    if lacking := team.catch_up_on_kernels():
-        watcher.notice(lacking)
-    result = result_of(search, settings.output, stopped_by)
-    if isinstance(result.objective, float) and not result.optimal:
-        blur, place = map(float, prepared.rounding)
-        if blur > _NOTABLE_ROUNDING * max(abs(result.objective), place):
-            watcher.notice(f"the weights cancel, so rounding them may hide a solution better by {blur:.2g}")
-    return Outcome(
-        result, search.assignment, search.rules.is_unsatisfiable, search.rules.has_rounds, write_error
+        write_error = error
+    return _reviewed(outcome(solver.stopped_by or "error"), solver, watcher)
+
+
+def _announce(solver: Solver, watcher: Watcher) -> None:
+    prepared, worker, ranks, rules = solver.prepared, solver.worker, solver.team.world.size, solver.rules
+    plan = Plan(
+        seed=solver.tuner.parameters.seed,
+        ranks=ranks,
+        scouting_ranks=ranks - worker.setup.roles.chain_ranks,
+        ladder=ladder_of(solver) if solver.tuner.is_frozen else None,
+        swap=solver.tuner.parameters.swap,
+        sweep=solver.chains.sweep,
+        reduced_size=worker.scouting.model.size if worker.is_reduced else None,
+        default_seconds=rules.seconds if rules.awaits_rounds else None,
     )
+    watcher.began(plan)
+    if worker.chains.energy.is_rounded and not solver.model.is_real:
+        watcher.notice("the weights sum past 2^52: the objective is exact, but the search sees them rounded")
+    if prepared.is_pruned and not prepared.is_unsatisfiable:
+        left = f"{prepared.searched.size:,} of {prepared.problem.size:,}"
+        which = "are likely to be in the pool" if prepared.pool_size else "can be in a better clique"
+        watcher.notice(f"only {left} vertices {which}; they are searched, with no statistics")
+
+
+def _reviewed(outcome: Outcome, solver: Solver, watcher: Watcher) -> Outcome:
+    """With what there is to say after a search. Whoever sends a signal wants no more work done."""
+    if not solver.team.signalled and (lacking := compile_later(solver.worker.scouting.lacking)):
+        watcher.notice(lacking)
+    if isinstance(objective := outcome.result.objective, float) and not outcome.result.optimal:
+        blur, place = map(float, solver.prepared.rounding)
+        if blur > _NOTABLE_ROUNDING * max(abs(objective), place):
+            watcher.notice(f"the weights cancel, so rounding them may hide a solution better by {blur:.2g}")
+    if solver.worker.setup.settings.has_full_ladder:
+        return outcome._replace(advice=tuple(ladder_advice(solver.tuner)))
+    return outcome._replace(tuned=ladder_of(solver) if solver.tuner.is_frozen else None)
 
 
 def _prepare_files(

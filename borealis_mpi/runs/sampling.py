@@ -14,10 +14,10 @@ from borealis_mpi.config_file import load_settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.model.work import SECOND
 from borealis_mpi.parallel.world import World
-from borealis_mpi.portfolio.measurements import Measurements
-from borealis_mpi.portfolio.preparation import Preparation, prepare
-from borealis_mpi.portfolio.solver import Search
+from borealis_mpi.portfolio.portfolio import LONGEST_TURN
+from borealis_mpi.portfolio.solver import Solver
 from borealis_mpi.portfolio.team import Team
+from borealis_mpi.presolve.preparation import Preparation, prepare
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.inputs.containers import refuse_dimod_model
 from borealis_mpi.runs.instance import load_instance
@@ -27,6 +27,7 @@ from borealis_mpi.runs.sample_template import sample_template
 from borealis_mpi.runs.wording import as_python, errors_as_typed
 from borealis_mpi.storage.bits import PackedBits
 from borealis_mpi.storage.samples import Samples
+from borealis_mpi.tempering.measuring.measurements import Measurements
 from borealis_mpi.tempering.state import ROUND_TRIPS
 from borealis_mpi.tempering.tuning.ladder import given_ladder
 from borealis_mpi.tempering.tuning.penalty import Scales
@@ -131,25 +132,25 @@ def _sample(problem: Problem, settings: Settings, temperatures: np.ndarray) -> S
             # The distribution must not depend on how the run goes.
             settings = replace(settings, hard_weight=prepared.searched.hard_weight())
         ladder = np.union1d(temperatures, _further_temperatures(prepared, settings))
-        search = Search(
+        solver = Solver(
             Team(World(), interruption), prepared, replace(settings, temperatures=ladder.tolist())
         )
         measurements = Measurements(
-            search.team, search.tuner, count, False, np.searchsorted(ladder, temperatures)
+            solver.chains.workspace, solver.tuner, count, False, np.searchsorted(ladder, temperatures)
         )
-        search.chains.measure_with(measurements)
-        _run(search, count, settings.sweeps)
-    latest = search.chains.samples()
+        solver.chains.measure_with(measurements)
+        _run(solver, count, settings.sweeps)
+    latest = solver.chains.samples()
     assert latest
-    packed, energies, _ = latest.in_order(latest.numbers(search.chains.sweep))
+    packed, energies, _ = latest.in_order(latest.numbers(solver.chains.sweep))
     return Samples(
         assignments=PackedBits(packed, sample_template(prepared)).unpacked(),
         energy=energies,
         temperatures=temperatures,
         labels=problem.labels.copy(),
-        hard_weight=search.tuner.hard_weight,
-        seed=search.tuner.parameters.seed,
-        sweeps=search.chains.sweep,
+        hard_weight=solver.tuner.hard_weight,
+        seed=solver.tuner.parameters.seed,
+        sweeps=solver.chains.sweep,
     )
 
 
@@ -162,6 +163,7 @@ def _for_chains_alone(settings: Settings, count: int) -> Settings:
         settings,
         seed=secrets.randbits(32) if settings.seed is None else settings.seed,
         ladders=ladders,
+        mode="chains",
         scouts=False,
         reduce=False,
         recombine=False,
@@ -180,17 +182,17 @@ def _further_temperatures(prepared: Preparation, settings: Settings) -> np.ndarr
     return further[: min(room, _MOST_ADDED)] * float(model.unit * tuner.energy_scale)
 
 
-def _run(search: Search, count: int, sweeps: int | None) -> None:
+def _run(solver: Solver, count: int, sweeps: int | None) -> None:
     """Without `sweeps`, double the run until enough copies came down from the hot end in its later half."""
-    length = sweeps or 2 * max(WARM_UP, _SWEEPS_PER_SAMPLE * count // search.tuner.parameters.ladders)
+    length = sweeps or 2 * max(WARM_UP, _SWEEPS_PER_SAMPLE * count // solver.tuner.parameters.ladders)
     wanted = max(_TRIPS_PER_SAMPLE * count, _FEWEST_TRIPS)
-    _sweep_to(search, length // 2)
-    while (trips := _sweep_to(search, length)) < wanted and not sweeps:
-        step_work = search.tuner.parameters.step_work(search.model, search.team.member.workspace.work)
+    _sweep_to(solver, length // 2)
+    while (trips := _sweep_to(solver, length)) < wanted and not sweeps:
+        step_work = solver.worker.chains.step_work()
         if 2 * length * step_work > _MOST_WORK:
             break
         length *= 2
-    if trips < (1 if sweeps else count) and search.model.size:
+    if trips < (1 if sweeps else count) and solver.model.size:
         warnings.warn(
             f"only {trips:,} copies went to the hot end of the ladder and back in the later half of "
             f"{length:,} sweeps, so the samples are correlated and may not be thermal; give more sweeps",
@@ -198,13 +200,12 @@ def _run(search: Search, count: int, sweeps: int | None) -> None:
         )
 
 
-def _sweep_to(search: Search, last: int) -> int:
+def _sweep_to(solver: Solver, last: int) -> int:
     """Returns the round trips that ended on the way."""
-    chains = search.chains
+    chains = solver.chains
     before = chains.rows.open_row[:, ROUND_TRIPS].sum()
     while chains.sweep < last:
-        if search.team.signalled:
+        if solver.team.signalled:
             raise KeyboardInterrupt
-        chains.advance(last, None, None)
-        chains.review_if_due()
+        chains.advance(last, LONGEST_TURN)
     return int(chains.rows.open_row[:, ROUND_TRIPS].sum() - before)

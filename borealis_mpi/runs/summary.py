@@ -3,14 +3,15 @@
 import json
 import platform
 import sys
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from borealis_mpi.portfolio.solutions import Solution
-from borealis_mpi.portfolio.solver import Search
-from borealis_mpi.problems.base import Number, Problem
+from borealis_mpi.config import Settings
+from borealis_mpi.incumbent.solutions import Answer, Solution
+from borealis_mpi.portfolio.history import Progress
+from borealis_mpi.presolve.preparation import Preparation
+from borealis_mpi.problems.base import Problem
 from borealis_mpi.result import Result
 from borealis_mpi.storage.layout import as_json
 from borealis_mpi.version import __version__
@@ -40,42 +41,40 @@ class Pooled(list[dict[str, Any]]):
         }
 
 
-def result_of(search: Search, output: str | None, stopped_by: str | None) -> Result:
-    progress, history = search.progress, search.history
-    ranked = search.solutions if search.prepared.pool_size else []
-    assignment = ranked[0].assignment if ranked else search.assignment
-    objective = search.problem.objective(assignment)
-    result = Result(
-        problem=search.problem.kind,
-        objective=None,
-        feasible=False,
-        solution=None,
-        sweeps=progress.sweep,
-        seed=search.tuner.parameters.seed,
-        ranks=search.team.world.size,
-        output=output,
-        seconds=progress.seconds,
-        seconds_to_best=progress.seconds_to_best,
-        sweeps_to_best=progress.sweeps_to_best,
-        stopped_by=stopped_by,
-        bound=search.proof.bound(),
-        optimal=search.proof.proves(search.incumbent.cost, lambda: objective) or stopped_by == "optimal",
-        hits=history.hits,
-        found_by=search.prepared.finder_of(assignment, history.found_by),
-        solutions=Pooled.of(search.problem, ranked) if search.prepared.pool_size else None,
-    )
-    return with_answer(result, search.problem, assignment, objective)
-
-
-def with_answer(result: Result, problem: Problem, assignment: np.ndarray, objective: Number) -> Result:
+def result_of(
+    prepared: Preparation,
+    settings: Settings,
+    ranks: int,
+    answer: Answer,
+    progress: Progress,
+    stopped_by: str | None,
+) -> Result:
     """The objective and feasibility come from the problem as it was read, not from the model."""
-    if problem.violations(assignment):
-        return replace(
-            result, seconds_to_best=None, sweeps_to_best=None, optimal=False, hits=0, found_by=None
-        )
-    bound = objective if result.optimal else result.bound
-    return replace(
-        result, feasible=True, objective=objective, solution=problem.labels[assignment].tolist(), bound=bound
+    problem, assignment = prepared.problem, answer.assignment
+    is_feasible = bool(answer.solutions) and not problem.violations(assignment)
+    objective, is_optimal = (
+        answer.solutions[0].objective if is_feasible else None,
+        is_feasible and answer.is_proved,
+    )
+    return Result(
+        problem=problem.kind,
+        objective=objective,
+        feasible=is_feasible,
+        solution=problem.labels[assignment].tolist() if is_feasible else None,
+        sweeps=progress.sweep,
+        seed=settings.seed or 0,
+        ranks=ranks,
+        output=settings.output,
+        seconds=progress.seconds,
+        seconds_to_best=progress.seconds_to_best if is_feasible else None,
+        sweeps_to_best=progress.sweeps_to_best if is_feasible else None,
+        stopped_by=stopped_by,
+        bound=objective if is_optimal else answer.bound,
+        optimal=is_optimal,
+        hits=answer.hits if is_feasible else 0,
+        found_by=prepared.finder_of(assignment, answer.found_by) if is_feasible else None,
+        mode="chains" if settings.asks_for_chains else "answer",
+        solutions=Pooled.of(problem, answer.solutions) if prepared.pool_size else None,
     )
 
 
@@ -90,7 +89,7 @@ def summary_groups(
     """`config` is the JSON of the settings as they were given."""
     run = {
         "config": config,
-        "resolved": as_json(resolved),
+        "resolved": as_json(resolved | {"problem.kind": problem.kind, "search.mode": result.mode}),
         "versions": as_json(_versions()),
         "seed": result.seed,
         "ranks": result.ranks,

@@ -12,7 +12,7 @@ import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
-from borealis_mpi.result import Result
+from borealis_mpi.result import Result, inferred_mode
 from borealis_mpi.storage.layout import FORMAT_VERSION, read_dataset, read_values
 from borealis_mpi.storage.migration import read_problem, read_searches, read_statistics, read_summary
 from borealis_mpi.storage.pieces import LostPiece, read_pieces
@@ -117,6 +117,7 @@ def load(path: str | Path, statistics: bool = True) -> Run:
             bound=json.loads(best["bound_exact"]),
             optimal=bool(best["optimal"]),
             hits=best["hits"],
+            mode=inferred_mode(json.loads(run["config"])),
             found_by=best["found_by"] if feasible else None,
             searches=read_searches(file),
             variables=len(best["assignment"]),

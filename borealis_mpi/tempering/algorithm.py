@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from borealis_mpi.incumbent.state import Best, Scratch
 from borealis_mpi.jit.compile import entry_point
 from borealis_mpi.jit.vectors import call_address
 from borealis_mpi.model.model import Constraints, Structure
@@ -9,7 +10,7 @@ from borealis_mpi.tempering.cluster_moves import move_clusters
 from borealis_mpi.tempering.measuring.probing import draw_sample, tally_links, tally_stones
 from borealis_mpi.tempering.plan import SweepPlan
 from borealis_mpi.tempering.quenching import track_best
-from borealis_mpi.tempering.state import Copies, Exchange, Incumbent, Probe, Rules, Scratch, Tally
+from borealis_mpi.tempering.state import Copies, Exchange, Probe, Rules, Tally
 from borealis_mpi.tempering.swaps import assign_temperatures, swap_spare_lanes, swap_within_rank
 from borealis_mpi.tempering.sweep import sweep
 from borealis_mpi.tempering.tallies import tally_energies, tally_feasibility, tally_flips, tally_spins
@@ -25,7 +26,8 @@ def advance(
     plan: SweepPlan,
     rules: Rules,
     copies: Copies,
-    best: Incumbent,
+    quenched: Copies,
+    best: Best,
     scratch: Scratch,
     record: Tally,
     probe: Probe,
@@ -67,7 +69,7 @@ def advance(
             tally_stones(rules, copies, probe.stones)
         if rules.watch_feasibility and number % SAMPLE_EVERY == 0:
             tally_feasibility(constraints, copies, tally)
-        track_best(sweepers, structure, constraints, plan, rules, copies, best, scratch, number)
+        track_best(sweepers, structure, constraints, plan, rules, copies, quenched, best, scratch, number)
         if best.notes[0].cost <= best.target:
             return number
     return last

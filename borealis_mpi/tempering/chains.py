@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from borealis_mpi.incumbent.incumbent import Incumbent
 from borealis_mpi.parallel.world import MpiWorld, World
-from borealis_mpi.tempering.best import Best
 from borealis_mpi.tempering.exchange import NO_EXCHANGE, connect
 from borealis_mpi.tempering.loading import load_swaps, load_sweep, loop
 from borealis_mpi.tempering.measuring.rows import empty_tally
 from borealis_mpi.tempering.parameters import Parameters, share_of, splits_ladders
-from borealis_mpi.tempering.state import NO_PROBE, Rules, Tally, empty_copies
+from borealis_mpi.tempering.state import NO_PROBE, Probe, Rules, Tally, empty_copies
 from borealis_mpi.tempering.transfer import export_copies, import_copies, recompute_energies
 from borealis_mpi.tempering.workspace import Workspace
 
@@ -30,7 +30,7 @@ class Chains:
     """The count of rungs is fixed for their life. Every rank of `world` makes and retunes them together."""
 
     def __init__(
-        self, world: World, workspace: Workspace, best: Best, parameters: Parameters, packed: np.ndarray
+        self, world: World, workspace: Workspace, best: Incumbent, parameters: Parameters, packed: np.ndarray
     ) -> None:
         """`packed` holds the two copies of each rung in this rank's share."""
         self._world, self._workspace, self._best = world, workspace, best
@@ -46,7 +46,9 @@ class Chains:
             routine = load_swaps(world, workspace, parameters.swap)
             self._exchange, self._wiring = connect(world, parameters, self._words, routine)
         self._spare_seed, self._spare_temperatures = 0, np.zeros(0)
-        self.probe = NO_PROBE  # what `run` measures besides the tally
+        self._quenched = empty_copies(
+            32, workspace.columns, lane_at[:0]
+        )  # scratch, at a temperature near zero
         self._weigh(parameters)
         self._set_rules(parameters)
 
@@ -54,6 +56,9 @@ class Chains:
     def idle_lanes(self) -> int:
         """Lanes that the last vector sweeps whether or not they hold a copy."""
         return -self._lanes % _NARROW_LANES
+
+    def step_work(self, ranks: int = 1, sites: float | None = None) -> float:
+        return self.parameters.step_work(self._workspace.model, self._workspace.work, ranks, sites)
 
     def retune(self, parameters: Parameters) -> None:
         if parameters.penalty != self.parameters.penalty:
@@ -74,7 +79,12 @@ class Chains:
         self._set_rules(self.parameters)
 
     def run(
-        self, first: int, last: int, row_bounds: np.ndarray, open_row: np.ndarray | None = None
+        self,
+        first: int,
+        last: int,
+        row_bounds: np.ndarray,
+        open_row: np.ndarray | None = None,
+        probe: Probe = NO_PROBE,
     ) -> Sweeps:
         """Sweep on. The first row goes on from `open_row`, which covers all the ladders."""
         tally, model = empty_tally(len(row_bounds) - 1, len(self.rungs)), self._workspace.model
@@ -82,8 +92,8 @@ class Chains:
             tally[0] = open_row[self.rungs.start : self.rungs.stop]
         record = Tally(tally, row_bounds, np.full((2, 2), np.inf))
         fixed = self._sweepers, model.structure, model.constraints, self._plan, self.rules
-        changing = self.copies, self._best.arrays, self._workspace.scratch, record, self.probe, self._exchange
-        last = loop()(*fixed, *changing, first, last)
+        changing = self.copies, self._quenched, self._best.arrays, self._workspace.scratch, record
+        last = loop()(*fixed, *changing, probe, self._exchange, first, last)
         if self._wiring:
             self._wiring.settle()
         return Sweeps(last, tally, record.lowest)
@@ -93,6 +103,17 @@ class Chains:
         rungs = np.flatnonzero(self.copies.lane_at[:, 0] >= 0)
         packed = self.export_lanes(self.copies.lane_at[rungs].ravel())
         return self.rungs.start + rungs, packed.reshape(len(rungs), 2, self._words)
+
+    def copies_below(self, cost: float, most: int) -> np.ndarray:
+        """The copies whose energy is below this cost, and their last quenched duplicates, as packed bits."""
+        bar, size = float(cost) / float(self.energy.step), self._workspace.model.size
+        found = [np.zeros((0, -(-size // 8)), np.uint8)]
+        for copies in (self._quenched, self.copies):
+            lanes = np.argsort(copies.energy, kind="stable")
+            is_active = copies.active[lanes >> 5] >> (lanes & 31) & 1 == 1
+            for lane in lanes[is_active & (copies.energy[lanes] < bar)][:most].tolist():
+                found.append(np.packbits(copies.state[lane >> 5, :size] & 1 << (lane & 31) != 0)[None])
+        return np.concatenate(found)
 
     def import_lanes(self, lanes: np.ndarray, packed: np.ndarray) -> None:
         import_copies(self.copies, lanes, packed)

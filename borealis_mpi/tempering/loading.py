@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from borealis_mpi.incumbent.incumbent import Incumbent
 from borealis_mpi.jit.compile import addressable, bound, types_of
-from borealis_mpi.model.model import build_model
+from borealis_mpi.model.evaluator import Evaluator
+from borealis_mpi.model.model import tiny_model
+from borealis_mpi.parallel.compiling import compile_once_a_node
 from borealis_mpi.parallel.world import World
-from borealis_mpi.problems.graph import Graph
 from borealis_mpi.tempering import remote_swaps
 from borealis_mpi.tempering.algorithm import advance
-from borealis_mpi.tempering.best import Best
 from borealis_mpi.tempering.exchange import NO_EXCHANGE
 from borealis_mpi.tempering.state import NO_PROBE, Rules, Tally, empty_copies
 from borealis_mpi.tempering.sweep import load_sweepers
@@ -36,7 +37,7 @@ def load_sweep(world: World, workspace: Workspace, lane_type: str) -> None:
     def load_kernels() -> None:
         workspace.sweepers[lane_type] = load_sweepers(kind, _loop()[1])
 
-    workspace.load(world, sweep_name(workspace, lane_type), load_kernels)
+    compile_once_a_node(world, sweep_name(workspace, lane_type), load_kernels)
     if world.size > 1:
         workspace.loaded_together.add(lane_type)
 
@@ -47,7 +48,7 @@ def sweep_name(workspace: Workspace, lane_type: str) -> str:
 
 def load_swaps(world: World, workspace: Workspace, swap: str) -> int:
     """The address of a round of swaps across ranks. Every rank of `world` must call this together."""
-    workspace.load(world, f"{swap}-swaps", lambda: _swap_round(swap))
+    compile_once_a_node(world, f"{swap}-swaps", lambda: _swap_round(swap))
     return _swap_round(swap).address
 
 
@@ -64,14 +65,16 @@ def _swap_round(swap: str) -> Any:
 
 @cache
 def _loop() -> tuple[Callable[..., int], tuple[Any, ...]]:
-    """Also gives the argument types of a sweep. No type depends on the model, so one edge serves."""
-    workspace = Workspace(build_model(Graph("mvc", np.arange(2), np.arange(2))))
-    model, scratch, best = workspace.model, workspace.scratch, Best(workspace, True)
+    """Also gives the argument types of a sweep. No type depends on the model, so any serves."""
+    workspace = Workspace(tiny_model())
+    model, scratch, best = workspace.model, workspace.scratch, Incumbent(Evaluator(workspace.model), True)
     plan, no_copies = workspace.layout.plan(model.soft, "int16", 0), np.zeros((0, 0), np.uint32)
     for transfer in (export_copies, import_copies):
         transfer(_COPIES, _NO_WORDS, no_copies)
     recompute_energies(model.structure, model.soft, _COPIES)
     best.offer(best.assignment)
     fixed = np.zeros((2, 2), np.uintp), model.structure, model.constraints, plan, _RULES
-    compiled = bound(advance, *fixed, _COPIES, best.arrays, scratch, _RECORD, NO_PROBE, NO_EXCHANGE, 1, 0)
+    compiled = bound(
+        advance, *fixed, _COPIES, _COPIES, best.arrays, scratch, _RECORD, NO_PROBE, NO_EXCHANGE, 1, 0
+    )
     return compiled, types_of(model.structure, plan, _COPIES, scratch, 0)

@@ -7,13 +7,14 @@ join their clusters and hide the good ones. The chains themselves are never touc
 
 import numpy as np
 
+from borealis_mpi.incumbent.recombination import offer, take_whole
+from borealis_mpi.incumbent.state import Best, Scratch
 from borealis_mpi.jit.compile import inlined
 from borealis_mpi.jit.vectors import convert, load, lowest_bit
 from borealis_mpi.model.model import Constraints, Structure
 from borealis_mpi.model.work import CACHED_SIZE
 from borealis_mpi.tempering.plan import SweepPlan
-from borealis_mpi.tempering.recombination import offer, take_whole
-from borealis_mpi.tempering.state import Copies, Incumbent, Rules, Scratch
+from borealis_mpi.tempering.state import Copies, Rules
 from borealis_mpi.tempering.sweep import sweep
 from borealis_mpi.tempering.terms import feasible_lanes
 
@@ -26,7 +27,7 @@ _REPAIR_DISCOUNT = 4  # where quenches only repair constraints
 _QUENCH_SWEEPS = 2
 _FIRST_OFFER = 4  # the sweep before which a large instance is too unsettled to be worth one
 _TOGETHER_EVERY = 32
-_TURNS = 12  # donors considered after a quench
+_TURNS = 12  # candidates considered after a quench
 _MOST_QUENCH_COSTS = 3  # a quench with its offers, in quenches
 _GOLDEN_STEP = 0.6180339887  # its multiples fill [0, 1) evenly
 
@@ -39,11 +40,12 @@ def track_best(
     plan: SweepPlan,
     rules: Rules,
     copies: Copies,
-    best: Incumbent,
+    quenched: Copies,
+    best: Best,
     scratch: Scratch,
     number: int,
 ) -> None:
-    notes, quenched, size = best.notes[0], best.quenched, scratch.size
+    notes, size = best.notes[0], scratch.size
     _offer_record(structure, constraints, rules, copies, best, scratch, number)
     # A rounded energy can hide a better assignment, so copies are then offered regardless.
     offers_all = best.recombine or best.is_rounded or notes.cost == np.inf
@@ -54,19 +56,21 @@ def track_best(
         return
     offers_all &= number >= _FIRST_OFFER or size < CACHED_SIZE
     while notes.allowance > 0:
-        block, cost = _donor(rules, copies, int(notes.turn)) >> 5, notes.cost
+        block, cost = _candidate(rules, copies, int(notes.turn)) >> 5, notes.cost
         _duplicate(copies, block, quenched)
         for _ in range(_QUENCH_SWEEPS):
             quenched.busy[0] = size  # the kept fields belong to the chains
             sweep(sweepers, structure, plan, quenched, scratch)
         _offer_record(structure, constraints, rules, quenched, best, scratch, number)
-        notes.allowance -= _offer_donors(structure, rules, copies, best, scratch, block, offers_all, number)
+        notes.allowance -= _offer_candidates(
+            structure, rules, copies, quenched, best, scratch, block, offers_all, number
+        )
         if notes.cost < cost or cost == np.inf:
             notes.last_gain = number
 
 
 @inlined
-def _earn_allowance(copies: Copies, best: Incumbent, offers_all: bool, number: int) -> None:
+def _earn_allowance(copies: Copies, best: Best, offers_all: bool, number: int) -> None:
     notes = best.notes[0]
     paid_lately = _MEMORY * (notes.last_gain + _GRACE_SWEEPS) / number
     promise = max(paid_lately, notes.fragmentation**2 * offers_all, 1.0 * best.is_rounded)
@@ -76,28 +80,29 @@ def _earn_allowance(copies: Copies, best: Incumbent, offers_all: bool, number: i
 
 
 @inlined
-def _offer_donors(
+def _offer_candidates(
     structure: Structure,
     rules: Rules,
     copies: Copies,
-    best: Incumbent,
+    quenched: Copies,
+    best: Best,
     scratch: Scratch,
     block: int,
     offers_all: bool,
     number: int,
 ) -> float:
-    """Offer those of the next donors that are in the quenched block. Returns the work, with the quench's."""
+    """Offer the next candidates that are in the quenched block. Returns the work, with the quench's."""
     notes = best.notes[0]
     work = quench_work = _QUENCH_SWEEPS * best.work.block
     for _ in range(_TURNS if offers_all else 1):
-        lane = _donor(rules, copies, int(notes.turn))
+        lane = _candidate(rules, copies, int(notes.turn))
         notes.turn += 1
         if offers_all and lane >> 5 == block:
             # A quench on rounded weights can lead away from the true optimum every time.
-            donor = copies.state[block] if best.is_rounded and int(notes.turn) & 2 else best.quenched.state[0]
+            offered = copies.state[block] if best.is_rounded and int(notes.turn) & 2 else quenched.state[0]
             is_spare = _is_spare(copies, lane)
             differing = offer(
-                structure, best, scratch, donor, lane & 31, rules.is_symmetric, number, is_spare
+                structure, best, scratch, offered, lane & 31, rules.is_symmetric, number, is_spare
             )
             work += best.work.comparison + differing * best.work.site
             if work > _MOST_QUENCH_COSTS * quench_work:
@@ -111,7 +116,7 @@ def _offer_record(
     constraints: Constraints,
     rules: Rules,
     copies: Copies,
-    best: Incumbent,
+    best: Best,
     scratch: Scratch,
     number: int,
 ) -> None:
@@ -133,12 +138,12 @@ def _offer_record(
     if lowest < 0:
         return
     best.notes[0].record_energy = bar
-    donor, is_spare = copies.state[lowest >> 5], _is_spare(copies, lowest)
+    offered, is_spare = copies.state[lowest >> 5], _is_spare(copies, lowest)
     if best.is_rounded:
-        offer(structure, best, scratch, donor, lowest & 31, rules.is_symmetric, number, is_spare)
+        offer(structure, best, scratch, offered, lowest & 31, rules.is_symmetric, number, is_spare)
     else:
         cost = copies.energy[lowest] // int(best.steps_per_unit)
-        take_whole(best, donor, lowest & 31, cost, number, is_spare)
+        take_whole(best, offered, lowest & 31, cost, number, is_spare)
 
 
 @inlined
@@ -159,7 +164,7 @@ def _duplicate(copies: Copies, block: int, into: Copies) -> None:
 
 
 @inlined
-def _donor(rules: Rules, copies: Copies, turn: int) -> int:
+def _candidate(rules: Rules, copies: Copies, turn: int) -> int:
     """Any lane in its turn, the colder ones more often."""
     count, rungs, height = len(rules.temperatures), len(copies.lane_at), (turn * _GOLDEN_STEP % 1.0) ** 2
     if turn // 2 % (16 * len(copies.active)) < len(copies.spare_at):

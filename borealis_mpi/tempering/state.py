@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from borealis_mpi.model.work import Work
 from borealis_mpi.parallel.wire import Wire
 
 # Columns of a tally: sums over the sweeps of one row at one rung, except ENERGY_MIN.
@@ -110,16 +109,6 @@ class Rules(NamedTuple):
     coefficients: np.ndarray
 
 
-class Scratch(NamedTuple):
-    size: int  # the number of variables
-    running: np.ndarray  # by term: the AND of its literals swept so far, or its parity
-    remaining: np.ndarray  # by literal of a term: the AND of those after it
-    codes: np.ndarray  # by variable, padded to whole vectors: how two assignments compare
-    members: np.ndarray  # the cluster being grown
-    term_visits: np.ndarray
-    visit: np.ndarray  # the number of the current visit
-
-
 class Tally(NamedTuple):
     """What a batch of sweeps reports."""
 
@@ -154,39 +143,6 @@ NO_PROBE = Probe(
     drawn_copies=np.zeros((0, 0), np.uint32),
     drawn_count=np.zeros(1, np.int64),
     stones=np.zeros((0, 3)),
-)
-
-
-class Incumbent(NamedTuple):
-    """The best assignment that this rank knows. It never feeds back into the chains."""
-
-    state: np.ndarray  # one word a variable, lane 0, padded to whole vectors
-    limbs: np.ndarray  # its exact place in the ranking
-    change: np.ndarray  # scratch, as long as `limbs`
-    coefficients: np.ndarray
-    feasible_below: float
-    steps_per_unit: float
-    target: float
-    recombine: bool
-    most_share: float  # of the sweeps' work, for recombination
-    is_rounded: bool  # the chains' energy only approximates the cost
-    quenched: Copies  # scratch: one block at a temperature near zero
-    work: Work
-    notes: np.ndarray  # one record of NOTES
-    trace: np.ndarray  # improvements in this batch x (sweep, cost, 1 if from a spare lane)
-
-
-# Checkpoints hold these in this order.
-NOTES = np.dtype(
-    [
-        ("cost", float),  # of the incumbent; infinite until it is feasible
-        ("record_energy", float),  # a feasible copy below it is taken at once
-        ("allowance", float),  # work that recombination may still spend
-        ("last_gain", float),  # the sweep at which recombination last paid
-        ("turn", float),  # donors considered so far
-        ("trace_length", float),
-        ("fragmentation", float),  # the recent share of differing variables outside the largest cluster
-    ]
 )
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from borealis_mpi.incumbent.state import Scratch
 from borealis_mpi.jit.compile import addressable, inlined, kernel
 from borealis_mpi.jit.random import exponential, sfc32
 from borealis_mpi.jit.vectors import (
@@ -25,7 +26,7 @@ from borealis_mpi.jit.vectors import (
 )
 from borealis_mpi.model.model import Structure
 from borealis_mpi.tempering.plan import SweepKind, SweepPlan
-from borealis_mpi.tempering.state import Copies, Scratch
+from borealis_mpi.tempering.state import Copies
 from borealis_mpi.tempering.sweep_terms import (
     add_running_fields,
     add_short_fields,

@@ -6,11 +6,11 @@ those are (the literals already swept) AND (the literals to come), so it costs i
 
 import numpy as np
 
+from borealis_mpi.incumbent.state import Scratch
 from borealis_mpi.jit.compile import inlined, kernel
 from borealis_mpi.jit.vectors import Lanes, following, where
 from borealis_mpi.model.model import Structure
 from borealis_mpi.tempering.plan import GROUPS, LONG, PARITIES, QUADS, TRIPLES, SweepPlan
-from borealis_mpi.tempering.state import Scratch
 from borealis_mpi.tempering.terms import ALL_LANES, literal_mask, term_mask
 
 

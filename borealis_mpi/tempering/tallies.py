@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from borealis_mpi.incumbent.clusters import lane_bits
 from borealis_mpi.jit.compile import inlined, kernel
 from borealis_mpi.jit.vectors import count_bits
 from borealis_mpi.model.model import Constraints
 from borealis_mpi.tempering import state as column
-from borealis_mpi.tempering.cluster_moves import lane_bits
 from borealis_mpi.tempering.state import FROM_COLD, FROM_HOT, FROM_HOT_AFTER_COLD, UNMARKED, Copies
 from borealis_mpi.tempering.terms import feasible_lanes
 

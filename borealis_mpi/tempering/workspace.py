@@ -1,4 +1,4 @@
-"""What all the searches on one rank share: the model, its plans and scratch space, and the loaded kernels."""
+"""What all the ladders of one model share on a rank: its plans and scratch space, and the loaded kernels."""
 
 from collections.abc import Callable, Collection
 from fractions import Fraction
@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from borealis_mpi.model.energy import ChainEnergy, chain_energy, ranking
+from borealis_mpi.incumbent.state import scratch_for
+from borealis_mpi.model.energy import ChainEnergy, chain_energy
 from borealis_mpi.model.model import Model
 from borealis_mpi.model.work import work_of
-from borealis_mpi.parallel.compiling import compile_once_a_node
 from borealis_mpi.parallel.world import World
+from borealis_mpi.tempering.parameters import Parameters
 from borealis_mpi.tempering.plan import LANE_TYPES, SweepLayout
-from borealis_mpi.tempering.state import Scratch
 
 _KEPT_WEIGHINGS = 3
 
@@ -27,28 +27,12 @@ class Weighing(NamedTuple):
 
 class Workspace:
     def __init__(self, model: Model) -> None:
-        self.model, self.work, self.ranking = model, work_of(model), ranking(model)
-        self.layout = SweepLayout(model)
+        self.model, self.work, self.layout = model, work_of(model), SweepLayout(model)
         self.sweepers: dict[str, np.ndarray] = {}  # by lane type, once loaded
         self.loaded_together: set[str] = set()  # scouts load others, each on its own rank
-        self.loading_seconds = 0.0  # no part of the search's time
-        padded = -(-model.size // 32) * 32
-        self.columns = padded * (2 if len(model.structure.uses) else 1)
-        terms, literals = len(model.structure.term_is_parity), len(model.structure.term_literals)
-        self.scratch = Scratch(
-            size=model.size,
-            running=np.zeros(terms, np.uint32),
-            remaining=np.zeros(literals, np.uint32),
-            codes=np.zeros(padded, np.uint8),
-            members=np.zeros(model.size + 1, np.uint32),
-            term_visits=np.zeros(terms, np.int64),
-            visit=np.zeros(1, np.int64),
-        )
-        self.weighing = _weigher(model, self.layout)
-
-    def load(self, world: World, name: str, load_kernels: Callable[[], object]) -> None:
-        """Every rank of `world` must call this together."""
-        self.loading_seconds += compile_once_a_node(world, name, load_kernels)
+        self.tuned: Parameters | None = None  # the latest ladder that was tuned on this rank
+        self.scratch, self.weighing = scratch_for(model), _weigher(model, self.layout)
+        self.columns = len(self.scratch.codes) * (2 if len(model.structure.uses) else 1)
 
     def loaded(self, world: World) -> Collection[str]:
         """The lane types that every rank of `world` is known to have, which all of them must agree on."""

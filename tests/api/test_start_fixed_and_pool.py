@@ -19,12 +19,13 @@ from oracles import (
 
 from borealis_mpi import InputError, from_clauses, from_edges, from_terms, solve
 from borealis_mpi.config import make_settings
+from borealis_mpi.incumbent.pool import enumeration, neighbours
+from borealis_mpi.model.evaluator import Evaluator
 from borealis_mpi.model.model import build_model
 from borealis_mpi.parallel.world import World
-from borealis_mpi.portfolio import preparation
-from borealis_mpi.portfolio.pool import enumeration, neighbours
-from borealis_mpi.portfolio.solver import Search
+from borealis_mpi.portfolio.solver import Solver
 from borealis_mpi.portfolio.team import Team
+from borealis_mpi.presolve import preparation
 from borealis_mpi.problems.base import KINDS
 from borealis_mpi.problems.generators import generate
 
@@ -124,7 +125,7 @@ def test_the_chains_hold_the_energy_of_the_whole_problem(kind):
     signs = np.array([1, 0, 0, -1, 0, 0, 1, 0], np.int8)
     search = finished(case.problem.with_fixed(signs), {"stop.sweeps": 20} | case.options)
     copies, energies = copies_of(search)
-    whole = search.prepared.as_given(np.array(copies, np.uint8)[None])[0]
+    whole = search.prepared.to_searched.lift(np.array(copies, np.uint8)[None])[0]
     assert (whole[:, signs != 0] == (signs[signs != 0] > 0)).all()
     # A hard clause that the fixed values satisfy is gone, and one that they break is a constant.
     assert (
@@ -167,7 +168,7 @@ def test_every_move_to_a_neighbour_has_its_exact_cost(kind, most_pairs, monkeypa
     monkeypatch.setattr(neighbours, "_MOST_PAIRS", most_pairs)
     case = case_of(kind, 2)
     model = build_model(case.problem)
-    around, doubles = neighbours.Neighbours(model), 0
+    around, doubles = neighbours.Neighbours(Evaluator(model)), 0
     for bits in ranked(case)[::9]:
         for change, variables in around.moves(np.array(bits, bool)[model.order], np.inf):
             moved = np.array(bits)
@@ -200,7 +201,7 @@ def test_a_start_and_a_pool_leave_the_recorded_chains_alone():
     )
     plain, settings = finished(problem, rules), make_settings(rules | {"output.pool": 5})
     prepared = preparation.prepare(problem, settings, starts=[plain.assignment])
-    search = Search(Team(World(), lambda: False), prepared, settings)
+    search = Solver(Team(World(), lambda: False), prepared, settings)
     while not search.stopped_by:
         search.step()
     assert copies_of(search) == copies_of(plain)
@@ -258,7 +259,7 @@ def test_a_pruned_clique_keeps_its_start_its_fixed_vertices_and_a_pool(monkeypat
     "table",
     [{"family": "graph", "size": 900, "ratio": 2}, {"family": "spinglass", "size": 400, "dimension": 2}],
 )
-def test_scouts_on_a_reduced_model_begin_no_worse_than_the_start(table, monkeypatch):
+def test_scouts_on_a_reduced_model_begin_no_worse_than_the_start(table):
     problem = generate(None, table)
     if table["family"] == "spinglass":  # dilute it, so that spins can be summed out
         terms = zip(problem.variables.reshape(-1, 2).tolist(), problem.coefficients.tolist(), strict=True)
@@ -266,12 +267,9 @@ def test_scouts_on_a_reduced_model_begin_no_worse_than_the_start(table, monkeypa
     good = finished(problem, {"stop.sweeps": 500})
     settings = make_settings({"search.seed": 1})
     prepared = preparation.prepare(problem, settings, starts=[good.assignment])
-    member = Search(Team(World(), lambda: False), prepared, settings).team.member
-    assert member.is_reduced and member.scouted.cost + member.offset <= good.incumbent.cost
-
-    monkeypatch.setattr("borealis_mpi.portfolio.setting_up.carried_down", lambda *arguments: None)
-    member = Search(Team(World(), lambda: False), prepared, settings).team.member
-    assert not member.is_reduced and member.scouted.cost <= good.incumbent.cost
+    worker = Solver(Team(World(), lambda: False), prepared, settings).worker
+    assert worker.is_reduced and worker.scouting.incumbent.cost + worker.offset <= good.incumbent.cost
+    assert worker.whole.incumbent.cost <= good.incumbent.cost
 
 
 def test_an_infeasible_start_is_a_hint_and_fixed_values_win():

@@ -17,14 +17,13 @@ def test_every_assignment_costs_the_same(case):
     model = build_model(case.problem)
     clauses, assignments = clauses_of(model), all_assignments(model.size)
     assert (clauses.prices > 0).all()
-    hard = np.split(clauses.literals, clauses.start[1:])[: clauses.hard_count]
+    terms = np.split(clauses.literals, clauses.start[1:])
     for row, cost in zip(assignments, costs_of(model, assignments), strict=True):
-        truths = [row[literals >> 1] != literals & 1 for literals in hard]
-        is_forbidden = any(
-            true.sum() % 2 if is_parity else true.all()
-            for true, is_parity in zip(truths, clauses.is_parity, strict=False)
-        )
-        assert (None if is_forbidden else clauses.cost_of(row)) == cost
+        truths = [row[literals >> 1] != literals & 1 for literals in terms]
+        kinds = zip(truths, clauses.is_parity, strict=False)
+        is_broken = np.array([true.sum() % 2 if is_parity else true.all() for true, is_parity in kinds], bool)
+        paid = clauses.constant + sum(clauses.prices[is_broken[clauses.hard_count :]].tolist())
+        assert (None if is_broken[: clauses.hard_count].any() else paid) == cost
 
 
 def test_soft_clauses_of_two_literals_come_back_whole():

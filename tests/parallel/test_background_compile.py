@@ -48,7 +48,7 @@ def test_the_next_short_run_has_the_scout(folder, tmp_path):
     for step in compile_steps():
         if step.name in ("weighting", "tabu", "groups") or step.purpose == "sparse pairs, small weights":
             step.load()
-    ignore = shutil.ignore_patterns("tabu.search-*", "*.tmp.*", "tmp*")
+    ignore = shutil.ignore_patterns("kernel.search-*", "*.tmp.*", "tmp*")
     shutil.copytree(cache_folder(), folder, ignore=ignore, dirs_exist_ok=True)
 
     def short_run():

@@ -33,16 +33,16 @@ def test_with_no_rule_a_contested_value_needs_more_hits_than_a_clear_one():
     search.step()
     cost, agreement = search.incumbent.cost, search.history.agreement
     agreement.note([cost, cost + 1] * 9, 10**15)
-    assert (clear.stopped_by, search.history.hits, search.stopped_by) == ("agreement", 10, None)
+    assert (clear.stopped_by, search.history.hits, search.reason_to_stop()) == ("agreement", 10, None)
     agreement.note([cost, cost + 1] * 10, 0)
-    assert search.stopped_by == "agreement"
+    assert search.reason_to_stop() == "agreement"
 
 
 def test_with_no_rule_a_run_has_a_cap():
     search = begin(COVER, {})
     search.step()
     search.history.elapsed = DEFAULT_SECONDS
-    assert search.stopped_by == "time"
+    assert search.reason_to_stop() == "time"
 
 
 def test_with_no_rule_a_small_formula_with_nothing_feasible_ends_by_itself():
@@ -103,7 +103,7 @@ def test_a_met_bound_ends_a_search_but_not_a_sampling_run():
 def test_agreement_waits_for_both_copies_and_then_holds():
     options = {"ladder": {"min": 0.08, "max": 0.3, "count": 8}, "search.clusters": 0}
     search, lowest, reached = begin(COVER, options | {"output.every": 1}), np.full(2, np.inf), np.zeros(2)
-    chains = search.team.member.chains
+    chains = search.worker.chains
     for sweep in range(1, 3000):
         chains.run(sweep, sweep, np.array([sweep - 1, sweep]))
         energies = chains.copies.energy[chains.copies.lane_at].min(axis=0)
@@ -111,7 +111,7 @@ def test_agreement_waits_for_both_copies_and_then_holds():
         if lowest[0] == lowest[1] and sweep - reached.max() == 150:
             break
     stopped = finished(COVER, options | {"stop.agreement": 150})
-    assert (stopped.stopped_by, stopped.progress.sweep) == ("agreement", sweep)
+    assert (stopped.stopped_by, stopped.history.progress.sweep) == ("agreement", sweep)
 
 
 def test_rows_lengthen_in_a_long_run_unless_their_length_is_set():

@@ -9,8 +9,8 @@ from pysat.formula import WCNF
 
 import borealis_mpi
 from borealis_mpi.formats.read import read_problem
+from borealis_mpi.model.evaluator import Evaluator
 from borealis_mpi.model.model import build_model
-from borealis_mpi.model.restriction import terms_of
 from borealis_mpi.presolve.formulas import (
     elimination,
     equivalence,
@@ -30,7 +30,7 @@ def broken_by(conjunction):
 
 def best_assignment(model):
     """Of a model without parities; None if there is none."""
-    formula, terms = WCNF(), terms_of(model)
+    formula, terms = WCNF(), Evaluator(model).terms
     start, literals, kind = model.constraints
     assert not kind.any() and not terms.parity.any()
     formula.extend(broken_by(literals[start[term] : start[term + 1]]) for term in range(len(kind)))

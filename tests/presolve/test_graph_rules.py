@@ -10,6 +10,7 @@ from borealis_mpi import from_clauses, from_edges, from_terms
 from borealis_mpi.model.model import build_model
 from borealis_mpi.presolve.graphs import reduce as rules
 from borealis_mpi.presolve.graphs.reduce import graph_bound, reduce_graph
+from borealis_mpi.problems.features import Feature
 from borealis_mpi.problems.graph import Graph
 
 RULES = ["SIMPLICIAL", "FOLDING", "DOMINATION", "UNCONFINED", "TWINS", "CROWN", "COMPONENTS"]
@@ -18,7 +19,7 @@ RULES = ["SIMPLICIAL", "FOLDING", "DOMINATION", "UNCONFINED", "TWINS", "CROWN", 
 def check(model, chosen_rules=rules.ALL_RULES):
     step = reduce_graph(model, chosen_rules)
     if step is not None:
-        assert step.model.size < model.size and step.has_edge_penalty
+        assert step.model.size < model.size and Feature.HARD_EDGES in step.model.declared
         assert_exact(model, step)
     return step
 

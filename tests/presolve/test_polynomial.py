@@ -153,13 +153,12 @@ def test_two_clauses_resolve_to_one():
     assert step.model.size == 7 and len(step.model.structure.term_is_parity) == 1
 
 
-@pytest.mark.parametrize("has_edge_penalty", [False, True])
-def test_a_thick_component_keeps_its_hard_terms(has_edge_penalty):
+def test_a_thick_component_keeps_its_hard_terms():
     edges = np.array([*itertools.combinations(range(25), 2), (25, 26), (26, 27)])
     model = build_model(Graph("mvc", np.arange(28), edges, np.arange(2, 30)))
-    step = reduce_polynomial(model, has_edge_penalty=has_edge_penalty)
+    step = reduce_polynomial(model)
     assert (step.model.size, len(step.model.constraints.kind)) == (25, 300)
-    assert step.has_edge_penalty == has_edge_penalty == (np.abs(step.model.hard).max() > 24)
+    assert np.abs(step.model.hard).max() == 24
     lifted = step.lift(np.ones(25, bool))
     assert costs_of(model, lifted[None]) == [sum(range(2, 27)) + 28]
     assert costs_of(step.model, np.ones((1, 25), bool)) == [sum(range(2, 27)) + 28 - step.offset]

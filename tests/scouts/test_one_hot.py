@@ -25,19 +25,19 @@ pytestmark = pytest.mark.filterwarnings("ignore:the weights sum past")
 
 
 def scouted(problem, name, goal, reduces=False, turns=40):
-    """The member, once that scout alone has reached the goal or used its turns, and the value reached."""
-    member = begin(problem, {"search.scouts": [name], "search.reduce": reduces}).team.member
-    model = member.ground.workspace.model
+    """The worker, once that scout alone has reached the goal or used its turns, and the value reached."""
+    worker = begin(problem, {"search.scouts": [name], "search.reduce": reduces}).worker
+    model = worker.scouting.model
     for _ in range(turns):
-        member.send_scout(name, 5e6)
-        value = model.value_of(member.scouted.cost)
+        worker.work(name, 5e6)
+        value = model.value_of(worker.scouting.incumbent.cost)
         if value <= goal + 1e-9 * abs(goal) * model.is_real:
             break
-    return member, value
+    return worker, value
 
 
 def surveyed(problem):
-    survey = Survey(begin(problem, {}).team.member.workspace)
+    survey = Survey(begin(problem, {}).model)
     list(survey.run())
     return survey
 
@@ -175,10 +175,12 @@ def test_longer_terms_count_in_a_move(has_matrix, monkeypatch):
 
 def test_the_reductions_do_not_hide_the_groups():
     """They make a graph of this one, with hard edges."""
-    member, _ = scouted(families.timetable(Qubo(1), 60, 5, 6).problem(), "groups", 0, reduces=True, turns=12)
-    model = member.ground.workspace.model
-    assert member.is_reduced and model.has_constraints
-    assert model.value_of(member.scouted.cost) < 60 * 40  # every event has a slot, with no clash, below this
+    worker, _ = scouted(families.timetable(Qubo(1), 60, 5, 6).problem(), "groups", 0, reduces=True, turns=12)
+    model = worker.scouting.model
+    assert worker.is_reduced and model.has_constraints
+    assert (
+        model.value_of(worker.scouting.incumbent.cost) < 60 * 40
+    )  # every event has a slot, with no clash, below this
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -204,7 +206,7 @@ def test_tabu_reaches_the_brute_force_optimum(seed):
 )
 def test_they_stay_away_from_other_problems(table, expected):
     search = begin(generate(None, table), {"search.scouts": ["groups", "tabu"]})
-    assert list(search.team.member.scouts) == expected
+    assert list(search.worker.portfolio.searches) == [*expected, "chains"]
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ from oracles import begin, copies_of, finished
 
 from borealis_mpi import from_networkx, from_terms
 from borealis_mpi.problems.generators import generate
-from borealis_mpi.scouts.rounds.annealing import survivors
-from borealis_mpi.scouts.rounds.planner import Planner
+from borealis_mpi.scouts.annealing import survivors
+from borealis_mpi.scouts.rounds.yardstick import Yardstick
 
 GLASS = generate(None, {"family": "spinglass", "size": 512, "dimension": 3, "couplings": "gaussian"})
 
@@ -33,22 +33,22 @@ def two_sided_cover():
     return from_networkx(graph, kind="mvc"), len(matching) // 2
 
 
-def after_rounds(member, count):
+def after_rounds(worker, count):
     rounds = 0
     while rounds < count:
-        rounds += member.scouts["annealing"].work(2e7).rounds
-    return member.scouts["annealing"]
+        rounds += worker.portfolio.searches["annealing"].work(2e7).rounds
+    return worker.portfolio.searches["annealing"]
 
 
 @pytest.mark.parametrize("planted", [planted_loops, two_sided_cover])
 def test_it_tunes_itself_and_reaches_the_optimum(planted):
     problem, optimum = planted()
     search = begin(problem, {"search.scouts": ["annealing"]})
-    member = search.team.member
-    member.ground.tuned = None
-    after_rounds(member, 2)
+    worker = search.worker
+    search.chains.workspace.tuned = None
+    after_rounds(worker, 2)
     assert problem.objective(search.assignment) == optimum
-    assert [search.model.value_of(cost) for cost in member.ground.outcomes] == [optimum] * 2
+    assert [search.model.value_of(cost) for cost in worker.scouting.outcomes] == [optimum] * 2
 
 
 def test_lower_copies_have_more_children_and_few_lines_die_out():
@@ -62,15 +62,15 @@ def test_lower_copies_have_more_children_and_few_lines_die_out():
 
 @pytest.mark.parametrize(("usual_cost", "leads"), [(np.inf, True), (-np.inf, False)])
 def test_it_leads_only_if_it_beats_the_ladders_rounds(usual_cost, leads):
-    member = begin(GLASS, {"search.scouts": ["annealing"]}).team.member
-    league, at_first = member.ground.shared(Planner).league, member.scouts["annealing"].least_share
-    league.note(league.leader, 1, usual_cost)
-    assert (after_rounds(member, 1).least_share > at_first) == leads
+    worker = begin(GLASS, {"search.scouts": ["annealing"]}).worker
+    at_first = worker.portfolio.searches["annealing"].least_share
+    worker.scouting.shared(Yardstick).note(1, (0, usual_cost))
+    assert (after_rounds(worker, 1).least_share > at_first) == leads
 
 
 def test_it_changes_nothing_in_the_recorded_chains():
     beside, alone = (
         finished(GLASS, {"stop.sweeps": 40_000, "search.scouts": each}) for each in (["annealing"], False)
     )
-    assert beside.history.accounts["annealing"].sweeps > 0
+    assert beside.history.records["annealing"].sweeps > 0
     assert copies_of(beside) == copies_of(alone)

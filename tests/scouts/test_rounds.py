@@ -1,5 +1,7 @@
 """Rounds find what one tuned ladder misses, and leave the recorded chains alone."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,19 +10,14 @@ from oracles import begin, copies_of, finished
 from strategies import cases
 
 import borealis_mpi
-from borealis_mpi.config import SCOUTS
+from borealis_mpi.model.evaluator import Score
+from borealis_mpi.portfolio.history import as_columns
 from borealis_mpi.problems.generators import generate
-from borealis_mpi.scouts.roster import ROSTER
-from borealis_mpi.scouts.rounds.league import League
-from borealis_mpi.scouts.rounds.recipes import Recipe
+from borealis_mpi.scouts.rounds import scout as rounds
 
 GLASS = generate(None, {"family": "spinglass", "size": 400, "dimension": 2, "couplings": "gaussian"})
 PARTIAL = generate(None, {"family": "ksat", "size": 120, "ratio": 7, "hard_ratio": 3, "max_weight": 5})
 TOO_HOT = {"ladder.values": [50, 60], "search.recombine": False, "stop.sweeps": 50_000}
-
-
-def test_the_option_names_every_scout():
-    assert set(SCOUTS) == {scout.name for scout in ROSTER} | {"lanes"}
 
 
 @pytest.mark.filterwarnings("ignore:the weights sum past")
@@ -29,9 +26,9 @@ def test_the_option_names_every_scout():
 @given(case=cases(st.integers(1, 9) | st.integers(100, 10**4) | st.integers(2**60 - 3, 2**60)))
 def test_a_scout_with_no_help_from_the_chains_reaches_the_brute_force_optimum(scout, case):
     search = begin(case.problem, {"search.scouts": [scout]})
-    member = search.team.member
+    worker = search.worker
     for _ in range(6):
-        member.send_scout(scout, 5e6)
+        worker.work(scout, 5e6)
     assignment = search.assignment
     found = None if case.problem.violations(assignment) else case.problem.objective(assignment)
     assert found == case.optimum()
@@ -44,14 +41,14 @@ def test_a_scout_with_no_help_from_the_chains_reaches_the_brute_force_optimum(sc
 def test_scouts_change_nothing_in_the_recorded_chains(problem, ladder):
     options = ladder | {"stop.sweeps": 30_000 if ladder else 9000}  # enough work for rounds to begin
     with_scouts, without = (finished(problem, options | {"search.scouts": each}) for each in (True, False))
-    assert with_scouts.history.accounts["rounds"].sweeps > 0
-    assert list(without.history.accounts) in (["chains"], ["chains", "breakout"])
+    assert with_scouts.history.records["rounds"].sweeps > 0
+    assert list(without.history.records) in (["chains"], ["chains", "feasibility"])
     assert copies_of(with_scouts) == copies_of(without)
     np.testing.assert_equal(with_scouts.chains.take_rows(), without.chains.take_rows())
 
 
 def test_a_run_that_asks_for_the_chains_gives_no_turn_to_a_scout():
-    assert not {"rounds", "refining"} & set(finished(GLASS, {"stop.sweeps": 9000}).history.accounts)
+    assert not {"rounds", "refining"} & set(finished(GLASS, {"stop.sweeps": 9000}).history.records)
 
 
 def test_rounds_rescue_a_ladder_that_is_far_off_and_are_credited(tmp_path):
@@ -72,7 +69,10 @@ def test_a_seed_fixes_a_run_with_scouts():
     first, second = (finished(PARTIAL, {"stop.hits": 30}) for _ in range(2))
     assert np.array_equal(first.assignment, second.assignment)
     for key in ("work", "sweeps", "rounds", "improvements"):
-        assert first.history.table()[key].tolist() == second.history.table()[key].tolist()
+        assert (
+            as_columns(first.history.records)[key].tolist()
+            == as_columns(second.history.records)[key].tolist()
+        )
 
 
 def test_accounts_and_hits_go_on_across_a_resume(tmp_path):
@@ -102,12 +102,22 @@ def test_public_files_that_defeat_one_tuned_ladder(shared, name, best):
     assert result.objective == best
 
 
-def test_the_league_gives_most_work_to_the_recipe_that_does_best():
-    costs = {Recipe("poor"): 9, Recipe("good"): 1, Recipe("fair"): 5}
-    league, chosen = League(list(costs)), []
-    for _ in range(200):
-        chosen.append(recipe := league.next_recipe())
-        league.note(recipe, 20, costs[recipe])
-        league.charge(recipe, 1.0)
-    poor, good, fair = map(chosen.count, costs)
-    assert good > 120 > fair > poor > 5
+def test_most_work_goes_to_the_recipe_that_does_best(monkeypatch):
+    """The rounds are real, and only their scores are given."""
+    costs, work, begin_round = {"hotter": 1, "colder": 5}, Counter(), rounds.Rounds._round
+
+    def scored(scout, recipe):
+        begun = begin_round(scout, recipe)
+        begun.__class__ = type("Scored", (rounds.Round,), {"score": Score(0, costs.get(recipe.name, 9))})
+        return begun
+
+    monkeypatch.setattr(rounds.Rounds, "_round", scored)
+    monkeypatch.setattr(rounds, "Bursts", lambda begin: scored(scout, rounds.TUNED))
+    scout = finished(GLASS, {"stop.sweeps": 600, "search.scouts": ["rounds"]}).worker.portfolio.searches[
+        "rounds"
+    ]
+    while work.total() < 1.5e9:
+        amount = scout.work(5e7).work
+        work[scout._attempt and scout._attempt.recipe.name] += amount
+    del work[None]
+    assert work["hotter"] > work.total() / 2 and len(work) == 6

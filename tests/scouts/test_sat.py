@@ -21,7 +21,6 @@ from borealis_mpi.model.clauses import clauses_of
 from borealis_mpi.model.model import build_model
 from borealis_mpi.scouts.sat import relaxation
 from borealis_mpi.scouts.sat.oracle import Oracle
-from borealis_mpi.scouts.sat.scout import Lead
 
 WEIGHTS = st.integers(1, 2) | st.integers(1, 40) | st.integers(2**62, 2**62 + 3)
 pytestmark = pytest.mark.filterwarnings("ignore:the weights sum past")
@@ -42,10 +41,10 @@ def write_wcnf(path, soft, hard):
 
 def bounds_in_turns(search, scout, turns):
     """As objectives to minimise, after each of the shortest turns there are."""
-    member = search.team.member
+    worker = search.worker
     for _ in range(turns):
-        member.send_scout(scout, 1)
-        bound = member.ground.bound
+        worker.work(scout, 1)
+        bound = worker.scouting.bound
         yield bound if math.isinf(bound) else search.model.value_of(bound)
         if bound >= (math.inf if search.incumbent.cost is None else search.incumbent.cost):
             return
@@ -55,7 +54,7 @@ def bounds_in_turns(search, scout, turns):
 @given(case=cases(WEIGHTS))
 def test_cores_prove_the_brute_force_optimum(case):
     search = begin(case.problem, {"search.scouts": ["cores"]})
-    assume(search.team.member.scouts)
+    assume("cores" in search.worker.portfolio.searches)
     optimum, sign = case.optimum(), -1 if case.problem.maximize else 1
     assert max(bounds_in_turns(search, "cores", 2000)) == (math.inf if optimum is None else sign * optimum)
     assert optimum is None or case.problem.objective(search.assignment) == optimum
@@ -77,18 +76,18 @@ def test_cores_agree_with_rc2(seed, is_rushed, monkeypatch):
         optimum = peer.cost if peer.compute() else math.inf
     search = begin(formula("maxsat", 30, soft, weights, hard).problem, {"search.scouts": ["cores"]})
     assert max(bounds_in_turns(search, "cores", 20_000)) == optimum
-    assert search.best_value == (None if optimum == math.inf else optimum)
+    assert search.history.value == (None if optimum == math.inf else optimum)
 
 
 @pytest.mark.parametrize("kind", ["maxsat", "naesat", "xorsat"])
 @pytest.mark.parametrize("seed", range(4))
-def test_the_climb_reaches_the_optimum_or_refutes_the_hard_clauses(kind, seed):
+def test_under_its_earlier_name_it_reaches_the_optimum_or_refutes_the_hard_clauses(kind, seed):
     count = {"maxsat": 40, "naesat": 11, "xorsat": 7}[kind]
     soft = random_clauses(9, [1, 2, 3, 5] * 4, seed + 9)
     case = formula(kind, 9, soft, [*range(1, 17)], random_clauses(9, [3] * count, seed))
     search = begin(case.problem, {"search.scouts": ["sat"]})
-    search.team.member.send_scout("sat", 2e7)
-    assert (search.best_value, search.team.member.ground.bound == math.inf) == (
+    search.worker.work("cores", 2e7)
+    assert (search.history.value, search.worker.scouting.bound == math.inf) == (
         case.optimum(),
         case.optimum() is None,
     )
@@ -162,15 +161,11 @@ def test_published_optima_are_proved(shared, name, optimum):
     assert (result.objective, result.bound, result.optimal) == (optimum, optimum, True)
 
 
-def test_the_climb_finds_a_first_solution_and_then_passes_while_cores_lead():
+def test_it_finds_a_first_solution_before_any_core_and_then_climbs():
     flock, apart = pigeons(9)
-    problem = borealis_mpi.from_clauses(flock[1:], hard=apart + flock[:1])
-    search = begin(problem, {"search.scouts": ["sat", "cores"]})
-    member = search.team.member
+    search = begin(borealis_mpi.from_clauses(flock[1:], hard=apart + flock[:1]), {"search.scouts": ["cores"]})
     assert search.incumbent.cost is None
-    for _ in range(20):
-        member.send_scout("sat", 1)
-    assert search.incumbent.cost is not None
-    assert member.scouts["sat"].work(1e7).work == 0
-    member.ground.shared(Lead).is_with_cores = False
-    assert member.scouts["sat"].work(1e7).rounds > 0
+    while search.incumbent.cost is None:
+        assert search.worker.scouting.bound == -math.inf
+        search.worker.work("cores", 1)
+    assert any(search.worker.portfolio.work("cores", 1e7).rounds for _ in range(200))

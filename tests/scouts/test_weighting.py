@@ -46,10 +46,10 @@ def test_gains_kept_flip_by_flip_equal_those_worked_out_afresh(case, choice):
 )
 def test_it_reaches_the_brute_force_optimum_alone(case):
     search = begin(case.problem, {"search.scouts": ["weighting"]})
-    member, optimum = search.team.member, optimum_of(search.model)
-    assume(member.scouts)
+    worker, optimum = search.worker, optimum_of(search.model)
+    assume("weighting" in worker.portfolio.searches)
     for _ in range(40):
         if optimum is not None and search.incumbent.cost == optimum:
             break
-        member.send_scout("weighting", 5e6 if optimum is not None else 1e5)
+        worker.work("weighting", 5e6 if optimum is not None else 1e5)
     assert search.incumbent.cost == optimum

@@ -74,7 +74,7 @@ def test_tracked_energies_survive_a_long_run(name, count):
     search = finished(case.problem, {"ladder.count": count, "stop.sweeps": sweeps})
     states, energies = copies_of(search)
     assert energies == [case.energy(bits) for bits in states]
-    assert search.best_value == case.problem.objective(search.assignment)
+    assert search.history.value == case.problem.objective(search.assignment)
     acceptance = search.chains.take_rows()["metropolis_acceptance"]
     assert np.all((acceptance >= 0) & (acceptance <= 1))
 
@@ -88,7 +88,7 @@ def one_cluster_move(structure, rules, copies, scratch, sweep, tally):
 @given(case=cases())
 def test_a_cluster_move_keeps_the_sum_of_the_energies(case, clusters):
     search = begin(case.problem, case.options | {"ladder.values": [1], "search.clusters": clusters})
-    chains, tally = search.team.member.chains, empty_tally()
+    chains, tally = search.worker.chains, empty_tally()
     for sweep in range(4):
         before, _ = copies_of(search)
         size_before = tally[column.CLUSTER_SIZE]
@@ -96,7 +96,7 @@ def test_a_cluster_move_keeps_the_sum_of_the_energies(case, clusters):
             search.model.structure,
             chains.rules,
             chains.copies,
-            search.team.member.workspace.scratch,
+            search.chains.workspace.scratch,
             sweep,
             tally,
         )
@@ -112,9 +112,9 @@ def test_recombination_takes_the_better_half_of_each_assignment():
     chains = {(i, i + 1): -1 for i in (0, 1, 3, 4)} | {(0,): -1, (3,): -1}
     search = begin(polynomial("ising", 6, chains).problem, {})
     for bits in ([1, 1, 1, 0, 0, 0], [0, 0, 0, 1, 1, 1]):
-        search.incumbent.offer(np.array(bits)[search.model.order], 0)
+        search.incumbent.offer(np.array(bits)[search.model.order])
     assert search.assignment.all()
-    assert search.best_value == -6
+    assert search.history.value == -6
 
 
 def test_recombination_leaves_the_chains_alone():
@@ -146,7 +146,7 @@ def test_a_hard_term_survives_any_range_of_real_weights():
 def test_rounded_weights_are_tracked_without_drift():
     terms = random_terms(60, [2] * 90, 5, signed(2**60))
     search = finished(polynomial("ising", 60, terms).problem, {"stop.sweeps": 3000})
-    chains = search.team.member.chains
+    chains = search.worker.chains
     tracked = chains.copies.energy[chains.copies.lane_at]
     recompute_energies(search.model.structure, chains.energy.coefficients, chains.copies)
     assert np.array_equal(tracked, chains.copies.energy[chains.copies.lane_at] + chains.energy.constant)

@@ -15,7 +15,7 @@ def test_spare_lanes_find_better_covers_in_the_same_sweeps():
         ]
 
     scouted, plain = covers("auto"), covers(False)
-    assert sum(each.best_value for each in scouted) < sum(each.best_value for each in plain)
+    assert sum(each.history.value for each in scouted) < sum(each.history.value for each in plain)
     assert {each.history.found_by for each in scouted} == {"chains", "lanes"}
     assert {each.history.found_by for each in plain} == {"chains"}
 
@@ -25,7 +25,7 @@ def test_they_fill_only_the_vector_that_is_swept_anyway_and_keep_exact_energies(
     search = finished(
         DENSE, {"ladder.values": [0.1 + 0.01 * step for step in range(count)], "stop.sweeps": 200}
     )
-    chains = search.team.member.chains
+    chains = search.worker.chains
     assert len(chains.copies.spare_at) == spare
     tracked = chains.copies.energy[chains.copies.spare_at]
     recompute_energies(search.model.structure, chains.energy.coefficients, chains.copies)
@@ -33,6 +33,4 @@ def test_they_fill_only_the_vector_that_is_swept_anyway_and_keep_exact_energies(
 
 
 def test_without_recombination_the_answer_is_the_papers():
-    assert not len(
-        finished(DENSE, SHORT_RUN | {"search.recombine": False}).team.member.chains.copies.spare_at
-    )
+    assert not len(finished(DENSE, SHORT_RUN | {"search.recombine": False}).worker.chains.copies.spare_at)

@@ -52,7 +52,7 @@ def test_scaling_the_weights_changes_only_the_units(value, factor):
     assert scaled.chains.take_rows()["energy_mean"] == pytest.approx(
         factor * plain.chains.take_rows()["energy_mean"]
     )
-    assert scaled.progress.sweeps_to_best == plain.progress.sweeps_to_best
+    assert scaled.history.progress.sweeps_to_best == plain.history.progress.sweeps_to_best
 
 
 def test_a_full_ladder_is_used_as_given_and_a_poor_one_earns_advice():
@@ -120,13 +120,13 @@ def test_the_hard_weight_starts_at_the_papers_and_rises_while_cold_copies_are_in
     assert weights[0] == 1
     assert np.all(np.diff(weights) >= 0)
     assert 12 <= weights[-1] <= 24
-    assert search.best_value == 12
+    assert search.history.value == 12
 
 
 def test_a_fixed_hard_weight_stays_and_the_answer_is_feasible_all_the_same():
     search = finished(chain_of_implications(300), {"problem.hard_weight": 0.5, "stop.sweeps": 2000})
     assert set(search.chains.take_rows()["hard_weight"]) == {0.5}
-    assert search.best_value == 300
+    assert search.history.value == 300
 
 
 def test_the_papers_a_and_b_set_the_energy():
@@ -137,7 +137,7 @@ def test_the_papers_a_and_b_set_the_energy():
     assert search.chains.take_rows()["energy_mean"].item() == pytest.approx(
         np.average(energies, weights=np.exp(-energies / 3)), abs=0.01
     )
-    assert search.best_value == 1
+    assert search.history.value == 1
 
 
 @pytest.mark.parametrize("key", ["ladder.min", "ladder.max"])
@@ -161,4 +161,4 @@ def test_the_ladder_reaches_down_to_the_small_weights_that_decide():
     problem = borealis_mpi.from_clauses([[-v] for v in variables], [v + 4 for v in variables], [[*variables]])
     search = finished(problem, {"stop.sweeps": 600, "search.scouts": False})
     assert search.tuner.temperatures[0] < 10
-    assert search.best_value == 5
+    assert search.history.value == 5

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from borealis_mpi.analysis.diagnoses import asks_for_chains
 from borealis_mpi.analysis.disorder.averages import Size
 from borealis_mpi.analysis.disorder.measured import Measured, measure
 from borealis_mpi.analysis.trials import model_labels
@@ -61,7 +60,7 @@ def _is_for_averages(run: Run) -> bool:
         run.problem == "ising" or run.config.get("output.samples") or run.config.get("output.free_energy")
     )
     has_fixed_length = all(run.config.get(key) is None for key in _RULES_ON_THE_OBJECTIVE)
-    return bool(is_physics) and has_fixed_length and asks_for_chains(run)
+    return bool(is_physics) and has_fixed_length and run.mode == "chains"
 
 
 def _instances(runs: list[Run]) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from borealis_mpi.model.model import Model
+from borealis_mpi.model.transform import Submodel
 from borealis_mpi.presolve.formulas.elimination import eliminated
 from borealis_mpi.presolve.formulas.equivalence import lowest_equivalents
 from borealis_mpi.presolve.formulas.fixing import fixed_literals
@@ -19,7 +20,6 @@ from borealis_mpi.presolve.formulas.rules import (
 from borealis_mpi.presolve.formulas.state import ShrinkingFormula
 from borealis_mpi.presolve.formulas.substitution import substituted
 from borealis_mpi.presolve.formulas.subsumption import without_subsumed
-from borealis_mpi.presolve.step import Step
 
 Rule = Callable[[ShrinkingFormula], bool]
 RULES = (fix_variables, merge_equivalents, drop_subsumed, eliminate_variables)
@@ -32,7 +32,7 @@ _FREE_WORK_WITHOUT_GAIN = 100_000
 _WORK_PER_ENTRY = 8
 
 
-def reduce_formula(model: Model, rules: Sequence[Rule] = RULES) -> Step | None:
+def reduce_formula(model: Model, rules: Sequence[Rule] = RULES) -> Submodel | None:
     """A smaller model with the same optimum, or None if little is gained. May raise `Unsatisfiable`."""
     formula = ShrinkingFormula(model)
     literals, work = formula.literal_count, 0

@@ -5,10 +5,11 @@ import numpy as np
 from borealis_mpi.model.clauses import fields_and_pairs, hard_clauses_of
 from borealis_mpi.model.model import Model
 from borealis_mpi.model.normalise import TermList
+from borealis_mpi.model.transform import Submodel, Transform
 from borealis_mpi.presolve.formulas.lifting import restore
 from borealis_mpi.presolve.formulas.rows import Conjunctions, packed_rows
 from borealis_mpi.presolve.formulas.substitution import substituted
-from borealis_mpi.presolve.step import Step, Unsatisfiable, step_to
+from borealis_mpi.presolve.step import Unsatisfiable, step_to
 from borealis_mpi.problems.ragged import offsets_of
 
 
@@ -60,7 +61,7 @@ class ShrinkingFormula:
         self.is_present[variables] = False
         self._mendings.append((lengths, conditions, mended))
 
-    def step(self) -> Step:
+    def step(self) -> Submodel:
         kept, fielded = np.flatnonzero(self.is_present), np.flatnonzero(self.linear)
         fields = packed_rows(np.ones(len(fielded), np.int32), 2 * fielded, np.zeros(len(fielded), bool))
         rows, soft_count = joined(fields, self.soft, self.hard), len(fielded) + len(self.weights)
@@ -85,7 +86,9 @@ class ShrinkingFormula:
             restore(offsets, conditions, mended, values)
             return values[:size]
 
-        return step_to(self.model, len(kept), terms, self.constant, lift)
+        return step_to(
+            self.model, len(kept), terms, Transform(lift, lambda values: values[kept], self.constant)
+        )
 
     def _identity(self) -> np.ndarray:
         return np.arange(self.false + 2, dtype=np.int32)

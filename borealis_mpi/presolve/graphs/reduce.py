@@ -4,6 +4,7 @@ import numpy as np
 
 from borealis_mpi.model.model import Model
 from borealis_mpi.model.normalise import TermList
+from borealis_mpi.model.transform import Submodel, Transform
 from borealis_mpi.model.units import magnitude
 from borealis_mpi.presolve.graphs.clique_cover import clique_cover_price
 from borealis_mpi.presolve.graphs.components import solve_small_components
@@ -19,8 +20,8 @@ from borealis_mpi.presolve.graphs.local_rules import (
     apply_local_rules,
 )
 from borealis_mpi.presolve.graphs.rows import Adjacency
-from borealis_mpi.presolve.graphs.shrinking import Shrinking, replay, shrinking, survivors
-from borealis_mpi.presolve.step import Step, is_worth_a_step, step_to
+from borealis_mpi.presolve.graphs.shrinking import Shrinking, carry, completed, replay, shrinking, survivors
+from borealis_mpi.presolve.step import is_worth_a_step, step_to
 
 CROWN, COMPONENTS = TWINS << 1, TWINS << 2
 ALL_RULES = SIMPLICIAL | FOLDING | DOMINATION | UNCONFINED | TWINS | CROWN | COMPONENTS
@@ -34,7 +35,7 @@ _MOST_CROWNS = 8
 _SAFE_TOTAL = 2.0**56  # as for any model's weights
 
 
-def reduce_graph(model: Model, rules: int = ALL_RULES) -> Step | None:
+def reduce_graph(model: Model, rules: int = ALL_RULES) -> Submodel | None:
     """None if the model is not a graph problem, or if too few vertices can be removed."""
     form = graph_form(model)
     if form is None:
@@ -62,7 +63,9 @@ def load_graph_kernels() -> None:
     rows = Adjacency(np.arange(3, dtype=np.int64), np.array([1, 0], np.uint32), np.ones(2, np.int64))
     graph = shrinking(rows, _budget(rows, _LOCAL_BUDGET))
     _shrink(graph, rows, ALL_RULES)
-    replay(graph.log[:0], graph.is_taken)
+    for through in (replay, carry):
+        through(graph.log[:0], graph.is_taken)
+    completed(rows, np.zeros(2, bool))
     for run in (crown, solve_small_components, clique_cover_price):
         run(rows, _budget(rows, _FLOW_BUDGET))
 
@@ -92,7 +95,7 @@ def _shrink(graph: Shrinking, whole: Adjacency, rules: int) -> tuple[np.ndarray,
     return alive, rest
 
 
-def _step(model: Model, form: GraphForm, graph: Shrinking, alive: np.ndarray, rest: Adjacency) -> Step:
+def _step(model: Model, form: GraphForm, graph: Shrinking, alive: np.ndarray, rest: Adjacency) -> Submodel:
     log, is_taken, is_flipped = graph.log[: graph.tally["log"][0]].copy(), graph.is_taken, form.is_flipped
     is_flipped_in_rest = is_flipped[alive]
 
@@ -102,8 +105,15 @@ def _step(model: Model, form: GraphForm, graph: Shrinking, alive: np.ndarray, re
         replay(log, chosen)
         return chosen ^ is_flipped
 
+    def project(assignment: np.ndarray) -> np.ndarray:
+        chosen = assignment ^ is_flipped
+        carry(log, chosen)
+        return completed(rest, chosen[alive]) ^ is_flipped_in_rest
+
     constant = form.constant - int(graph.tally["gain"][0])
-    return step_to(model, rest.size, _terms(rest, is_flipped_in_rest), constant, lift, has_edge_penalty=True)
+    return step_to(
+        model, rest.size, _terms(rest, is_flipped_in_rest), Transform(lift, project, constant), is_graph=True
+    )
 
 
 def _terms(rows: Adjacency, is_flipped: np.ndarray) -> TermList:

@@ -190,3 +190,26 @@ def replay(log: np.ndarray, chosen: np.ndarray) -> None:
     for entry in range(len(log) - 1, -1, -1):
         if chosen[log[entry, 0]]:
             chosen[log[entry, 1]] = log[entry, 2] != 0
+
+
+@entry_point
+def carry(log: np.ndarray, chosen: np.ndarray) -> None:
+    """The other way. A vertex that has come to stand for others too stays in the set only if they all are."""
+    for entry in range(len(log)):
+        if log[entry, 2] and not chosen[log[entry, 1]]:
+            chosen[log[entry, 0]] = False
+
+
+def completed(rows: Adjacency, chosen: np.ndarray) -> np.ndarray:
+    """An independent set with each vertex added that can be, since removed ones may have been in it."""
+    _complete(rows, chosen)
+    return chosen
+
+
+@entry_point
+def _complete(rows: Adjacency, chosen: np.ndarray) -> None:
+    for vertex in range(len(chosen)):
+        is_free = True
+        for link in range(rows.start[vertex], rows.start[vertex + 1]):
+            is_free &= not chosen[rows.neighbours[link]]
+        chosen[vertex] |= is_free

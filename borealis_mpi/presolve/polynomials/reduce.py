@@ -1,13 +1,12 @@
 """Exact rules for any polynomial: fixing by fields, summing out, and solving thin components."""
 
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
-from borealis_mpi.model.model import Model, model_of
-from borealis_mpi.model.normalise import TermList
-from borealis_mpi.model.restriction import restricted
+from borealis_mpi.model.clauses import has_soft_clauses
+from borealis_mpi.model.model import Model, tiny_model
+from borealis_mpi.model.transform import Submodel, Transform
 from borealis_mpi.model.units import magnitude
 from borealis_mpi.presolve.polynomials.bound import polynomial_bound
 from borealis_mpi.presolve.polynomials.expansion import MOST_NEIGHBOURS
@@ -23,20 +22,26 @@ from borealis_mpi.presolve.polynomials.terms import (
     weight_at_all_false,
     within,
 )
-from borealis_mpi.presolve.step import LARGE_LINKS, Lift, Step, Unsatisfiable, is_worth_a_step, step_to
+from borealis_mpi.presolve.step import LARGE_LINKS, Unsatisfiable, is_worth_a_step, step_to
 
-# A fourth neighbour leaves terms of four spins, which slow the cluster moves.
-MOST_PAIR_NEIGHBOURS = 3
+# Summing out a fourth neighbour leaves terms of four spins. That pays on graphs that the cheaper rules shrink
+# a good deal anyway, and not on lattices, where such terms slow the cluster moves.
+MOST_PAIR_NEIGHBOURS, _IRREGULAR_SHARE = 3, 0.1  # of the variables, with few neighbours from the start
 _LEAST_SHARE_REMOVABLE = 0.015  # of a large model
 
 
-def reduce_polynomial(
-    model: Model, *, has_edge_penalty: bool = False, most_pair_neighbours: int = MOST_PAIR_NEIGHBOURS
-) -> Step | None:
-    """None if nothing is gained, or if the weights are too large for 64 bits. May raise `Unsatisfiable`.
+def reduce_any_polynomial(model: Model) -> Submodel | None:
+    """As far as it pays for the searches that follow."""
+    is_narrow = np.diff(model.structure.neighbour_start) <= MOST_PAIR_NEIGHBOURS
+    is_irregular = not len(model.structure.uses) and is_narrow.sum() >= _IRREGULAR_SHARE * model.size
+    step = reduce_polynomial(model, most_pair_neighbours=MOST_PAIR_NEIGHBOURS + int(is_irregular))
+    # Summing out turns clauses into terms of both signs, in which a SAT solver finds no useful cores.
+    keeps_clauses = has_soft_clauses(model) and (model.has_constraints or len(model.structure.uses))
+    return None if step and step.model.size and keeps_clauses else step
 
-    With `has_edge_penalty` only whole components go, and the others keep their hard weights.
-    """
+
+def reduce_polynomial(model: Model, *, most_pair_neighbours: int = MOST_PAIR_NEIGHBOURS) -> Submodel | None:
+    """None if nothing is gained, or if the weights are too large for 64 bits. May raise `Unsatisfiable`."""
     if not model.size or magnitude(model.soft) >= SAFE_MAGNITUDE:
         return None
     if not np.diff(model.constraints.start).all():
@@ -44,9 +49,7 @@ def reduce_polynomial(
     is_locked = np.zeros(model.size, bool)
     is_locked[model.constraints.literals >> 1] = True
     stake = model.size if model.links > LARGE_LINKS else 0
-    is_summing = not has_edge_penalty and (
-        count_removable(model, is_locked, most_pair_neighbours) > _LEAST_SHARE_REMOVABLE * stake
-    )
+    is_summing = count_removable(model, is_locked, most_pair_neighbours) > _LEAST_SHARE_REMOVABLE * stake
     if not is_summing and not may_have_thin_component(model):
         return None
 
@@ -61,20 +64,17 @@ def reduce_polynomial(
     size = int(np.count_nonzero(is_kept))
     if not is_worth_a_step(model, size):
         return None
-    if has_edge_penalty:
-        restriction = restricted(model, ~is_kept, values)
-        return Step(restriction.model, restriction.offset, restriction.lifted, has_edge_penalty)
 
     constant = summed.constant + solved.cost - weight_at_all_false(model)
-    lift = _lift(np.flatnonzero(is_kept), values, summed.log)
-    step = step_to(model, size, as_term_list(within(terms, is_kept), is_kept), constant, lift)
+    transform = _transform(np.flatnonzero(is_kept), values, summed.log, constant)
+    step = step_to(model, size, as_term_list(within(terms, is_kept), is_kept), transform)
     if model.is_symmetric and not model.has_constraints:
         # Every rule keeps the symmetry, though a model cannot see it in a pair of opposite conjunctions.
         return replace(step, model=replace(step.model, is_symmetric=True))
     return step
 
 
-def _lift(kept: np.ndarray, values: np.ndarray, log: np.ndarray) -> Lift:
+def _transform(kept: np.ndarray, values: np.ndarray, log: np.ndarray, constant: int) -> Transform:
     with_spare = np.append(values, False)
 
     def lift(assignment: np.ndarray) -> np.ndarray:
@@ -83,15 +83,12 @@ def _lift(kept: np.ndarray, values: np.ndarray, log: np.ndarray) -> Lift:
         restore(log, whole)
         return whole[:-1]
 
-    return lift
+    return Transform(lift, lambda assignment: assignment[kept], constant)
 
 
 def load_polynomial_kernels() -> None:
     """Compile, or load from the cache, every kernel of the reduction and of the bound."""
-    # One soft product, and a hard term that keeps a variable for the pass over components.
-    terms = TermList(np.array([2, 1]), np.array([0, 2, 0]), np.zeros(2, bool), np.eye(2, dtype=np.int64))
-    model = model_of(2, terms, Fraction(1), Fraction(1), Fraction(0), is_real=False)
-    polynomial_bound(model)
-    step = reduce_polynomial(model)
+    polynomial_bound(tiny_model())
+    step = reduce_polynomial(tiny_model())
     assert step is not None
     step.lift(np.zeros(step.model.size, bool))

@@ -9,12 +9,12 @@ from borealis_mpi.config import Settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.jit.cancel import Cancelled, cancelled_when
 from borealis_mpi.parallel.world import World
-from borealis_mpi.portfolio.solver import Search
 from borealis_mpi.portfolio.team import Team
 from borealis_mpi.result import Result
 from borealis_mpi.runs.identity import fingerprint
 from borealis_mpi.runs.instance import Instance, load_instance
-from borealis_mpi.runs.run import Watcher, run
+from borealis_mpi.runs.run import run
+from borealis_mpi.runs.watcher import Plan, Watcher
 from borealis_mpi.runs.wording import as_typed
 from borealis_mpi.storage.layout import as_json
 from borealis_mpi.storage.output_lock import OutputTaken
@@ -71,6 +71,8 @@ class Runner:
 class _TotalTime(Watcher):
     """Counts a run's earlier parts against its time limit, so that all runs get the same time."""
 
+    counts_earlier_time = True
+
     def __init__(self, instance: Instance) -> None:
         self.notices = [f"{instance.source}: {notice}" for notice in instance.notices]
         self.has_begun = False
@@ -78,9 +80,8 @@ class _TotalTime(Watcher):
     def notice(self, message: str) -> None:
         self.notices.append(message)
 
-    def began(self, search: Search, settings: Settings) -> None:
+    def began(self, plan: Plan) -> None:
         self.has_begun = True
-        search.rules.seconds -= search.progress.seconds
 
 
 def _finished_earlier(settings: Settings, instance: Instance) -> Result | None:

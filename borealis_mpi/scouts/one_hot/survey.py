@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from borealis_mpi.scouts.base import Ground
+from borealis_mpi.model.model import Model
 from borealis_mpi.scouts.flipping.arrays import coefficients_of
 from borealis_mpi.scouts.one_hot.columns import find_columns
 from borealis_mpi.scouts.one_hot.couplings import Couplings
@@ -12,7 +12,6 @@ from borealis_mpi.scouts.one_hot.finder import GroupFinder
 from borealis_mpi.scouts.one_hot.groups import NONE
 from borealis_mpi.scouts.one_hot.products import find_products
 from borealis_mpi.scouts.one_hot.slack import find_registers, without_inequalities
-from borealis_mpi.tempering.workspace import Workspace
 
 _SMALLEST = 25  # variables; the chains need no help with fewer
 _MOST_SPREAD = 0.25  # of a graph's weights about their median, if they are a penalty less a small cost
@@ -25,9 +24,8 @@ _LINING_UP = 60  # work, for each link
 class Survey:
     """Making it takes a few passes over the couplings, and `run` does the rest."""
 
-    def __init__(self, workspace: Workspace) -> None:
-        model = workspace.model
-        given = Couplings.of(model.structure, coefficients_of(workspace))
+    def __init__(self, model: Model) -> None:
+        given = Couplings.of(model.structure, coefficients_of(model))
         if model.is_symmetric:  # as a cut, a QUBO has one more spin, whose couplings are the fields
             given = given.with_off(int(np.bincount(given.sources, np.abs(given.weights)).argmax()))
         self.given = self.couplings = given
@@ -82,25 +80,22 @@ class Survey:
         return cell
 
 
-class Prospect:
-    """A ground's survey, if it has found something to move."""
-
-    def __init__(self, ground: Ground) -> None:
-        survey = Survey(ground.workspace) if _may_have_wells(ground) else None
-        self.survey = survey if survey and survey.is_promising else None
+def promising_survey(model: Model) -> Survey | None:
+    """None unless it has found something to move."""
+    survey = Survey(model) if _may_have_penalties(model) else None
+    return survey if survey and survey.is_promising else None
 
 
-def _may_have_wells(ground: Ground) -> bool:
-    model = ground.workspace.model
+def _may_have_penalties(model: Model) -> bool:
     if min(model.size, len(model.structure.neighbours)) < _SMALLEST:
         return False
     if len(model.structure.uses) > len(model.structure.neighbours):  # mostly longer terms
         return False
     if model.is_symmetric and 2 * np.diff(model.structure.neighbour_start).max() < model.size:
         return False
-    if not (model.has_constraints and ground.scales.has_edge_penalty):
-        return not model.has_constraints
-    # The reductions make a graph of a QUBO whose couplings are all penalties. Equal weights leave no wells.
+    if not model.has_constraints:
+        return True
+    # The reductions make a graph of a QUBO whose couplings are all penalties. Equal weights need no help.
     weights = np.abs(model.soft[: model.size].astype(float))
     return weights.min() < weights.max() and bool(
         0 < np.median(np.abs(weights - np.median(weights))) < _MOST_SPREAD * np.median(weights)

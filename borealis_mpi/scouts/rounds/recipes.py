@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from borealis_mpi.model.model import Model
+from borealis_mpi.problems.features import Feature
 from borealis_mpi.tempering.parameters import Parameters
-from borealis_mpi.tempering.tuning.penalty import Scales
 
 _COUNT = 16  # one vector of copies
 _JITTER = 0.1  # of each end's temperature, so that no two rounds are quite alike
@@ -23,9 +23,11 @@ class Recipe(NamedTuple):
     hot: float = 1
     penalty: float = 1
     in_play: bool = False
+    promise: float = 0.1
+    least_share: float = 0.03
 
 
-TUNED = Recipe("tuned")
+TUNED, BURSTS = Recipe("tuned"), Recipe("bursts", promise=0.25)
 _VARIED = (
     Recipe("colder", 0.7, 0.7),
     Recipe("narrower", 1.4, 0.85),
@@ -41,10 +43,14 @@ _FOR_CLAUSES = (
 )
 
 
-def recipes_for(model: Model, scales: Scales) -> list[Recipe]:
-    """Those most unlike the tuned ladder first, since the recorded chains already run that."""
-    special = () if not model.has_constraints else _FOR_EDGES if scales.has_edge_penalty else _FOR_CLAUSES
-    return [*special, TUNED, *_VARIED]
+def recipes_for(model: Model, rank: int) -> list[Recipe]:
+    """The favourite is most unlike what the recorded chains run. Ranks try the others in different orders."""
+    by_feature = {Feature.HARD_EDGES: _FOR_EDGES, Feature.HARD_CLAUSES: _FOR_CLAUSES}
+    special = [each for name, some in by_feature.items() if name in model.features for each in some]
+    recipes = [*special, TUNED, *_VARIED]
+    favourite, others = recipes[0], recipes[1:]
+    turn = rank % len(others)
+    return [favourite._replace(promise=1), *others[turn:], *others[:turn], BURSTS]
 
 
 def cooked(recipe: Recipe, tuned: Parameters, scale: float, random: np.random.Generator) -> Parameters:

@@ -12,7 +12,6 @@ from borealis_mpi.scouts.sat.oracle import Oracle, Task, as_literals
 
 _CONFLICTS = (30, 30, 100, 30, 100, 30, 30, 300)  # for a call; passes take these in turn
 _PASSES_A_DOUBLING = 32  # without a gain
-_CONFLICTS_TO_START = 20_000
 _MOST_KEPT = 0.9
 _ORDER_NOISE = 1.5
 _PROMOTED = 2  # so many broken wishes, on average, are asked for before all others
@@ -43,13 +42,6 @@ class Climber:
         """Values for the next call to try first: any at all, but with the soft clauses satisfied."""
         oracle = self._oracle
         oracle.prefer(_phases(self._random.random(oracle.top) < 0.5, oracle.wishes))
-
-    def start_afresh(self) -> Task[None]:
-        """From a new solution, however poor, if one is found soon."""
-        self.prefer_at_random()
-        if (yield from self._oracle.solve([], _CONFLICTS_TO_START)):
-            self.cost = math.inf
-            self.take_solution()
 
     def move_to(self, assignment: np.ndarray, wishes: np.ndarray) -> Task[None]:
         """Go on from this solution, or from the same one if the solver has more variables now."""

@@ -8,13 +8,10 @@ import numpy as np
 from borealis_mpi.model.clauses import Clauses
 from borealis_mpi.model.units import magnitude
 from borealis_mpi.model.work import CACHED_SIZE
-from borealis_mpi.parallel.world import World
 from borealis_mpi.problems.ragged import offsets_of
 from borealis_mpi.scouts.weighting.moves import advance
 from borealis_mpi.scouts.weighting.walk import BALANCING, NO_COST, NOTES, TERM, VARIABLE, Walk
-from borealis_mpi.tempering.workspace import Workspace
 
-NAME = "weighting"
 _PRICE_BITS = 59  # of the sum of all prices; larger ones are rounded, and the incumbent checks each offer
 _WORK_A_READ, _MOST_MISSES = 2.0, 2
 _LONG_TERM, _WORK_A_READ_IN_ORDER = 50, 1.3  # literals on average; such terms are read in long runs
@@ -26,6 +23,8 @@ class Style(NamedTuple):
     rise: int  # of a broken clause's weight; for a soft clause, at the mean price
     memory: int = 10**6  # the mean number of rises after which the weights fade
     first_weight: int = 0  # in rises, and 1 more
+    promise: float = 1
+    least_share: float = 0.15
 
 
 FOR_FEASIBILITY = Style(BALANCING, 1)
@@ -114,8 +113,8 @@ class Walker:
         self._is_new = False
 
 
-def load_kernels(workspace: Workspace) -> None:
+def load_kernels() -> None:
     nothing = Clauses(
         0, np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0, bool), 0, np.zeros(0, int), 0
     )
-    workspace.load(World(), NAME, lambda: Walker(nothing).advance(0, 0))
+    Walker(nothing).advance(0, 0)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from borealis_mpi.incumbent.state import Scratch
 from borealis_mpi.jit.compile import entry_point
 from borealis_mpi.model.model import Structure
 from borealis_mpi.tempering.plan import SweepPlan
-from borealis_mpi.tempering.state import Copies, Scratch
+from borealis_mpi.tempering.state import Copies
 from borealis_mpi.tempering.sweep import sweep
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from borealis_mpi.jit.compile import bound
 from borealis_mpi.model.work import SECOND
+from borealis_mpi.parallel.compiling import compile_once_a_node
 from borealis_mpi.parallel.world import World
 from borealis_mpi.tempering.annealing.kernel import anneal
 from borealis_mpi.tempering.loading import load_sweep
@@ -44,7 +45,7 @@ class Annealer:
         self._fixed = workspace.sweepers[self._lane_type], workspace.model.structure, plan
         copies = empty_copies(1, workspace.columns, _NO_RUNGS)
         sample = copies, workspace.scratch, _QUENCH, copies.state[0], copies.energy
-        workspace.load(World(), "annealing", lambda: bound(anneal, *self._fixed, *sample))
+        compile_once_a_node(World(), "sampler", lambda: bound(anneal, *self._fixed, *sample))
         self._anneal: Callable[..., None] = bound(anneal, *self._fixed, *sample)
 
     def reads(self, course: Course, count: int, starts: np.ndarray, seed: int) -> Iterator[np.ndarray]:

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from borealis_mpi.incumbent.clusters import lane_bits
 from borealis_mpi.jit.compile import kernel
 from borealis_mpi.jit.vectors import load, repeat, store, where
 from borealis_mpi.model.model import Structure
-from borealis_mpi.tempering.cluster_moves import lane_bits
 from borealis_mpi.tempering.state import (
     BACKWARD,
     FORWARD,

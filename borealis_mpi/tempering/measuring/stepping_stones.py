@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from borealis_mpi.incumbent.incumbent import Incumbent
+from borealis_mpi.model.evaluator import Evaluator
 from borealis_mpi.parallel.world import World
 from borealis_mpi.tempering import state as column
-from borealis_mpi.tempering.best import Best
 from borealis_mpi.tempering.chains import Chains
 from borealis_mpi.tempering.measuring.blocks import Blocks
 from borealis_mpi.tempering.measuring.rows import empty_tally
@@ -44,7 +45,9 @@ class SteppingStones:
             seed = side_ladder(recorded, temperatures).seed
             population = resampled(survey.population, survey.temperatures, temperatures, seed, origin)[0]
         parameters = side_ladder(recorded, temperatures)
-        self._chains = Chains(World(), workspace, Best(workspace, False), parameters, population)
+        self._chains = Chains(
+            World(), workspace, Incumbent(Evaluator(workspace.model), False), parameters, population
+        )
         self._levels = np.searchsorted(temperatures, recorded.temperatures)
         if saved:
             self._sums, self._energies = saved["sums"], saved["energies"]
@@ -54,7 +57,7 @@ class SteppingStones:
 
     @property
     def step_work(self) -> float:
-        return self._chains.parameters.step_work(self._workspace.model, self._workspace.work)
+        return self._chains.step_work()
 
     def advance(self, first: int, last: int, recorded: Parameters) -> None:
         self._chains.retune(side_ladder(recorded, self._chains.parameters.temperatures))
@@ -107,6 +110,5 @@ class SteppingStones:
         block = self._sums[-1]
         stones, open_row = block[:-1, :_OF_GAP].copy(), empty_tally(len(block))
         open_row[:, _OF_TALLY] = block[:, _OF_GAP:]
-        self._chains.probe = NO_PROBE._replace(stones=stones)
-        tally = self._chains.run(first, last, bounds, open_row).tally[0]
+        tally = self._chains.run(first, last, bounds, open_row, NO_PROBE._replace(stones=stones)).tally[0]
         block[:-1, :_OF_GAP], block[:, _OF_GAP:] = stones, tally[:, _OF_TALLY]

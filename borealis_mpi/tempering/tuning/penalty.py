@@ -9,8 +9,9 @@ import numpy as np
 from borealis_mpi.config import Settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.model.model import Model
-from borealis_mpi.presolve.step import Step
+from borealis_mpi.model.transform import Submodel
 from borealis_mpi.problems.base import Number, Problem
+from borealis_mpi.problems.features import Feature
 from borealis_mpi.tempering import state as column
 from borealis_mpi.tempering.tuning.cluster_choice import median_degree, percolates
 
@@ -27,30 +28,32 @@ class Scales:
     energy: Fraction  # of one unit of the objective: the paper's B
     first_penalty: Fraction  # in the model's units, for one unit of violation
     penalty_rises: bool
-    has_edge_penalty: bool  # the hard constraints are a graph's edges, each priced at its lighter end
     lowest_cost: Fraction  # a bound, in the model's units
 
     @classmethod
     def of(cls, problem: Problem, model: Model, settings: Settings, bound: Number | None = None) -> "Scales":
         """`bound` is the problem's own, if that is already worked out."""
-        on_edges = problem.has_edge_penalty
-        rises = model.has_constraints and not on_edges and settings.hard_weight is None
+        rises = Feature.HARD_CLAUSES in model.features and settings.hard_weight is None
         lowest = Fraction(problem.bound() if bound is None else bound) * (-1 if problem.maximize else 1)
         energy, penalty = energy_scale(problem, settings), _first_penalty(problem, model, settings)
-        return cls(energy, penalty, rises, on_edges, (lowest - model.base) / model.unit)
+        return cls(energy, penalty, rises, (lowest - model.base) / model.unit)
 
-    def for_reduced(self, whole: Model, step: Step) -> "Scales":
-        small, penalty = step.model, self.first_penalty
-        if step.has_edge_penalty:
-            ratio = penalty * whole.unit / whole.hard_unit if self.has_edge_penalty else _PAPER_RATIO
+    def for_reduced(self, whole: Model, reduced: Submodel) -> "Scales":
+        small, penalty = reduced.model, self.first_penalty
+        if Feature.HARD_EDGES in small.features:
+            ratio = (
+                penalty * whole.unit / whole.hard_unit
+                if Feature.HARD_EDGES in whole.features
+                else _PAPER_RATIO
+            )
             penalty = (ratio * small.hard_unit / small.unit).limit_denominator(10**6)
-        rises = self.penalty_rises and small.has_constraints and not step.has_edge_penalty
+        rises = self.penalty_rises and Feature.HARD_CLAUSES in small.features
         penalty = penalty if small.has_constraints else Fraction(1)
-        return Scales(self.energy, penalty, rises, step.has_edge_penalty, self.lowest_cost - step.offset)
+        return Scales(self.energy, penalty, rises, self.lowest_cost - reduced.offset)
 
 
 def energy_scale(problem: Problem, settings: Settings) -> Fraction:
-    is_graph = problem.has_edge_penalty
+    is_graph = Feature.HARD_EDGES in problem.features
     if not is_graph and (settings.penalty is not None or settings.vertex_cost != 1):
         raise InputError(f"problem.penalty and problem.vertex_cost do not apply to {problem.kind}")
     if is_graph and settings.hard_weight is not None:
@@ -61,7 +64,7 @@ def energy_scale(problem: Problem, settings: Settings) -> Fraction:
 def _first_penalty(problem: Problem, model: Model, settings: Settings) -> Fraction:
     if not model.has_constraints:
         return Fraction(1)
-    if not problem.has_edge_penalty:
+    if Feature.HARD_CLAUSES in model.features:
         weight = _decimal(settings.hard_weight or problem.hard_weight())
     elif settings.penalty is None:
         weight = _PAPER_RATIO
@@ -80,7 +83,7 @@ def useful_range(scales: Scales, model: Model) -> tuple[float, float]:
     penalty = scales.first_penalty
     if not model.has_constraints:
         return 0.0, math.inf
-    if not scales.has_edge_penalty:
+    if Feature.HARD_CLAUSES in model.features:
         return 0.0, _HOTTEST_FOR_CLAUSES * float(penalty)
     pairs = model.hard[model.size :]  # none if the only edges are loops
     edges = float(penalty) * np.abs(pairs if len(pairs) else model.hard[model.hard != 0]).astype(float)

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from borealis_mpi.incumbent.incumbent import Incumbent
+from borealis_mpi.model.evaluator import Evaluator
 from borealis_mpi.parallel.world import World
 from borealis_mpi.tempering import state as column
-from borealis_mpi.tempering.best import Best
 from borealis_mpi.tempering.chains import Chains
 from borealis_mpi.tempering.parameters import Parameters
 from borealis_mpi.tempering.population import random_copies
@@ -43,7 +44,7 @@ class Survey:
         self._given, self.temperatures = given.temperatures, _survey_temperatures(workspace, given)
         parameters = side_ladder(given, self.temperatures)
         packed = random_copies([parameters.seed], range(2 * _SURVEYED), workspace.model.size)
-        chains = Chains(World(), workspace, Best(workspace, False), parameters, packed)
+        chains = Chains(World(), workspace, Incumbent(Evaluator(workspace.model), False), parameters, packed)
         sums = chains.run(1, _SURVEY_SWEEPS, np.array([0, _SETTLING_SWEEPS, _SURVEY_SWEEPS])).tally[1]
         self.population, step = chains.export()[1][None], float(chains.energy.step)
         self._energies = step * sums[:, column.ENERGY] / sums[:, column.SAMPLES]

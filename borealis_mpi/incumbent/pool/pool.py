@@ -7,8 +7,8 @@ from operator import itemgetter
 
 import numpy as np
 
-from borealis_mpi.model.model import Model
-from borealis_mpi.portfolio.pool.neighbours import Neighbours
+from borealis_mpi.incumbent.pool.neighbours import Neighbours
+from borealis_mpi.model.evaluator import Evaluator
 
 _ENTRY_WORK, _BYTE_WORK = 2000, 1
 _RUNNERS_UP = 200  # are kept too, since the way to a member often leads through worse assignments
@@ -17,8 +17,9 @@ _RUNNERS_UP = 200  # are kept too, since the way to a member often leads through
 class Pool:
     """Assignments are in the model's sweep order, and are kept as packed bits."""
 
-    def __init__(self, model: Model, size: int) -> None:
-        self._model, self._size, self._neighbours = model, size, Neighbours(model)
+    def __init__(self, evaluator: Evaluator, size: int) -> None:
+        self._evaluator, self._model, self._size = evaluator, evaluator.model, size
+        self._neighbours = Neighbours(evaluator)
         self._ranked: list[tuple[int, bytes]] = []  # with their costs, the lowest first
         self._held: set[bytes] = set()
         self._unexplored: list[tuple[int, bytes]] = []  # a heap; some may have been displaced since
@@ -50,7 +51,8 @@ class Pool:
         """Any assignment, or a feasible one with its cost."""
         bits = np.packbits(assignment).tobytes()
         if cost is None and bits not in self._held:
-            cost, self.work = self._neighbours.cost(assignment), self.work + self._neighbours.cost_work
+            score, self.work = self._evaluator.score(assignment), self.work + self._neighbours.cost_work
+            cost = None if score.violation else score.cost
         if cost is not None:
             self._insert(cost, bits)
 

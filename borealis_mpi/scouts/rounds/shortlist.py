@@ -1,11 +1,12 @@
-"""Where a round searches: the whole model, or only the variables whose weights are still in play."""
-
-from dataclasses import dataclass
+"""The weights that are still in play, and the part of the model that has only those."""
 
 import numpy as np
 
+from borealis_mpi.incumbent.incumbent import Incumbent
+from borealis_mpi.model.evaluator import Evaluator
 from borealis_mpi.model.model import Model
-from borealis_mpi.model.restriction import Restriction, restricted
+from borealis_mpi.model.restriction import restricted
+from borealis_mpi.scouts.rounds.round import Scope
 from borealis_mpi.tempering.workspace import Workspace
 
 # A shortlist holds the variables whose prices are within this multiple of this quantile of those paid.
@@ -13,23 +14,6 @@ _REACH, _DEAREST_PAID = 2, 0.95
 _LEAST_SIZE = 1000  # variables; a smaller model is quick enough as a whole
 _WORTH_SHRINKING = 0.7  # a shortlist is made anew once it could be this much of its size
 _LONGEST_SHORTLIST = 0.5  # of the variables; a larger one would not repay its making
-
-
-@dataclass(frozen=True)
-class Arena:
-    workspace: Workspace
-    restriction: Restriction | None = None
-
-    @property
-    def offset(self) -> int:
-        """The whole model's cost less this one's."""
-        return self.restriction.offset if self.restriction else 0
-
-    def lifted(self, assignment: np.ndarray) -> np.ndarray:
-        return self.restriction.lifted(assignment) if self.restriction else assignment
-
-    def part_of(self, assignment: np.ndarray) -> np.ndarray:
-        return assignment[self.restriction.free] if self.restriction else assignment
 
 
 class Prices:
@@ -45,16 +29,16 @@ class Prices:
         self._model, self._price, self._dearer = model, np.abs(linear) - shared, linear > 0
         weights = np.abs(model.soft[model.soft != 0]).astype(float)
         self._usual_weight = float(np.median(weights)) if len(weights) else 1.0
-        self._shortlist: tuple[np.ndarray, Arena] | None = None
+        self._shortlist: tuple[np.ndarray, Scope] | None = None
 
     def scale(self, assignment: np.ndarray) -> float:
         """The size of the weights that a better solution would have to save."""
         paid = self._price[self._is_paid(assignment)]
         return float(np.quantile(paid, 0.5, method="lower")) if len(paid) else self._usual_weight
 
-    def shortlist(self, assignment: np.ndarray) -> Arena | None:
-        """Without the variables that cost far more than a feasible assignment pays."""
-        is_paid = self._is_paid(assignment)
+    def shortlist(self, incumbent: Incumbent) -> Scope | None:
+        """Without the variables that cost far more than a feasible incumbent pays."""
+        is_paid = self._is_paid(incumbent.assignment)
         if not is_paid.any() or self._model.size < _LEAST_SIZE:
             return None
         limit = _REACH * np.quantile(self._price[is_paid], _DEAREST_PAID, method="lower")
@@ -62,14 +46,14 @@ class Prices:
         if (~is_fixed).mean() > _LONGEST_SHORTLIST:
             return None
         if self._shortlist:
-            was_fixed, arena = self._shortlist
+            was_fixed, scope = self._shortlist
             if (
                 not (was_fixed & ~is_fixed).any()
                 and (~is_fixed).sum() > _WORTH_SHRINKING * (~was_fixed).sum()
             ):
-                return arena
-        restriction = restricted(self._model, is_fixed, assignment)
-        self._shortlist = is_fixed, Arena(Workspace(restriction.model), restriction)
+                return scope
+        part = restricted(incumbent.evaluator, is_fixed, incumbent.assignment)
+        self._shortlist = is_fixed, Scope(Workspace(part.model), Evaluator(part.model), part)
         return self._shortlist[1]
 
     def _is_paid(self, assignment: np.ndarray) -> np.ndarray:

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from borealis_mpi.model.transform import selection
 from borealis_mpi.problems.base import Number, Problem, Terms
+from borealis_mpi.problems.features import Feature
 from borealis_mpi.problems.graph import Graph
 from borealis_mpi.problems.propagation import finds_conflict
 from borealis_mpi.problems.ragged import count_by_row, lengths_of, offsets_of, take_rows
@@ -18,7 +20,7 @@ def free_part(problem: Problem) -> Problem:
         return problem
     return (
         FreeVertices(problem)
-        if isinstance(problem, Graph) and problem.has_edge_penalty
+        if isinstance(problem, Graph) and Feature.HARD_EDGES in problem.features
         else FreePart(problem)
     )
 
@@ -30,20 +32,13 @@ class FreePart(Problem):
         assert whole.fixed is not None
         self.whole, self.is_free, self._values = whole, whole.fixed == 0, whole.fixed > 0
         self.kind, self.maximize, self.labels = whole.kind, whole.maximize, whole.labels[self.is_free]
-        self.has_edge_penalty = whole.has_edge_penalty
-
-    def completed(self, assignments: np.ndarray) -> np.ndarray:
-        """With the fixed variables put in. The last axis is the variables."""
-        whole = np.empty((*assignments.shape[:-1], self.whole.size), assignments.dtype)
-        whole[...] = self._values
-        whole[..., self.is_free] = assignments
-        return whole
+        self.features, self.transform = whole.features, selection(np.flatnonzero(self.is_free), self._values)
 
     def objective(self, assignment: np.ndarray) -> Number:
-        return self.whole.objective(self.completed(assignment))
+        return self.whole.objective(self.transform.lift(assignment))
 
     def violations(self, assignment: np.ndarray) -> int:
-        return self.whole.violations(self.completed(assignment))
+        return self.whole.violations(self.transform.lift(assignment))
 
     def bound(self) -> Number:
         return self.whole.bound()

@@ -9,7 +9,7 @@ from run_checks import keys, solved
 
 from borealis_mpi.config import make_settings
 from borealis_mpi.model.model import build_model
-from borealis_mpi.portfolio.roles import Staffing
+from borealis_mpi.portfolio.roles import Roles
 from borealis_mpi.problems.generators import generate
 
 FORMULA = keys(problem__generate="{family='ksat', size=120, ratio=8}")
@@ -19,27 +19,28 @@ from mpi4py import MPI
 from borealis_mpi.config import make_settings
 from borealis_mpi.problems.generators import generate
 from borealis_mpi.parallel.world import MpiWorld
-from borealis_mpi.portfolio import scouting as roaming
-from borealis_mpi.portfolio import team
-from borealis_mpi.portfolio.preparation import prepare
-from borealis_mpi.portfolio.solver import Search
+from borealis_mpi.portfolio import scouting, team
+from borealis_mpi.presolve.preparation import prepare
+from borealis_mpi.portfolio.solver import Solver
+from borealis_mpi.tempering.workspace import Workspace
 
-roaming._FAN_OUT = 2  # so that five ranks make a tree of two levels
-members, begin = [], team.Member
-team.Member = lambda *details: members.append(begin(*details)) or members[-1]
+scouting._FAN_OUT = 2  # so that five ranks make a tree of two levels
+workers, begin = [], team.Worker.__init__
+team.Worker.__init__ = lambda worker, *details: workers.append(worker) or begin(worker, *details)
 
-def direct(crew):
+def direct(ranks):
     problem = generate(None, {"family": "ksat", "size": 120, "ratio": 8})
     settings = make_settings({"search.seed": 1, "stop.hits": 150})
-    search = Search(crew, prepare(problem, settings), settings)
+    search = Solver(ranks, prepare(problem, settings), settings)
     while not search.stopped_by:
         search.step()
-    return search.incumbent.cost, search.history.accounts["rounds"].rounds
+    return search.incumbent.cost, search.history.records["rounds"].rounds
 
 world = MpiWorld(MPI.COMM_WORLD)
 best, rounds = team.lead(world, direct, lambda: False)
-(member,) = members
-seen = world.gather((member.scouted.cost, hasattr(member, "chains"), member.ground.tuned.seed))
+(worker,) = workers
+tuned = worker.scouting.shared(Workspace).tuned
+seen = world.gather((worker.scouting.incumbent.cost, hasattr(worker, "chains"), tuned.seed))
 if seen:
     print(json.dumps([best, rounds, *zip(*seen)]))
 """
@@ -98,7 +99,7 @@ def test_ranks_load_a_kernel_together_though_a_scout_has_it_on_one():
 
 
 @pytest.mark.parametrize(
-    ("size", "options", "ranks", "crew"),
+    ("size", "options", "ranks", "count"),
     [
         (100, {}, 16, 1),
         (100, {"search.ladders": 4}, 16, 4),
@@ -109,6 +110,6 @@ def test_ranks_load_a_kernel_together_though_a_scout_has_it_on_one():
         (30_000, {}, 16, 4),
     ],
 )
-def test_which_ranks_hold_the_chains(size, options, ranks, crew):
+def test_which_ranks_hold_the_chains(size, options, ranks, count):
     settings, model = make_settings(options), build_model(generate("mvc", {"size": size}))
-    assert Staffing.of(settings, model, ranks, settings.ladders).crew == crew
+    assert Roles.of(settings, model, ranks, settings.ladders).chain_ranks == count

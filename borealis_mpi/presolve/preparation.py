@@ -12,20 +12,20 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from borealis_mpi.config import Settings
-from borealis_mpi.jit.compile import LOADING
+from borealis_mpi.incumbent.incumbent import CHAINS, REDUCTIONS, START
+from borealis_mpi.incumbent.solutions import Solution, Start, best_first, best_start
+from borealis_mpi.jit.compile import search_clock
+from borealis_mpi.model.free_part import FreePart, FreeVertices, free_part
 from borealis_mpi.model.model import Model, build_model
 from borealis_mpi.model.rounding import Rounding
+from borealis_mpi.model.transform import Submodel, Transform
 from borealis_mpi.parallel.compiling import compile_once_a_node
 from borealis_mpi.parallel.world import World
-from borealis_mpi.portfolio.solutions import Solution, best_first
-from borealis_mpi.portfolio.start import Start, best_start
-from borealis_mpi.presolve.step import Step, Unsatisfiable
+from borealis_mpi.presolve.step import Unsatisfiable
 from borealis_mpi.problems.base import Number, Problem
-from borealis_mpi.problems.free_part import FreePart, FreeVertices, free_part
+from borealis_mpi.problems.features import Feature
 from borealis_mpi.problems.graph import Graph
-from borealis_mpi.tempering.best import CHAINS, START
 
-REDUCTIONS = "reductions"
 _MOST_MISSING_EDGES = 2_000_000  # of a clique problem; with more, the search is given only the pruned graph
 _TINY_SIZE, _LARGE_SIZE = 40, 3000  # variables
 _FEW_NEIGHBOURS, _PROMISING_SHARE = 3, 0.25
@@ -44,9 +44,9 @@ class Preparation:
     plain_bound: Number  # that of `searched`, which needs no reductions
     pool_size: int = 0
     is_pruned: bool = False  # a clique's complement would be too large to search
-    step: Step | None = None  # from the model of `searched`
+    reduced: Submodel | None = None  # of `model`
     start: Start | None = None  # the user's
-    found: np.ndarray | None = None  # a feasible assignment of `searched`
+    found: np.ndarray | None = None  # a feasible assignment of the problem
     is_solved: bool = False  # `found` is optimal
     enumerated: list[Solution] | None = None  # the whole pool of a small problem
     is_unsatisfiable: bool = False
@@ -85,12 +85,13 @@ class Preparation:
             return True
         return self.rounding.is_negligible(max(abs(self.model.value_of(cost)) - self.error, Fraction(0)))
 
-    def as_given(self, assignments: np.ndarray) -> np.ndarray:
-        """From assignments of `searched`. The last axis is the variables."""
-        return self.searched.completed(assignments) if isinstance(self.searched, FreePart) else assignments
+    @property
+    def to_searched(self) -> Transform:
+        return self.searched.transform if isinstance(self.searched, FreePart) else Transform()
 
-    def as_searched(self, assignment: np.ndarray) -> np.ndarray:
-        return assignment[self.searched.is_free] if isinstance(self.searched, FreePart) else assignment
+    @cached_property
+    def to_model(self) -> Transform:
+        return self.to_searched.onto(self.model)
 
     def ranked(self, found: Iterable[Solution]) -> list[Solution]:
         """The answer, and after it the rest of any pool. Only a better solution displaces the start."""
@@ -155,22 +156,22 @@ def prepare(
 def timed(task: Callable[[], Answer]) -> tuple[Answer, float]:
     """Its answer, and its seconds less those for the kernels that it loads. A compile is announced."""
     answers: list[Answer] = []
-    began, loading = time.perf_counter(), LOADING.seconds
+    began = search_clock()
     compile_once_a_node(World(), REDUCTIONS, lambda: answers.append(task()))
-    return answers[0], time.perf_counter() - began - (LOADING.seconds - loading)
+    return answers[0], search_clock() - began
 
 
 def _graph_in(searched: Problem) -> Graph | None:
     """The graph of a cover, set or clique problem."""
     if isinstance(searched, FreeVertices):
         return searched.graph
-    return searched if isinstance(searched, Graph) and searched.has_edge_penalty else None
+    return searched if isinstance(searched, Graph) and Feature.HARD_EDGES in searched.features else None
 
 
 def _repaired(prepared: Preparation, start: np.ndarray) -> np.ndarray:
     if not prepared.problem.violations(start):
         return start
-    return prepared.as_given(prepared.searched.repair(prepared.as_searched(start)))
+    return prepared.to_searched.lift(prepared.searched.repair(prepared.to_searched.project(start)))
 
 
 def _is_blurred(prepared: Preparation) -> bool:
@@ -182,17 +183,16 @@ def _is_blurred(prepared: Preparation) -> bool:
 
 def _enumerate(prepared: Preparation) -> bool:
     """True if the problem is small enough. Its whole pool is then known, and so is its optimum."""
-    from borealis_mpi.portfolio.pool.enumeration import best_assignments
+    from borealis_mpi.incumbent.pool.enumeration import best_assignments
 
     began, problem = time.perf_counter(), prepared.problem
     if (assignments := best_assignments(prepared.searched, count := prepared.pool_size or 1)) is None:
         return False
-    solutions = (Solution.of(problem, each) for each in prepared.as_given(assignments))
+    solutions = (Solution.of(problem, each) for each in prepared.to_searched.lift(assignments))
     prepared.enumerated = best_first(problem, solutions, count)
     prepared.is_solved, prepared.is_unsatisfiable = bool(prepared.enumerated), not prepared.enumerated
     if prepared.enumerated:
-        prepared.bound, best = prepared.enumerated[0]
-        prepared.found = prepared.as_searched(best)
+        prepared.bound, prepared.found = prepared.enumerated[0]
     prepared.seconds += time.perf_counter() - began
     return True
 
@@ -209,7 +209,7 @@ def _search_clique(prepared: Preparation, graph: Graph) -> np.ndarray:
             if gap and isinstance(objective, float)
             else objective + gap
         )
-    prepared.found, prepared.bound = found, bound
+    prepared.found, prepared.bound = prepared.to_searched.lift(found), bound
     rounding = Rounding.of([np.maximum(graph.weights, 0)])
     if rounding.is_negligible(bound):
         prepared.is_solved = not kept.any()
@@ -221,18 +221,17 @@ def _search_clique(prepared: Preparation, graph: Graph) -> np.ndarray:
 def _prune_clique(prepared: Preparation, graph: Graph, kept: np.ndarray, saved_size: int | None) -> None:
     from borealis_mpi.presolve.graphs.clique_pool import widened
 
-    found = prepared.found
-    assert found is not None
+    assert prepared.found is not None
+    found = prepared.to_searched.project(prepared.found)
     if prepared.pool_size if saved_size is None else saved_size != kept.sum():
         kept, seconds = timed(lambda: widened(graph, kept, found))
         prepared.seconds += seconds
-    prepared.found = found[kept]
     _drop_vertices(prepared, kept)
 
 
 def _drop_vertices(prepared: Preparation, kept: np.ndarray) -> None:
     """They are fixed to be left out, as far as the search knows."""
-    is_free = prepared.as_given(kept) & ~(is_in := prepared.as_given(np.zeros_like(kept)))
+    is_free = prepared.to_searched.lift(kept) & ~(is_in := prepared.to_searched.lift(np.zeros_like(kept)))
     signs = np.select([is_free, is_in], [0, 1], -1).astype(np.int8)
     prepared.searched, prepared.is_pruned = free_part(prepared.problem.with_fixed(signs)), True
     prepared.plain_bound = prepared.searched.bound()
@@ -253,14 +252,14 @@ def reduce(prepared: Preparation) -> float:
 
     def apply_rules() -> None:
         try:
-            step = prepared.step = reduce_model(model, prepared.searched.has_edge_penalty)
+            step = prepared.reduced = reduce_model(model)
         except Unsatisfiable:
             prepared.is_unsatisfiable = True
             return
         if step and not step.model.size:
             prepared.is_unsatisfiable = step.model.base_violation > 0
             if not prepared.is_unsatisfiable:
-                prepared.found = model.in_problem_order(step.lift(np.zeros(0, bool)))
+                prepared.found = prepared.to_model.then(step).lift(np.zeros(0, bool))
                 prepared.is_solved = prepared.is_exact_at(step.offset)
 
     return timed(apply_rules)[1]

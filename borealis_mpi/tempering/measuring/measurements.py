@@ -9,15 +9,13 @@ from typing import Any
 import numpy as np
 
 from borealis_mpi.errors import InputError
-from borealis_mpi.portfolio.reports import Offer
-from borealis_mpi.portfolio.team import Team
-from borealis_mpi.portfolio.worker import Batch, Member
+from borealis_mpi.tempering.chains import Chains
 from borealis_mpi.tempering.measuring.overlaps import OverlapHistogram
-from borealis_mpi.tempering.measuring.probe import Probing, Readings, Wanted
+from borealis_mpi.tempering.measuring.probe import Readings, Wanted
 from borealis_mpi.tempering.measuring.samples import LatestSamples, SampleTimes
 from borealis_mpi.tempering.measuring.stepping_stones import SteppingStones
-from borealis_mpi.tempering.state import NO_PROBE
 from borealis_mpi.tempering.tuning.tuner import Tuner
+from borealis_mpi.tempering.workspace import Workspace
 
 _MOST_SAMPLE_BYTES, _MOST_BATCH_BYTES = 2 << 30, 8 << 20  # in rank 0's memory
 _BYTES_BESIDE_A_SAMPLE = 48  # while it travels
@@ -27,14 +25,14 @@ _MOST_STONE_WORK = 100e6  # in a batch
 class Measurements:
     def __init__(
         self,
-        team: Team,
+        workspace: Workspace,
         tuner: Tuner,
         samples: int | None,
         free_energy: bool,
         levels: np.ndarray | None = None,
     ) -> None:
         """`levels` are the temperatures to sample, if not all. Nothing is measured until `begin`."""
-        self._team, self._tuner, self._model = team, tuner, team.member.workspace.model
+        self._workspace, self._tuner, self._model = workspace, tuner, workspace.model
         self._wanted, self._free_energy, self._levels = samples, free_energy, levels
         self._unit = float(self._model.unit * tuner.energy_scale)
         self._base = float(self._model.base * tuner.energy_scale)
@@ -49,9 +47,9 @@ class Measurements:
                 f"{_MOST_SAMPLE_BYTES >> 30} GiB"
             )
 
-    def begin(self, sweep: int, saved: dict[str, Any] | None = None) -> None:
+    def begin(self, chains: Chains, sweep: int, saved: dict[str, Any] | None = None) -> None:
         """Afresh after this sweep, or else from the `state` that was saved at it."""
-        parameters, size = self._team.member.chains.parameters, self._model.size
+        parameters, size = chains.parameters, self._model.size
         origin = saved["origin"] if saved else sweep
         self._histogram = OverlapHistogram(size, len(parameters.temperatures), origin)
         if saved:
@@ -61,8 +59,7 @@ class Measurements:
             if saved:
                 self._samples.restore(sweep, *saved["samples"])
         if self._free_energy:
-            workspace = self._team.member.workspace
-            self._stones = SteppingStones(workspace, parameters, origin, saved and saved["stones"])
+            self._stones = SteppingStones(self._workspace, parameters, origin, saved and saved["stones"])
 
     def last_sweep(self, sweep: int) -> float:
         """Of the next batch, at the latest, so that it stays small and short."""
@@ -75,25 +72,26 @@ class Measurements:
             last = min(last, int(schedule.draws(final, final + 1)[0, 0]))
         return last
 
-    def sweep(self, first: int, last: int, row_bounds: np.ndarray, offer: Offer | None) -> list[Batch]:
-        """`Member.sweep` on the crew, with the measurements."""
-        histogram, samples = self._histogram, self._samples
-        if histogram is None:
-            return self._team.call(Member.sweep, first, last, row_bounds, offer)
-        bounds, shape = histogram.blocks.bounds(first, last), histogram.counts.shape[1:]
-        request = Wanted(bounds, shape[1], samples.schedule if samples else None, self._sampled_levels)
-        replies = self._team.call(_sweep_and_read, first, last, row_bounds, offer, request)
+    def wanted(self, first: int, last: int) -> Wanted | None:
+        """What each rank is to read in these sweeps."""
+        if (histogram := self._histogram) is None:
+            return None
+        times = self._samples.schedule if self._samples else None
+        return Wanted(
+            histogram.blocks.bounds(first, last), histogram.counts.shape[2], times, self._sampled_levels
+        )
 
-        last, counts = replies[0][0].last, np.zeros((len(bounds) - 1, *shape), np.int64)
-        step = float(self._team.member.chains.energy.step * self._model.unit * self._tuner.energy_scale)
-        for _, readings in replies:
-            counts.ravel()[readings.cells] += readings.counts
-            if samples and readings.drawn:
-                samples.add(readings.drawn, last, self._base, step)
-        histogram.add(first, last, counts)
+    def add(self, chains: Chains, wanted: Wanted, first: int, last: int, readings: list[Readings]) -> None:
+        assert self._histogram
+        counts = np.zeros((len(wanted.block_bounds) - 1, *self._histogram.counts.shape[1:]), np.int64)
+        step = float(chains.energy.step * self._model.unit * self._tuner.energy_scale)
+        for each in readings:
+            counts.ravel()[each.cells] += each.counts
+            if self._samples and each.drawn:
+                self._samples.add(each.drawn, last, self._base, step)
+        self._histogram.add(first, last, counts)
         if self._stones:
-            self._stones.advance(first, last, self._team.member.chains.parameters)
-        return [batch for batch, _ in replies]
+            self._stones.advance(first, last, chains.parameters)
 
     def groups(self, sweep: int) -> dict[str, dict[str, Any]]:
         """Their parts of the results file, but for the samples."""
@@ -121,13 +119,3 @@ class Measurements:
     def _no_samples(self, origin: int) -> LatestSamples:
         schedule = SampleTimes(self._wanted or 0, self._tuner.parameters.ladders, origin)
         return LatestSamples(schedule, self._sampled_levels, self._model.size)
-
-
-def _sweep_and_read(
-    member: Member, first: int, last: int, row_bounds: np.ndarray, offer: Offer | None, request: Wanted
-) -> tuple[Batch, Readings]:
-    probing = Probing(member.chains, member.workspace.model, request, first, last)
-    member.chains.probe = probing.probe
-    batch = member.sweep(first, last, row_bounds, offer)
-    member.chains.probe = NO_PROBE
-    return batch, probing.readings()

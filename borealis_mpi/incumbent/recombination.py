@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from borealis_mpi.incumbent.clusters import OPEN, Y_SHIFT, compare, grow, open_site
+from borealis_mpi.incumbent.state import Best, Scratch
 from borealis_mpi.jit.compile import entry_point, inlined, kernel
-from borealis_mpi.model.energy import LIMB_BITS
+from borealis_mpi.model.evaluator import LIMB_BITS
 from borealis_mpi.model.model import Structure
-from borealis_mpi.tempering.cluster_moves import OPEN, Y_SHIFT, compare, grow, open_site
-from borealis_mpi.tempering.state import Incumbent, Scratch
 
 _FRAGMENTATION_MEMORY = 4  # offers
 
@@ -14,20 +14,20 @@ _FRAGMENTATION_MEMORY = 4  # offers
 @kernel
 def offer(
     structure: Structure,
-    best: Incumbent,
+    best: Best,
     scratch: Scratch,
-    donor: np.ndarray,
+    offered: np.ndarray,
     lane: int,
     is_symmetric: bool,
     sweep: int,
     is_spare: bool,
 ) -> int:
-    """Adopt each of the donor's clusters that is no worse, or without recombination all or none.
+    """Adopt each of the clusters of the offered lane that is no worse, or without recombination all or none.
 
     Returns the number of variables in which the two differed.
     """
     change, codes = best.change, scratch.codes
-    differing = compare(best.state, np.int64(0), donor, lane, is_symmetric, scratch)
+    differing = compare(best.state, np.int64(0), offered, lane, is_symmetric, scratch)
     site, largest = open_site(scratch, 0, 0), 0
     while site >= 0:
         count = 0
@@ -52,18 +52,18 @@ def offer(
 
 
 @inlined
-def take_whole(best: Incumbent, donor: np.ndarray, lane: int, cost: int, sweep: int, is_spare: bool) -> None:
+def take_whole(best: Best, offered: np.ndarray, lane: int, cost: int, sweep: int, is_spare: bool) -> None:
     """Adopt a feasible copy whose exact cost is known, with no search for clusters."""
     state, bit = best.state, np.uint32(1 << lane)
     for variable in range(len(state)):
-        state[variable] = donor[variable] & bit != 0
+        state[variable] = offered[variable] & bit != 0
     best.limbs[:] = 0
     best.limbs[0] = cost
     _note_cost(best, sweep, is_spare)
 
 
 @inlined
-def _note_cost(best: Incumbent, sweep: int, is_spare: bool) -> None:
+def _note_cost(best: Best, sweep: int, is_spare: bool) -> None:
     cost, notes = _carried(best.limbs), best.notes[0]
     if cost < best.feasible_below and cost < notes.cost:
         notes.cost, notes.record_energy = cost, min(notes.record_energy, cost * best.steps_per_unit)
@@ -73,7 +73,7 @@ def _note_cost(best: Incumbent, sweep: int, is_spare: bool) -> None:
 
 
 @inlined
-def _settle_change(best: Incumbent) -> bool:
+def _settle_change(best: Best) -> bool:
     """Book the pending change unless it is for the worse, and clear it."""
     is_taken = (best.change[0] if len(best.change) == 1 else _carried(best.change)) <= 0
     for limb in range(len(best.change)):
@@ -96,6 +96,6 @@ def _carried(limbs: np.ndarray) -> float:
 
 @entry_point
 def offer_assignment(
-    structure: Structure, best: Incumbent, scratch: Scratch, state: np.ndarray, is_symmetric: bool, sweep: int
+    structure: Structure, best: Best, scratch: Scratch, state: np.ndarray, is_symmetric: bool
 ) -> None:
-    offer(structure, best, scratch, state, np.int64(0), is_symmetric, sweep, np.bool_(False))
+    offer(structure, best, scratch, state, np.int64(0), is_symmetric, np.int64(0), np.bool_(False))

@@ -15,7 +15,7 @@ from strategies import cases
 
 import borealis_mpi
 from borealis_mpi.model.model import build_model
-from borealis_mpi.portfolio import preparation
+from borealis_mpi.presolve import preparation
 from borealis_mpi.presolve.rules import lowest_cost
 from borealis_mpi.problems.generators import generate
 
@@ -56,10 +56,12 @@ def test_a_bound_holds_and_a_proof_is_true(weights, data):
 @pytest.mark.parametrize("problem", [SPARSE_CUT, SPARSE_COVER], ids=["cut", "cover"])
 def test_scouts_search_the_reduced_problem_and_the_chains_the_given_one(problem):
     reduced = finished(problem, {"search.reduce": "auto", "stop.patience": 3000})
-    plain = finished(problem, {"stop.sweeps": reduced.progress.sweep})
-    assert 0 < reduced.team.member.ground.workspace.model.size < 0.8 * problem.size
-    assert reduced.history.accounts["rounds"].improvements > 0
-    assert reduced.best_value == problem.objective(reduced.assignment) == finished(problem, {}).best_value
+    plain = finished(problem, {"stop.sweeps": reduced.history.progress.sweep})
+    assert 0 < reduced.worker.scouting.model.size < 0.8 * problem.size
+    assert reduced.history.records["rounds"].improvements > 0
+    assert (
+        reduced.history.value == problem.objective(reduced.assignment) == finished(problem, {}).history.value
+    )
     assert not problem.violations(reduced.assignment)
     np.testing.assert_equal(reduced.chains.take_rows(), plain.chains.take_rows())
 
@@ -186,7 +188,7 @@ def test_a_clique_in_a_large_graph_is_searched_in_its_dense_core(tmp_path):
 def test_ranks_share_a_reduced_problem(tmp_path, ladders):
     graph = keys(problem__generate="{family='graph', size=300, ratio=2.2, seed=1}", search__ladders=ladders)
     run = solved(tmp_path / "run.h5", *graph, "--seed", 1, *keys(stop__hits=30), ranks=3)
-    assert (run.objective, run.hits >= 30) == (finished(SPARSE_COVER, {}).best_value, True)
+    assert (run.objective, run.hits >= 30) == (finished(SPARSE_COVER, {}).history.value, True)
 
 
 @pytest.mark.parametrize(

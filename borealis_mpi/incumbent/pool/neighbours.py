@@ -1,4 +1,4 @@
-"""Exact costs of an assignment and of its neighbours: one flip away, or two that share a term.
+"""Exact costs of an assignment's neighbours: one flip away, or two that share a term.
 
 The second kind trades one vertex of a cover for another, which no feasible single flip does.
 """
@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from borealis_mpi.model.model import Model
-from borealis_mpi.model.normalise import add_rows, is_weighted, true_when_all_false
-from borealis_mpi.model.restriction import terms_of
+from borealis_mpi.model.evaluator import Evaluator
+from borealis_mpi.model.normalise import add_rows, is_weighted
 from borealis_mpi.problems.ragged import count_by_row, ranges
 
 _MOST_PAIRS = 1_000_000  # of literals in terms of three or more; the longest terms are left out
@@ -28,22 +27,18 @@ class _Pairs(NamedTuple):
 class Neighbours:
     """Assignments are in the model's sweep order."""
 
-    def __init__(self, model: Model) -> None:
-        terms = terms_of(model)
-        self._model, self._terms = model, terms.select(is_weighted(terms.weights))
-        self._starts, self._at_all_false = self._terms.starts, true_when_all_false(self._terms)
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._model, self._terms = (
+            evaluator.model,
+            evaluator.terms.select(is_weighted(evaluator.terms.weights)),
+        )
+        self._starts = self._terms.starts
         self._variables, self._is_negated = self._terms.literals >> 1, self._terms.literals & 1 == 1
         self.cost_work = _CALL_WORK + _LITERAL_WORK * len(self._variables)
 
     @property
     def moves_work(self) -> float:
         return 5 * self.cost_work + _PAIR_WORK * len(self._pairs.first)
-
-    def cost(self, assignment: np.ndarray) -> int | None:
-        """None if it is infeasible."""
-        true = count_by_row(self._starts, assignment[self._variables] != self._is_negated)
-        cost, violation = (self._truths(true, slice(None)) - self._at_all_false) @ self._terms.weights
-        return None if violation + self._model.base_violation else int(cost)
 
     def moves(self, assignment: np.ndarray, below: float) -> Iterator[tuple[int, list[int]]]:
         """From a feasible assignment to others: the change of cost, lowest first, and what to flip."""

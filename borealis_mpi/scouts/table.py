@@ -1,0 +1,14 @@
+"""The scouts, each under its name in `search.scouts`. A class is imported only by a run that wants it."""
+
+SCOUTS = {
+    "rounds": "borealis_mpi.scouts.rounds.scout:Rounds",
+    "refining": "borealis_mpi.scouts.rounds.refining:Refining",
+    "annealing": "borealis_mpi.scouts.annealing:PopulationAnnealing",
+    "weighting": "borealis_mpi.scouts.weighting.scout:FocusedSearch",
+    "cores": "borealis_mpi.scouts.sat.scout:CoreSearch",
+    "groups": "borealis_mpi.scouts.one_hot.scout:GroupMoves",
+    "tabu": "borealis_mpi.scouts.tabu.scout:TabuSearch",
+}
+# These are in every run, whatever it asks for, and work only while nothing feasible is known.
+RESCUERS = {"feasibility": "borealis_mpi.scouts.weighting.feasibility:Feasibility"}
+ALIASES = {"sat": "cores"}  # a name from earlier releases

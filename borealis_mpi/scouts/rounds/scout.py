@@ -17,7 +17,7 @@ from borealis_mpi.tempering.tuning.tuner import WARM_UP
 _PATIENCE = 2  # a round that does well goes on for this multiple of the work to its last gain
 _FIRST_PATIENCE = 4  # for a rank's first round, which stands in for the recorded chains
 _EARLY_STAGES = 3  # judged before the shortest length; earlier ones show only the fall from a random start
-_TRIAL_DISCOUNT = 4  # a recipe that does not lead has shorter rounds, unless they do well
+_TRIAL_DISCOUNT = 2  # a recipe that does not lead has only short rounds, unless they do well
 _ROUNDING = 2**0.5  # a round ends with the stage that is nearest to its planned length
 _SAME_SCALE = 1.3  # the factor within which the weights in play count as unchanged
 
@@ -65,15 +65,13 @@ class Rounds(Search):
         if self._whole.workspace.tuned is None:
             tuning = Round.tuning(self.context, self.random)
             return _Attempt(tuning, self._recipes[0], WARM_UP * tuning.step_work, is_first=True)
-        recipe, shares, self._count = (
-            self._schedule.choose() or TUNED,
-            self._schedule.shares(),
-            self._count + 1,
-        )
+        recipe, shares = self._schedule.choose() or TUNED, self._schedule.shares()
         # Bursts take the recipes in turn, since so short a round says little about one.
         begun = Bursts(lambda: self._round(next(self._in_turn))) if recipe == BURSTS else self._round(recipe)
-        discount = 1 if shares[recipe] == max(shares.values()) else _TRIAL_DISCOUNT
-        planned = self._yardstick.planned_work(shortest_work(begun.step_work), self._count, self._total)
+        leads = shares[recipe] == max(shares.values())
+        self._count += leads
+        number, discount = (self._count, 1) if leads else (1, _TRIAL_DISCOUNT)
+        planned = self._yardstick.planned_work(shortest_work(begun.step_work), number, self._total)
         return _Attempt(begun, recipe, planned / discount)
 
     def _round(self, recipe: Recipe) -> Round:

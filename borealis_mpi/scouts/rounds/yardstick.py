@@ -40,8 +40,10 @@ class Yardstick:
         return scores[(len(scores) - 1) // 2] if scores else None
 
     def place(self, stage: int, score: Score) -> int:
-        """1 if none of the recent rounds was better."""
-        return 1 + sum(other < score for other in self._at(stage))
+        """1 if no recent round was better, at this stage or sooner."""
+        return 1 + sum(
+            other < score for each, some in self._scores.items() if each <= stage for other in some
+        )
 
     def is_hopeless(self, stage: int, score: Score) -> bool:
         scores = self._at(stage - _HOPELESS_STAGES)

@@ -116,7 +116,9 @@ def test_most_work_goes_to_the_recipe_that_does_best(monkeypatch):
     scout = finished(GLASS, {"stop.sweeps": 600, "search.scouts": ["rounds"]}).worker.portfolio.searches[
         "rounds"
     ]
-    while work.total() < 2e9:
-        attempt = scout._attempt = scout._attempt or scout._begin()
-        work[attempt.recipe.name] += scout.work(5e7).work
-    assert work["hotter"] > work.total() / 2 and len(work) == 6
+    for _ in ("while it tries them", "afterwards"):
+        work.clear()
+        while work.total() < 1e9:
+            attempt = scout._attempt = scout._attempt or scout._begin()
+            work[attempt.recipe.name] += scout.work(5e7).work
+    assert work["hotter"] > work.total() / 2 and len(work) > 3

@@ -9,7 +9,8 @@ ROOT = Path(__file__).parents[1]
 
 
 @pytest.mark.parametrize(
-    "name", ["hard", "maxsat", "penalty", "race", "ranks", "reading", "sampler", "scaling", "speed"]
+    "name",
+    ["ablation", "hard", "maxsat", "penalty", "race", "ranks", "reading", "sampler", "scaling", "speed"],
 )
 def test_a_benchmark_starts(name):
     done = run_python("-m", f"benchmarks.{name}", "--help", cwd=ROOT)

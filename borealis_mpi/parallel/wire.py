@@ -7,7 +7,7 @@ import numpy as np
 from borealis_mpi.jit.compile import kernel
 from borealis_mpi.jit.vectors import call_c
 
-_TRIES_BEFORE_SLEEP = 3000  # some milliseconds of giving way
+_TRIES_BEFORE_SLEEP = 3000  # some milliseconds of yielding
 _TRIES_A_LOOK = 64  # for a failure elsewhere; on busy cores, all the tries above take seconds
 _STATUS_OFFSET = 8  # bytes into the reply
 
@@ -19,7 +19,7 @@ class Wire(NamedTuple):
     test: int  # (request, flag, status)
     give_way: int  # (); lets another process use the core
     pause: int  # (tries so far); sleeps unless 0, and returns 0 if the wait must be given up
-    spins: int  # tries before giving way
+    spins: int  # tries before yielding
     requests: np.ndarray  # channels x (receive, send)
     reply: np.ndarray  # room for the flag, and then the status
     uses: np.ndarray  # by channel: the messages sent

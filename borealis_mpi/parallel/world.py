@@ -54,7 +54,7 @@ class MpiWorld(World):
         self._wirings: list[Wiring] = []
         self._has_failed = False
         places = self.gather((MPI.Get_processor_name(), usable_cores()))
-        self.leads_node, self.mail.crowding = self.scatter(_standings(places))
+        self.leads_node, self.mail.crowding = self.scatter(_places_on_nodes(places))
 
     def first(self, count: int) -> World:
         if count == 1:
@@ -118,7 +118,7 @@ class MpiWorld(World):
             self._wirings.pop().close()
 
 
-def _standings(places: list[tuple[str, set[int]]]) -> list[tuple[bool, float]]:
+def _places_on_nodes(places: list[tuple[str, set[int]]]) -> list[tuple[bool, float]]:
     """For each rank: whether it is the first on its node, and the ranks to a core there."""
     ranks: dict[str, list[int]] = defaultdict(list)
     cores: dict[str, set[int]] = defaultdict(set)

@@ -210,9 +210,9 @@ class RecordedChains(Search):
         return Rows(self._every, per_doubling, sweep, 0, empty_tally(rungs), first_length=self._first_row)
 
     def _deal(self, population: np.ndarray) -> None:
-        parameters, crew = self._damped(), self._ranks
+        parameters, ranks = self._damped(), self._ranks
         by_rung = population.reshape(parameters.rungs, 2, population.shape[-1])
-        shares = (share_of(parameters, rank, crew).held for rank in range(crew))
+        shares = (share_of(parameters, rank, ranks).held for rank in range(ranks))
         parts: list[np.ndarray | None] = [by_rung[held.start : held.stop] for held in shares]
         self._team.deal(batches.start, parts, parameters, self.sweep)
 

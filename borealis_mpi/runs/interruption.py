@@ -12,7 +12,7 @@ class Interruption:
     """Call it to learn whether Ctrl-C was pressed.
 
     An exception at an arbitrary point can leave numba broken for the rest of the process, and other
-    ranks waiting. So Ctrl-C takes effect at the end of a batch; one process alone also gives way while
+    ranks waiting. So Ctrl-C takes effect at the end of a batch; one process alone also stops while
     it reads its instance, and while it compiles. A second Ctrl-C never waits.
     """
 

@@ -132,19 +132,19 @@ def are_adjacent(graph: Shrinking, first: int, second: int) -> bool:
 
 
 @kernel
-def inherit_neighbours(graph: Shrinking, heir: int, donor: int) -> None:
-    """Join `heir` to all that `donor` is next to. The two are not adjacent."""
-    for other in row_of(graph, donor):
+def inherit_neighbours(graph: Shrinking, heir: int, source: int) -> None:
+    """Join `heir` to all that `source` is next to. The two are not adjacent."""
+    for other in row_of(graph, source):
         if not are_adjacent(graph, heir, other):
             _append(graph, heir, other)
             _append(graph, other, heir)
 
 
 @inlined
-def room_to_inherit(graph: Shrinking, heir: int, donor: int) -> int:
+def room_to_inherit(graph: Shrinking, heir: int, source: int) -> int:
     """The most of the pool that `inherit_neighbours` can use, as rows double."""
-    room = 4 * (graph.vertices[heir].capacity + graph.vertices[donor].degree + 1)
-    for other in row_of(graph, donor):
+    room = 4 * (graph.vertices[heir].capacity + graph.vertices[source].degree + 1)
+    for other in row_of(graph, source):
         room += 2 * graph.vertices[other].capacity + 2
     return room
 

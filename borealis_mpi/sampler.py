@@ -18,6 +18,7 @@ from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.build import from_terms
 from borealis_mpi.problems.inputs.containers import refuse_dimod_model
 from borealis_mpi.problems.inputs.values import notice_keys_as_labels
+from borealis_mpi.problems.kinds import KIND_OF_VARTYPE
 from borealis_mpi.problems.polynomial import Polynomial
 from borealis_mpi.problems.ragged import offsets_of
 from borealis_mpi.tempering.tuning.betas import SCHEDULE_TYPES, beta_schedule_for, whole_number
@@ -162,7 +163,7 @@ def _refuse_others(given: dict[str, Any], name: str, allowed: tuple[str, ...]) -
 
 
 def _problem_of(model: Any, labels: list[Hashable]) -> Problem:
-    kind, size = "ising" if model.vartype is dimod.SPIN else "qubo", len(labels)
+    kind, size = KIND_OF_VARTYPE[model.vartype.name], len(labels)
     if isinstance(model, Mapping):
         position = {label: index for index, label in enumerate(labels)}
         terms = {tuple(sorted(position[label] for label in term)): bias for term, bias in model.items()}

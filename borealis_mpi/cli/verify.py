@@ -10,11 +10,12 @@ from typing import Any
 from borealis_mpi.config import flatten, make_settings
 from borealis_mpi.config_file import parse_assignment
 from borealis_mpi.errors import InputError
-from borealis_mpi.formats.names import FORMATS
 from borealis_mpi.formats.read import read_problem
+from borealis_mpi.formats.registry import FORMATS
 from borealis_mpi.formats.solutions.fixings import read_fixings
-from borealis_mpi.problems.base import KINDS, Number
+from borealis_mpi.problems.base import Number
 from borealis_mpi.problems.graph import SELF_LOOPS
+from borealis_mpi.problems.kinds import KINDS
 from borealis_mpi.runs.known import answer_in
 
 # The config keys that say how to read an instance; each ends with the name of an argument of read_problem.

@@ -3,8 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from borealis_mpi.formats.documents.opb import OPB_COMMENT
-from borealis_mpi.formats.programs.lp_text import LP_COMMENT
 from borealis_mpi.formats.text.tokens import real_number
 
 _ADJUSTMENT = re.compile(
@@ -12,7 +10,6 @@ _ADJUSTMENT = re.compile(
     r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:e[-+]?|d[-+])[0-9]+)?)",
     re.IGNORECASE,
 )
-_DOCUMENT_COMMENTS = {"opb": OPB_COMMENT, "lp": LP_COMMENT}
 
 
 def notice_adjustments(comments: Iterable[tuple[int, str]], notices: list[str]) -> None:
@@ -25,8 +22,8 @@ def notice_adjustments(comments: Iterable[tuple[int, str]], notices: list[str]) 
                 )
 
 
-def comments_of_document(text: str, format: str) -> Iterator[tuple[int, str]]:
+def comments_of_document(text: str, pattern: re.Pattern[str]) -> Iterator[tuple[int, str]]:
     line, place = 1, 0
-    for comment in _DOCUMENT_COMMENTS[format].finditer(text) if format in _DOCUMENT_COMMENTS else ():
+    for comment in pattern.finditer(text):
         line, place = line + text.count("\n", place, comment.start()), comment.start()
         yield line, comment[0]

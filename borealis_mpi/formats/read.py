@@ -1,34 +1,19 @@
 """From a file to a problem."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from pkgutil import resolve_name
 
 import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.adjustments import comments_of_document, notice_adjustments
-from borealis_mpi.formats.documents.bqpjson import read_bqpjson
-from borealis_mpi.formats.documents.dimod_models import read_bqm_file, read_bqm_json
-from borealis_mpi.formats.documents.neighbours import read_adjlist, read_lgl
-from borealis_mpi.formats.documents.networks import read_gexf, read_gml, read_graphml
-from borealis_mpi.formats.documents.opb import read_opb
-from borealis_mpi.formats.documents.pajek import read_pajek
+from borealis_mpi.formats.documents.dimod_models import read_bqm_file
 from borealis_mpi.formats.documents.recognise import document_format
-from borealis_mpi.formats.names import FORMATS
-from borealis_mpi.formats.programs.lp import read_lp
-from borealis_mpi.formats.readers.cnf import read_cnf, read_wcnf
-from borealis_mpi.formats.readers.dimacs import read_dimacs
-from borealis_mpi.formats.readers.edgelist import read_edgelist
-from borealis_mpi.formats.readers.matrix import read_matrix, read_npy
-from borealis_mpi.formats.readers.metis import read_metis
-from borealis_mpi.formats.readers.mtx import read_mtx
-from borealis_mpi.formats.readers.pace import read_pace
-from borealis_mpi.formats.readers.qbsolv import read_qbsolv
-from borealis_mpi.formats.readers.qs import QS_OFFSET, is_qs, read_qs
-from borealis_mpi.formats.readers.rudy import read_biqmac, read_rudy
-from borealis_mpi.formats.readers.terms import read_coo, read_terms
+from borealis_mpi.formats.readers.matrix import read_npy
+from borealis_mpi.formats.readers.qs import QS_OFFSET, is_qs
+from borealis_mpi.formats.registry import FORMATS
 from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.attributes import has_attributes, with_plain_weights
 from borealis_mpi.formats.text.decode import BQM_MAGICS, NPY_MAGIC, as_text, display_name, read_data
@@ -38,41 +23,13 @@ from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.separators import lines_with_quoted_names, normalise
 from borealis_mpi.formats.text.source import Source
 from borealis_mpi.formats.text.tokens import Tokens
-from borealis_mpi.problems.base import KINDS, Problem
+from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.choices import check_choice
 from borealis_mpi.problems.graph import SELF_LOOPS
-from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
+from borealis_mpi.problems.kinds import KINDS
 
-_READERS: dict[str, Callable[[Source], Problem]] = {
-    "cnf": read_cnf,
-    "wcnf": read_wcnf,
-    "dimacs": read_dimacs,
-    "pace": read_pace,
-    "metis": read_metis,
-    "mtx": read_mtx,
-    "edgelist": read_edgelist,
-    "rudy": read_rudy,
-    "qbsolv": read_qbsolv,
-    "biqmac": read_biqmac,
-    "qs": read_qs,
-    "coo": read_coo,
-    "terms": read_terms,
-    "matrix": read_matrix,
-}
-_DOCUMENT_READERS: dict[str, Callable[[Request, str], Problem]] = {
-    "gml": read_gml,
-    "graphml": read_graphml,
-    "gexf": read_gexf,
-    "pajek": read_pajek,
-    "adjlist": read_adjlist,
-    "lgl": read_lgl,
-    "bqm": read_bqm_json,
-    "bqpjson": read_bqpjson,
-    "lp": read_lp,
-    "opb": read_opb,
-}
 # No format can say "not all equal" or "clique", so the files that we write say it in a comment.
-_STATED_KIND = rf"[c#%]\s+borealis-mpi\s+problem:\s*({'|'.join(KINDS)})\b"
+_STATED_KIND = r"[c#%]\s+borealis-mpi\s+problem:\s*({})\b"
 _LISTS = None, "edgelist", "terms"
 _SPREADSHEET_ERRORS = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}
 
@@ -103,9 +60,9 @@ def read_problem(
     request = Request(display_name(path), kind, format is not None, accept_short, self_loops, [])
     problem, format = _read(path, request, format)
     if maximize and not problem.maximize:
-        if problem.kind not in POLYNOMIAL_KINDS:
+        if KINDS[problem.kind].maximize is not None:
             raise InputError(f"--maximize is for ising and qubo; {problem.kind} is always minimised")
-        if format in ("lp", "opb"):
+        if FORMATS[format].states_sense:
             request.notices.append("the file minimises its objective, but --maximize was given")
         problem.maximize = True
     return Reading(problem, format, request.notices)
@@ -120,11 +77,12 @@ def _read(path: str | Path, request: Request, format: str | None) -> tuple[Probl
     text = as_text(data, request.name, request.notices)
     del data  # a large file's copies would add up
     format = format or document_format(text, request)
-    if format in _DOCUMENT_READERS:
-        problem = _DOCUMENT_READERS[format](request, text)
-        notice_adjustments(comments_of_document(text, format), request.notices)
+    if format and (document := FORMATS[format]).is_document:
+        problem = resolve_name(document.reader)(request, text)
+        if document.comment:
+            notice_adjustments(comments_of_document(text, document.comment), request.notices)
         return problem, format
-    list_format, may_be_list = "terms" if request.kind in POLYNOMIAL_KINDS else "edgelist", format in _LISTS
+    list_format, may_be_list = "terms" if request.asks_for("terms") else "edgelist", format in _LISTS
     if may_be_list and has_attributes(text):
         text, request.format_given, format = with_plain_weights(text, request), True, format or list_format
     quoted_names, text = lines_with_quoted_names(text), normalise(text, request.name)
@@ -134,10 +92,10 @@ def _read(path: str | Path, request: Request, format: str | None) -> tuple[Probl
     source, first_line = _source_of(text, quoted_names, request), text[: text.find("\n") + 1]
     del text
     format = format or ("qs" if is_qs(source) else detect_format(source))
-    problem = _READERS[format](source)
+    problem = resolve_name(FORMATS[format].reader)(source)
     if format in _LISTS and not source.format_given:
         notice_counted_columns(first_line, source)
-    if problem.kind not in ("mvc", "mis", "clique"):
+    if not KINDS[problem.kind].set_word:
         comments = (each for each in source.outer_comments() if re.match(r"\W|[cC] ", each[1]))
         if format == "qs":
             comments = (each for each in comments if not re.match(QS_OFFSET, each[1], re.IGNORECASE))
@@ -153,7 +111,7 @@ def _source_of(text: str, quoted_names: list[int], request: Request) -> Source:
     if quoted_names:
         is_comment &= ~np.isin(rows.lines, quoted_names)
     source = Source(**vars(request), rows=rows[~is_comment], comments=rows[is_comment])
-    if source.kind is None and (stated := source.find_comment(_STATED_KIND)):
+    if source.kind is None and (stated := source.find_comment(_STATED_KIND.format("|".join(KINDS)))):
         source.kind = stated.group(1).lower()
     return source
 

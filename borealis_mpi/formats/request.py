@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from borealis_mpi.errors import InputError
+from borealis_mpi.problems.kinds import Input, kinds_of
 
 
 @dataclass
@@ -27,6 +28,10 @@ class Request:
             yield
         except InputError as error:
             raise InputError(f"{place or self.name}: {error}") from None
+
+    def asks_for(self, *inputs: Input) -> bool:
+        """Whether the kind is known, and is one that such input states."""
+        return self.kind in kinds_of(*inputs)
 
     def choose_kind(self, what: str, allowed: Collection[str], default: str | None = None) -> str:
         """The kind that was asked for, or else the default; it must be one that the file can hold."""

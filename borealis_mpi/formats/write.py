@@ -7,7 +7,8 @@ import numpy as np
 
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.formula import Formula
-from borealis_mpi.problems.graph import Graph
+from borealis_mpi.problems.graph import GraphProblem
+from borealis_mpi.problems.kinds import weighs_edges
 from borealis_mpi.problems.polynomial import Polynomial
 from borealis_mpi.problems.weights import total
 
@@ -18,8 +19,8 @@ def format_problem(problem: Problem) -> str:
         lines = [_stated_kind(problem), *_clause_lines(problem)]
     elif isinstance(problem, Polynomial):
         lines = _term_lines(problem)
-    elif isinstance(problem, Graph):
-        lines = _rudy_lines(problem) if problem.kind == "maxcut" else _dimacs_lines(problem)
+    elif isinstance(problem, GraphProblem):
+        lines = _rudy_lines(problem) if weighs_edges(problem.kind) else _dimacs_lines(problem)
     else:
         raise TypeError(f"no format holds a {type(problem).__name__}")
     return "\n".join(lines) + "\n"
@@ -59,7 +60,7 @@ def _clause_lines(formula: Formula) -> list[str]:
     ]
 
 
-def _dimacs_lines(graph: Graph) -> list[str]:
+def _dimacs_lines(graph: GraphProblem) -> list[str]:
     edges = np.concatenate([graph.edges, np.column_stack([graph.loops, graph.loops])])
     lines = [_stated_kind(graph), f"p edge {graph.size} {len(edges)}"]
     if (graph.weights != 1).any():
@@ -67,7 +68,7 @@ def _dimacs_lines(graph: Graph) -> list[str]:
     return lines + [f"e {u} {v}" for u, v in (edges + 1).tolist()]
 
 
-def _rudy_lines(graph: Graph) -> list[str]:
+def _rudy_lines(graph: GraphProblem) -> list[str]:
     edges = zip((graph.edges + 1).tolist(), _words(graph.weights), strict=True)
     return [f"{graph.size} {len(graph.edges)}", *(f"{u} {v} {weight}" for (u, v), weight in edges)]
 

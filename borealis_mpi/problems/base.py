@@ -10,8 +10,6 @@ import numpy as np
 
 Number = int | float
 
-KINDS = ("maxsat", "naesat", "xorsat", "mvc", "mis", "clique", "maxcut", "ising", "qubo")
-
 
 @dataclass(frozen=True)
 class Terms:

@@ -10,8 +10,8 @@ import numpy as np
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Number
 from borealis_mpi.problems.choices import check_choice
-from borealis_mpi.problems.formula import FORMULA_KINDS, Formula
-from borealis_mpi.problems.graph import GRAPH_KINDS, SELF_LOOPS, Graph
+from borealis_mpi.problems.formula import Formula
+from borealis_mpi.problems.graph import SELF_LOOPS, GraphProblem
 from borealis_mpi.problems.inputs.containers import (
     as_list,
     as_matrix,
@@ -33,8 +33,9 @@ from borealis_mpi.problems.inputs.values import (
     real_numbers,
     row_offsets,
 )
+from borealis_mpi.problems.kinds import KIND_OF_VARTYPE, KINDS, kinds_of, new_problem, weighs_edges
 from borealis_mpi.problems.limits import MAX_VARIABLES, check_limit
-from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS, Polynomial
+from borealis_mpi.problems.polynomial import Polynomial
 from borealis_mpi.problems.ragged import even_offsets
 
 
@@ -57,7 +58,7 @@ def from_clauses(
 
     `weights` has one entry for each soft clause. `size` is by default the highest variable.
     """
-    kind = check_choice("kind", kind, FORMULA_KINDS)
+    kind = check_choice("kind", kind, kinds_of("clauses"))
     soft_clauses = as_tuples(as_list(soft, "the soft clauses as a list"), "clause")
     clauses = soft_clauses + as_tuples(as_list(hard, "the hard clauses as a list"), "clause")
     literals = list(chain.from_iterable(clauses))
@@ -79,7 +80,7 @@ def from_clauses(
     if (all_weights < 0).any():
         raise InputError(f"a clause weight is negative: {all_weights.min()}")
     is_hard = np.arange(len(clauses)) >= len(given)
-    return Formula(kind, size, row_offsets(clauses), np.array(literals, np.int64), all_weights, is_hard)
+    return new_problem(kind, size, row_offsets(clauses), np.array(literals, np.int64), all_weights, is_hard)
 
 
 def from_pysat(formula: Any, *, kind: str = "maxsat") -> Formula:
@@ -101,7 +102,7 @@ def from_edges(
     vertices: Iterable[Hashable] = (),
     weights: Mapping[Any, Number] | None = None,
     self_loops: str = "drop",
-) -> Graph:
+) -> GraphProblem:
     """An `mvc`, `mis`, `clique` or `maxcut` problem from edges (u, v) between any hashable labels.
 
     Under `maxcut` an edge may be (u, v, weight); under the others, `weights` maps a vertex to its
@@ -109,9 +110,11 @@ def from_edges(
     vertices without edges. With `self_loops="keep"`, a looped vertex is in every cover and in no
     independent set.
     """
-    kind = check_choice("kind", kind, GRAPH_KINDS)
+    kind = check_choice("kind", kind, kinds_of("graph"))
     self_loops = check_choice("self_loops", self_loops, SELF_LOOPS)
-    if weights is not None and (kind == "maxcut" or not (isinstance(weights, Mapping) or is_series(weights))):
+    if weights is not None and (
+        weighs_edges(kind) or not (isinstance(weights, Mapping) or is_series(weights))
+    ):
         raise InputError("weights maps vertices to numbers; under maxcut, give edges as (u, v, weight)")
     notices: list[str] = []
     ends, edge_weights = edges_in(edges, kind, notices)
@@ -138,13 +141,13 @@ def from_edges(
 
 def from_networkx(
     graph: Any, *, kind: str = "mvc", weight: str | None = _WEIGHT, self_loops: str = "drop"
-) -> Graph:
+) -> GraphProblem:
     """A graph problem from a networkx graph, read as undirected.
 
     The attribute `weight` is read from the edges under `maxcut` and from the nodes otherwise.
     Where it is missing, or with `weight=None`, the weight is 1. `self_loops` is as for `from_edges`.
     """
-    kind = check_choice("kind", kind, GRAPH_KINDS)
+    kind = check_choice("kind", kind, kinds_of("graph"))
     self_loops = check_choice("self_loops", self_loops, SELF_LOOPS)
     refuse_dimod_model(graph)
     if not is_network(graph) or not hasattr(graph, "is_multigraph"):
@@ -154,7 +157,7 @@ def from_networkx(
     notices: list[str] = []
     name = "weight" if weight is _WEIGHT else weight
     listing = network_listing(graph, kind, name, name, notices)
-    owner, holders = ("edge", graph.edges) if kind == "maxcut" else ("node", graph.nodes)
+    owner, holders = ("edge", graph.edges) if weighs_edges(kind) else ("node", graph.nodes)
     is_named = weight is not None and weight is not _WEIGHT
     if is_named and not any(weight in attributes for attributes in holders.values()):
         notices.append(f"weight={weight!r} has no effect: no {owner} has that attribute")
@@ -170,13 +173,13 @@ def from_terms(
 
     (i,) and (i, i) are both a field, and () is a constant. `variables` adds labels that no term has.
     """
-    kind = check_choice("kind", kind, POLYNOMIAL_KINDS)
+    kind = check_choice("kind", kind, kinds_of("terms"))
     _check_maximize(maximize, kind)
     refuse_dimod_model(terms)
     if not isinstance(terms, Mapping) or not all(isinstance(key, tuple | frozenset) for key in terms):
         raise InputError("terms must map tuples of variables to coefficients, as in {(0, 1): -1, (0,): 0.5}")
     vartype = getattr(getattr(terms, "vartype", None), "name", None)  # of a dimod polynomial
-    if (vartype, kind) in (("SPIN", "qubo"), ("BINARY", "ising")):
+    if KIND_OF_VARTYPE.get(str(vartype), kind) != kind:
         raise InputError(f"a polynomial whose vartype is {vartype} cannot be read as {kind}")
     notices: list[str] = []
     extra = extra_labels(variables, "variables", notices)
@@ -187,28 +190,28 @@ def from_terms(
     offsets, coefficients = row_offsets(keys), real_numbers(list(terms.values()), "coefficient")
     notice_mirrored_terms(np.diff(offsets), positions[len(extra) :], coefficients, notices)
     _warn(notices)
-    return Polynomial(kind, labels, offsets, positions[len(extra) :], coefficients, bool(maximize))
+    return new_problem(kind, labels, offsets, positions[len(extra) :], coefficients, bool(maximize))
 
 
 def from_matrix(
     matrix: Any, *, kind: str, maximize: bool = False, self_loops: str = "drop"
-) -> Polynomial | Graph:
+) -> Polynomial | GraphProblem:
     """A problem from a square NumPy, SciPy sparse or pandas matrix, with the labels 0 to N - 1.
 
     Under `ising` and `qubo` every entry is a term, so both triangles count and the diagonal holds
     the fields. Under a graph kind it is the adjacency matrix, symmetric or one triangle, whose
     diagonal holds the self-loops. A pivot table whose rows and columns have different labels keeps them.
     """
-    kind = check_choice("kind", kind, [*POLYNOMIAL_KINDS, *GRAPH_KINDS])
+    kind = check_choice("kind", kind, kinds_of("terms", "graph"))
     self_loops = check_choice("self_loops", self_loops, SELF_LOOPS)
     _check_maximize(maximize, kind)
     notices: list[str] = []
     square, names = as_matrix(matrix, notices)
     size, pairs, values = entries = entries_of(square)
     labels = np.arange(size, dtype=np.int64) if names is None else index_labels(names, notices)[0]
-    problem: Polynomial | Graph
-    if kind in POLYNOMIAL_KINDS:
-        problem = Polynomial(kind, labels, even_offsets(len(pairs), 2), pairs.ravel(), values, bool(maximize))
+    if kind in kinds_of("terms"):
+        offsets = even_offsets(len(pairs), 2)
+        problem = new_problem(kind, labels, offsets, pairs.ravel(), values, bool(maximize))
     else:
         problem = graph_of(adjacency(labels, entries, kind, notices), kind, self_loops, notices)
     _warn(notices)
@@ -218,8 +221,8 @@ def from_matrix(
 def _check_maximize(maximize: object, kind: str) -> None:
     if maximize not in (True, False, None):
         raise InputError(f"maximize must be True or False, not {maximize!r}")
-    if maximize and kind == "mvc":
-        raise InputError("maximize is for ising and qubo; mvc is always minimised")
+    if maximize and KINDS[kind].maximize is False:
+        raise InputError(f"maximize is for ising and qubo; {kind} is always minimised")
 
 
 def _warn(notices: list[str]) -> None:

@@ -5,7 +5,8 @@ from numpy.random import RandomState
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.formula import Formula
-from borealis_mpi.problems.graph import Graph
+from borealis_mpi.problems.graph import GraphProblem
+from borealis_mpi.problems.kinds import new_problem, weighs_edges
 from borealis_mpi.problems.polynomial import Polynomial
 from borealis_mpi.problems.ragged import even_offsets, sorted_unique
 
@@ -21,7 +22,7 @@ def ksat(
     weights = random.randint(1, max_weight + 1, count, np.int64)
     hard = np.arange(count) < hard_count
     _satisfy_by_hidden_assignment(random, kind, size, literals[:hard_count])
-    return Formula(kind, size, even_offsets(count, k), literals.ravel(), weights, hard)
+    return new_problem(kind, size, even_offsets(count, k), literals.ravel(), weights, hard)
 
 
 def xorsat(random: RandomState, kind: str, size: int, ratio: float, k: int) -> Formula:
@@ -29,7 +30,7 @@ def xorsat(random: RandomState, kind: str, size: int, ratio: float, k: int) -> F
     count = round(ratio * size)
     literals = _with_random_signs(random, _distinct_variables(random, size, count, k))
     weights = random.randint(1, 1001, count, np.int64) / 1000
-    return Formula(kind, size, even_offsets(count, k), literals.ravel(), weights)
+    return new_problem(kind, size, even_offsets(count, k), literals.ravel(), weights)
 
 
 def planar_nae(random: RandomState, kind: str, size: int, ratio: float, periodic: bool) -> Formula:
@@ -39,10 +40,10 @@ def planar_nae(random: RandomState, kind: str, size: int, ratio: float, periodic
     faces = np.stack([corner, right, opposite, corner, below, opposite], axis=-1).reshape(-1, 3)
     count = round(ratio * size)
     literals = _with_random_signs(random, faces[random.randint(0, len(faces), count, np.int64)])
-    return Formula(kind, size, even_offsets(count, 3), literals.ravel())
+    return new_problem(kind, size, even_offsets(count, 3), literals.ravel())
 
 
-def graph(random: RandomState, kind: str, size: int, ratio: float, max_weight: int) -> Graph:
+def graph(random: RandomState, kind: str, size: int, ratio: float, max_weight: int) -> GraphProblem:
     """G(N, M): every graph with exactly ratio * size edges is equally likely."""
     count, pairs = round(ratio * size), size * (size - 1) // 2
     if count > pairs:
@@ -55,8 +56,8 @@ def graph(random: RandomState, kind: str, size: int, ratio: float, max_weight: i
             drawn = np.sort(_distinct_variables(random, size, count - len(keys), 2))
             keys = sorted_unique(np.append(keys, drawn[:, 0] * size + drawn[:, 1]))
         edges = np.column_stack(np.divmod(keys, size))
-    weights = random.randint(1, max_weight + 1, count if kind == "maxcut" else size, np.int64)
-    return Graph(kind, np.arange(1, size + 1, dtype=np.int64), edges, weights)
+    weights = random.randint(1, max_weight + 1, count if weighs_edges(kind) else size, np.int64)
+    return new_problem(kind, np.arange(1, size + 1, dtype=np.int64), edges, weights)
 
 
 def spinglass(
@@ -73,7 +74,7 @@ def spinglass(
     count = len(spins) // 2
     is_gaussian = couplings == "gaussian"
     strengths = np.round(random.standard_normal(count), 6) if is_gaussian else _signs(random, count)
-    return Polynomial(kind, np.arange(size, dtype=np.int64), even_offsets(count, 2), spins, strengths)
+    return new_problem(kind, np.arange(size, dtype=np.int64), even_offsets(count, 2), spins, strengths)
 
 
 def _lattice(size: int, dimension: int, periodic: bool) -> np.ndarray:

@@ -3,12 +3,11 @@
 import numpy as np
 
 from borealis_mpi.problems.base import Number, Problem, Terms
+from borealis_mpi.problems.kinds import KINDS
 from borealis_mpi.problems.propagation import finds_conflict
 from borealis_mpi.problems.ragged import count_by_row, even_offsets, lengths_of, take_rows
 from borealis_mpi.problems.stored import storable
 from borealis_mpi.problems.weights import as_weights, smallest_positive, total, totals_by_group
-
-FORMULA_KINDS = {"maxsat": "MaxSAT", "naesat": "NAE-MAX-SAT", "xorsat": "XOR-MAX-SAT"}
 
 
 class Formula(Problem):
@@ -31,7 +30,7 @@ class Formula(Problem):
     ) -> None:
         count = len(offsets) - 1
         self.kind = kind
-        self.maximize = False
+        self.maximize = bool(KINDS[kind].maximize)
         self.labels = np.arange(1, size + 1, dtype=np.int64)
         self.offsets = offsets.astype(np.int64, copy=False)
         self.literals = 2 * (np.abs(literals).astype(np.int64, copy=False) - 1) + (literals < 0)
@@ -127,7 +126,7 @@ class Formula(Problem):
         adjectives = "weighted " * bool((self.weights != 1).any()) + "partial " * bool(hard)
         parts = [f"{hard:,} hard"] * bool(hard) + [f"{xor:,} XOR"] * (0 < xor < len(self.xor))
         detail = f" ({', '.join(parts)})" if parts else ""
-        name = adjectives + FORMULA_KINDS[self.kind]
+        name = adjectives + KINDS[self.kind].title
         return f"{name}, {self.size:,} variables, {len(self.hard):,} clauses{detail}"
 
     def to_arrays(self) -> dict[str, np.ndarray]:

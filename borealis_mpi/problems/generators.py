@@ -9,8 +9,9 @@ import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems import families
-from borealis_mpi.problems.base import KINDS, Problem
+from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.choices import check_choice
+from borealis_mpi.problems.kinds import KINDS, kinds_of
 from borealis_mpi.problems.limits import MAX_TERMS, MAX_VARIABLES, check_limit
 
 
@@ -39,7 +40,7 @@ FAMILIES = {
         families.ksat, ("maxsat", "naesat"), {"ratio": 30, "k": 3, "max_weight": 1, "hard_ratio": 0}
     ),
     "xorsat": Family(families.xorsat, ("xorsat",), {"ratio": 1, "k": 2}),
-    "graph": Family(families.graph, ("mvc", "mis", "clique", "maxcut"), {"ratio": 1.5, "max_weight": 1}),
+    "graph": Family(families.graph, (*kinds_of("graph"),), {"ratio": 1.5, "max_weight": 1}),
     "spinglass": Family(
         families.spinglass, ("ising",), {"dimension": 2, "couplings": "bimodal", "periodic": True}
     ),

@@ -5,22 +5,21 @@ from functools import cached_property
 import numpy as np
 
 from borealis_mpi.problems.base import Number, Problem, Terms
+from borealis_mpi.problems.kinds import KINDS
 from borealis_mpi.problems.limits import MAX_MISSING_EDGES, check_limit
 from borealis_mpi.problems.ragged import even_offsets, sorted_unique
 from borealis_mpi.problems.stored import storable
 from borealis_mpi.problems.weights import as_weights, smallest_positive, total, totals_by_group
 
-GRAPH_KINDS = {"mvc": "vertex cover", "mis": "independent set", "clique": "clique", "maxcut": "Max-Cut"}
 _SPARSE_RATIO = 2
 SELF_LOOPS = ("drop", "keep")
-KINDS_WITH_LOOPS = ("mvc", "mis")  # a loop has no bearing on a clique or a cut
 
 
-class Graph(Problem):
+class GraphProblem(Problem):
     """An undirected graph. `edges` holds pairs of positions in `labels`.
 
-    `weights` belong to the edges under `maxcut` and to the vertices otherwise. Each edge is kept
-    once, and the weights of a repeated edge add up. `edges` keeps no self-loops; the vertices in
+    `weights` belong to the edges if the kind weighs edges, and otherwise to the vertices. Each edge is
+    kept once, and the weights of a repeated edge add up. `edges` keeps no self-loops; the vertices in
     `loops` are in every cover and in no independent set.
     """
 
@@ -33,21 +32,50 @@ class Graph(Problem):
         loops: np.ndarray | None = None,
     ) -> None:
         self.kind = kind
-        self.maximize = kind != "mvc"
-        self.has_edge_penalty = kind != "maxcut"
+        self.maximize = bool(KINDS[kind].maximize)
         self.labels = labels
         self.loops = np.zeros(0, np.int64) if loops is None else sorted_unique(loops.astype(np.int64))
         first, second = edges.astype(np.int64, copy=False).reshape(-1, 2).T
         proper = first != second
         keys = (np.minimum(first, second) * self.size + np.maximum(first, second))[proper]
-        if kind == "maxcut" and weights is not None:
+        if KINDS[kind].weighs_edges and weights is not None:
             keys, groups = np.unique(keys, return_inverse=True)
             weights = totals_by_group(as_weights(weights)[proper], groups, len(keys))
         else:
             keys = sorted_unique(keys)
         self.edges = np.column_stack(np.divmod(keys, max(self.size, 1)))
-        count = len(keys) if kind == "maxcut" else self.size
+        count = len(keys) if KINDS[kind].weighs_edges else self.size
         self.weights = np.ones(count, np.int64) if weights is None else as_weights(weights)
+
+    def describe(self) -> str:
+        name = "weighted " * bool((self.weights != 1).any()) + KINDS[self.kind].title
+        loops = f", {len(self.loops):,} self-loops" if len(self.loops) else ""
+        return f"{name}, {self.size:,} vertices, {len(self.edges):,} edges{loops}"
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        arrays = {"labels": storable(self.labels), "edges": self.edges, "weights": storable(self.weights)}
+        # An empty array would change the fingerprint of every graph, and saved runs could not resume.
+        return arrays | {"loops": self.loops} if len(self.loops) else arrays
+
+
+class Cut(GraphProblem):
+    def objective(self, assignment: np.ndarray) -> Number:
+        values = np.asarray(assignment, bool)
+        return total(self.weights[values[self.edges[:, 0]] != values[self.edges[:, 1]]])
+
+    def terms(self) -> list[Terms]:
+        offsets = even_offsets(len(self.edges), 2)
+        return [Terms(offsets, 2 * self.edges.ravel(), self.weights, parity=True, factor=-1)]
+
+    def bound(self) -> Number:
+        sides = 0 if self.fixed is None else self.fixed[self.edges].prod(axis=1)
+        return total(self.weights[np.where(sides == 0, self.weights > 0, sides < 0)])
+
+
+class Graph(GraphProblem):
+    """A vertex cover, which is minimised, or an independent set or a clique, which are maximised."""
+
+    has_edge_penalty = True
 
     @property
     def missing_edges(self) -> int:
@@ -67,7 +95,7 @@ class Graph(Problem):
     def forced(self) -> np.ndarray:
         """`fixed`, and the values that it and the loops force on other vertices of a cover, set or clique."""
         assert self.fixed is not None
-        safe = 1 if self.kind == "mvc" else -1
+        safe = -1 if self.maximize else 1
         is_at_risk = self.fixed == -safe
         first, second = self.edges.T
         risky_neighbours = np.bincount(
@@ -92,7 +120,7 @@ class Graph(Problem):
 
     def _broken(self, assignment: np.ndarray) -> np.ndarray:
         values = np.asarray(assignment, bool)
-        at_risk = ~values if self.kind == "mvc" else values
+        at_risk = values if self.maximize else ~values
         pairs = self._constraints
         return pairs[at_risk[pairs[:, 0]] & at_risk[pairs[:, 1]]]
 
@@ -113,59 +141,37 @@ class Graph(Problem):
         return np.where(self.weights[first] <= self.weights[second], first, second)
 
     def objective(self, assignment: np.ndarray) -> Number:
-        values = np.asarray(assignment, bool)
-        if self.kind == "maxcut":
-            return total(self.weights[values[self.edges[:, 0]] != values[self.edges[:, 1]]])
-        return total(self.weights[values])
+        return total(self.weights[np.asarray(assignment, bool)])
 
     def violations(self, assignment: np.ndarray) -> int:
         if self.kind == "clique":
             chosen = np.asarray(assignment, bool)
             count = int(chosen.sum())
             return count * (count - 1) // 2 - len(self._edges_within(chosen))
-        return 0 if self.kind == "maxcut" else len(self._broken(assignment))
+        return len(self._broken(assignment))
 
     def repair(self, assignment: np.ndarray) -> np.ndarray:
-        if self.kind == "maxcut":
-            return assignment
         if self.kind == "clique":
             return self._repaired_clique(np.asarray(assignment, bool))
         # Flipping the lighter end costs at most what the broken pair did, and breaks no other pair.
         repaired = np.array(assignment, bool)
-        repaired[self._lighter_ends(self._broken(assignment))] = self.kind == "mvc"
+        repaired[self._lighter_ends(self._broken(assignment))] = not self.maximize
         return repaired
 
     def terms(self) -> list[Terms]:
-        if self.kind == "maxcut":
-            offsets = even_offsets(len(self.edges), 2)
-            return [Terms(offsets, 2 * self.edges.ravel(), self.weights, parity=True, factor=-1)]
         pairs = self._constraints
         penalties = self.weights[self._lighter_ends(pairs)]
         penalties[penalties <= 0] = smallest_positive(np.abs(self.weights))
         vertices = 2 * np.arange(self.size, dtype=np.int64)
+        ends_at_risk = 2 * pairs.ravel() + (not self.maximize)
         return [
             Terms(even_offsets(self.size, 1), vertices, self.weights, factor=-1 if self.maximize else 1),
-            Terms(
-                even_offsets(len(pairs), 2), 2 * pairs.ravel() + (self.kind == "mvc"), penalties, hard=True
-            ),
+            Terms(even_offsets(len(pairs), 2), ends_at_risk, penalties, hard=True),
         ]
 
     def bound(self) -> Number:
         chosen = self.weights > 0 if self.maximize else self.weights < 0
         chosen[self.loops] = not self.maximize
-        if self.fixed is not None and self.kind == "maxcut":
-            sides = self.fixed[self.edges].prod(axis=1)
-            chosen = np.where(sides == 0, chosen, sides < 0)
-        elif self.fixed is not None:
+        if self.fixed is not None:
             chosen = np.where(self.fixed == 0, chosen, self.fixed > 0)
         return total(self.weights[chosen])
-
-    def describe(self) -> str:
-        name = "weighted " * bool((self.weights != 1).any()) + GRAPH_KINDS[self.kind]
-        loops = f", {len(self.loops):,} self-loops" if len(self.loops) else ""
-        return f"{name}, {self.size:,} vertices, {len(self.edges):,} edges{loops}"
-
-    def to_arrays(self) -> dict[str, np.ndarray]:
-        arrays = {"labels": storable(self.labels), "edges": self.edges, "weights": storable(self.weights)}
-        # An empty array would change the fingerprint of every graph, and saved runs could not resume.
-        return arrays | {"loops": self.loops} if len(self.loops) else arrays

@@ -3,11 +3,10 @@
 import numpy as np
 
 from borealis_mpi.problems.base import Number, Problem, Terms
+from borealis_mpi.problems.kinds import KINDS
 from borealis_mpi.problems.ragged import count_by_row, lengths_of, offsets_of
 from borealis_mpi.problems.stored import storable
 from borealis_mpi.problems.weights import as_weights, total
-
-POLYNOMIAL_KINDS = {"ising": "Ising model", "qubo": "QUBO"}
 
 
 class Polynomial(Problem):
@@ -27,7 +26,7 @@ class Polynomial(Problem):
         maximize: bool = False,
     ) -> None:
         self.kind = kind
-        self.maximize = maximize
+        self.maximize = maximize if KINDS[kind].maximize is None else bool(KINDS[kind].maximize)
         self.labels = labels
         degrees = lengths_of(offsets)
         pairs = np.flatnonzero(degrees == 2)
@@ -63,9 +62,7 @@ class Polynomial(Problem):
     def describe(self) -> str:
         degree = lengths_of(self.offsets).max(initial=0)
         variables = f"{self.size:,} {'spins' if self.kind == 'ising' else 'variables'}"
-        return (
-            f"{POLYNOMIAL_KINDS[self.kind]} of degree {degree}, {variables}, {len(self.coefficients):,} terms"
-        )
+        return f"{KINDS[self.kind].title} of degree {degree}, {variables}, {len(self.coefficients):,} terms"
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         return {

@@ -1,24 +1,41 @@
-"""Arrays in the two forms that a results file can hold: numbers and text."""
+"""A problem as a results file holds it, in arrays of numbers or of text."""
+
+from collections.abc import Mapping
 
 import numpy as np
+
+from borealis_mpi.errors import InputError
+from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.kinds import KINDS, new_problem
 
 
 def storable(values: np.ndarray) -> np.ndarray:
     """Numeric arrays as they are; labels of any type and integers past int64 as text."""
-    if values.dtype != object:
+    return np.array([str(value) for value in values], object) if values.dtype == object else values
+
+
+def problem_from_arrays(kind: str, maximize: bool, arrays: Mapping[str, np.ndarray]) -> Problem:
+    """The inverse of `Problem.stored_arrays`."""
+    if kind not in KINDS:
+        raise InputError(f"the stored problem is of the unknown kind {kind!r}")
+    given: tuple[object, ...]
+    held = {name: _restored(name, values) for name, values in arrays.items()}
+    try:
+        labels, stated_by = held["labels"], KINDS[kind].stated_by
+        if stated_by == "clauses":
+            given = len(labels), *(held[name] for name in ("offsets", "literals", "weights", "hard", "xor"))
+        elif stated_by == "graph":
+            given = labels, held["edges"], held["weights"], held.get("loops")
+        else:
+            given = labels, held["offsets"], held["variables"], held["coefficients"], bool(maximize)
+    except KeyError as missing:
+        raise InputError(f"the stored {kind} problem lacks the array {missing}") from None
+    return new_problem(kind, *given).with_fixed(arrays.get("fixed"))
+
+
+def _restored(name: str, values: np.ndarray) -> np.ndarray:
+    """Labels stay text, which HDF5 may hand back as bytes. Any other text is a large integer."""
+    if values.dtype.kind not in "OSU":
         return values
-    return np.array([str(value) for value in values], object)
-
-
-def restored_labels(values: np.ndarray) -> np.ndarray:
-    """Labels from `storable`. HDF5 hands text back as bytes."""
-    if values.dtype.kind in "iu":
-        return values
-    return np.array([text.decode() if isinstance(text, bytes) else str(text) for text in values], object)
-
-
-def restored_weights(values: np.ndarray) -> np.ndarray:
-    """Weights from `storable`."""
-    if values.dtype.kind in "iuf":
-        return values
-    return np.array([int(text) for text in values], object)
+    texts = [text.decode() if isinstance(text, bytes) else str(text) for text in values]
+    return np.array(texts if name == "labels" else [*map(int, texts)], object)

@@ -11,7 +11,7 @@ import numpy as np
 from borealis_mpi.config import DEFAULTS, OPTIONS, Settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
-from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
+from borealis_mpi.problems.kinds import problem_name
 from borealis_mpi.runs.instance import Instance, with_known
 from borealis_mpi.runs.known import Known
 from borealis_mpi.storage.run_files import Saved
@@ -80,10 +80,6 @@ def identity_of(instance: Instance, digest: str) -> dict[str, Any]:
 
 def other_problem(path: str | Path, difference: str) -> InputError:
     return InputError(f"{path}: cannot be resumed with another instance or problem: {difference}")
-
-
-def problem_name(kind: str, maximize: bool) -> str:
-    return f"{'maximised' if maximize else 'minimised'} {kind}" if kind in POLYNOMIAL_KINDS else kind
 
 
 def _difference(settings: Settings, instance: Instance, saved: Saved) -> str:

@@ -10,8 +10,8 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.formats.solutions.read import Answer, read_answer
 from borealis_mpi.formats.text.decode import HDF5_MAGIC
 from borealis_mpi.problems.base import Problem
-from borealis_mpi.problems.graph import KINDS_WITH_LOOPS
 from borealis_mpi.problems.inputs.assignments import assignment_from, fixed_from
+from borealis_mpi.problems.kinds import KINDS
 
 
 class Known(NamedTuple):
@@ -76,7 +76,7 @@ def _stored_answer(path: str) -> Answer:
         raise InputError(f"{path}: holds no solution, because its run found nothing feasible")
     # The config does not know of loops that a builder kept.
     keeps_loops = run.config.get("problem.self_loops") == "keep" or (
-        run.problem in KINDS_WITH_LOOPS and "loops" in run.instance().to_arrays()
+        run.problem in KINDS and KINDS[run.problem].has_loops and "loops" in run.instance().to_arrays()
     )
     return Answer(
         path, run.problem, run.objective, list(run.solution), self_loops="keep" if keeps_loops else None

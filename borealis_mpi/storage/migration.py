@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from borealis_mpi.problems.base import Problem
-from borealis_mpi.problems.restore import problem_from_arrays
+from borealis_mpi.problems.stored import problem_from_arrays
 from borealis_mpi.storage.bits import PackedBits
 from borealis_mpi.storage.layout import STATISTICS, read_values
 from borealis_mpi.storage.pieces import read_pieces

@@ -25,8 +25,8 @@ from borealis_mpi.portfolio import preparation
 from borealis_mpi.portfolio.pool import enumeration, neighbours
 from borealis_mpi.portfolio.solver import Search
 from borealis_mpi.portfolio.team import Team
-from borealis_mpi.problems.base import KINDS
 from borealis_mpi.problems.generators import generate
+from borealis_mpi.problems.kinds import KINDS
 
 WEIGHTS = {
     "whole": lambda draw: draw.randint(1, 3),

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from reading import read_piped
 
 from borealis_mpi.errors import InputError
-from borealis_mpi.formats.names import FORMATS
-from borealis_mpi.problems.base import KINDS
+from borealis_mpi.formats.registry import FORMATS
+from borealis_mpi.problems.kinds import KINDS
 
 # format: text, kind, and the objective in terms of the three variables (None where infeasible)
 SAMPLES = {
@@ -129,7 +129,7 @@ edits = st.lists(
 
 @pytest.mark.parametrize("sample", [*SAMPLES, "named"])
 @settings(max_examples=120)
-@given(edits=edits, kind=st.none() | st.sampled_from(KINDS), format=st.none() | st.sampled_from(FORMATS))
+@given(edits=edits, kind=st.sampled_from([None, *KINDS]), format=st.sampled_from([None, *FORMATS]))
 def test_damage_gives_an_error_or_a_sound_problem(sample, edits, kind, format):
     text, own_kind, _ = SAMPLES.get(
         sample, ('source,target,weight\nAl,"Bo, Jr",2\nAl,Cy,1.5\n', "maxcut", None)

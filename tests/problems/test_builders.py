@@ -8,7 +8,7 @@ from scipy import sparse
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems import build
-from borealis_mpi.problems.restore import problem_from_arrays
+from borealis_mpi.problems.stored import problem_from_arrays
 
 MATRIX = np.array([[1, -2, 0], [5, 0, 0.5], [0, 3, -4]])
 

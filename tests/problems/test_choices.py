@@ -1,8 +1,8 @@
 import pytest
 
-from borealis_mpi.problems.base import KINDS
 from borealis_mpi.problems.choices import canonical_choice
 from borealis_mpi.problems.generators import generate
+from borealis_mpi.problems.kinds import KINDS
 
 
 @pytest.mark.parametrize(

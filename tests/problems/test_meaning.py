@@ -13,7 +13,7 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.problems.build import from_clauses, from_edges, from_terms
 from borealis_mpi.problems.formula import Formula
 from borealis_mpi.problems.ragged import offsets_of
-from borealis_mpi.problems.restore import problem_from_arrays
+from borealis_mpi.problems.stored import problem_from_arrays
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # random edges loop and repeat
 

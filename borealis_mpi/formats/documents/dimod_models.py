@@ -8,6 +8,7 @@ from typing import Any
 from borealis_mpi.formats.documents.libraries import library, parsing
 from borealis_mpi.formats.documents.objectives import NO_CONSTRAINTS, Term, json_object, model_polynomial
 from borealis_mpi.formats.request import Request
+from borealis_mpi.problems.kinds import KIND_OF_VARTYPE
 from borealis_mpi.problems.polynomial import Polynomial
 
 
@@ -54,7 +55,7 @@ def _terms(model: Any) -> list[Term]:
 
 
 def _binary_model(request: Request, model: Any, terms: Sequence[Term] | None = None) -> Polynomial:
-    kind = "ising" if model.vartype.name == "SPIN" else "qubo"
+    kind = KIND_OF_VARTYPE[model.vartype.name]
     return model_polynomial(request, kind, list(model.variables), terms or _terms(model))
 
 

@@ -11,11 +11,11 @@ from borealis_mpi.formats.readers.edges import build_graph
 from borealis_mpi.formats.readers.labels import labels_on_lines
 from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.attributes import with_plain_weights
-from borealis_mpi.formats.text.detect import suffix_of
 from borealis_mpi.formats.text.tokens import Tokens, is_number, quoted
 from borealis_mpi.formats.text.tuples import hide_tuples, show_tuples
-from borealis_mpi.problems.graph import GRAPH_KINDS, Graph
+from borealis_mpi.problems.graph import GraphProblem
 from borealis_mpi.problems.inputs.listing import Listing
+from borealis_mpi.problems.kinds import DEFAULT_GRAPH_KIND, kinds_of
 
 _NETWORKX_HEADER = re.compile(r"#.*\n# GMT .*\n#")
 # A vertex and its degree, then one neighbour and its attributes.
@@ -30,13 +30,12 @@ class _Link(NamedTuple):
     weight: str | None = None
 
 
-def neighbours_format(head: str, request: Request) -> str | None:
-    """By the file's first lines and its name."""
-    suffix = suffix_of(request.name)
-    if suffix in (".adjlist", ".multiline_adjlist") or _NETWORKX_HEADER.match(head) or _MULTILINE.match(head):
-        return "adjlist"
-    if suffix == ".lgl":
-        return "lgl"
+def is_adjlist(head: str) -> bool:
+    return bool(_NETWORKX_HEADER.match(head) or _MULTILINE.match(head))
+
+
+def lgl_by_shape(head: str, request: Request) -> str | None:
+    """By the file's first lines."""
     lines = [line.strip() for line in head.rpartition("\n")[0].split("\n") if line.strip()]
     vertices = [_LGL_VERTEX.fullmatch(line) for line in lines if line[0] == "#"]
     if not lines or lines[0][0] != "#" or not all(vertices):
@@ -54,7 +53,7 @@ def neighbours_format(head: str, request: Request) -> str | None:
         )
     if not is_spread or not (are_numbers or neighbours.intersection(names)):
         return None
-    if request.kind in (None, *GRAPH_KINDS) and (not are_numbers or any(len(row) == 1 for row in rows)):
+    if not request.asks_for("clauses", "terms") and (not are_numbers or any(len(row) == 1 for row in rows)):
         return "lgl"
     raise request.error(
         f"the line {quoted(lines[0])} could be a comment, or a vertex above its neighbours as in LGL;"
@@ -62,7 +61,7 @@ def neighbours_format(head: str, request: Request) -> str | None:
     )
 
 
-def read_adjlist(request: Request, text: str) -> Graph:
+def read_adjlist(request: Request, text: str) -> GraphProblem:
     """A vertex and its neighbours on each line; or a vertex and its degree, then a line a neighbour."""
     is_multiline = _MULTILINE.search(text) is not None
     text = hide_tuples(with_plain_weights(text, request) if is_multiline else text)
@@ -73,7 +72,7 @@ def read_adjlist(request: Request, text: str) -> Graph:
     return _graph(request, list(_multiline_links(request, rows) if is_multiline else _links(rows)))
 
 
-def read_lgl(request: Request, text: str) -> Graph:
+def read_lgl(request: Request, text: str) -> GraphProblem:
     """`# VERTEX`, then on each line a neighbour and perhaps a weight."""
     links: list[_Link] = []
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
@@ -117,8 +116,8 @@ def _multiline_links(request: Request, rows: list[tuple[int, list[str]]]) -> Ite
         row += 1 + len(neighbours)
 
 
-def _graph(request: Request, links: list[_Link]) -> Graph:
-    request.choose_kind("a list of neighbours", GRAPH_KINDS, "mvc")
+def _graph(request: Request, links: list[_Link]) -> GraphProblem:
+    request.choose_kind("a list of neighbours", kinds_of("graph"), DEFAULT_GRAPH_KIND)
     if not links:
         raise request.error("holds no vertices")
     ends = [end for link in links for end in (link.vertex, link.neighbour or link.vertex)]

@@ -10,17 +10,18 @@ from xml.etree import ElementTree
 from borealis_mpi.formats.documents.libraries import library, line_at, parsing
 from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.tokens import is_number, real_number
-from borealis_mpi.problems.graph import GRAPH_KINDS, Graph
+from borealis_mpi.problems.graph import GraphProblem
 from borealis_mpi.problems.inputs.listing import graph_of
 from borealis_mpi.problems.inputs.networks import likely_weight, network_listing
 from borealis_mpi.problems.inputs.values import labels_from_text
+from borealis_mpi.problems.kinds import DEFAULT_GRAPH_KIND, kinds_of, weighs_edges
 
 _GML_START = re.compile(r"\bgraph\s*\[")
 _GML_BARE_EXPONENT = re.compile(r"(?<=\s)([-+]?\d+)(?=[eE][-+]?\d+\s)")
 _XML_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
 
 
-def read_gml(request: Request, text: str) -> Graph:
+def read_gml(request: Request, text: str) -> GraphProblem:
     """The vertices go by their labels if each has its own, and otherwise by their ids."""
     networkx = library("networkx", request, "GML")
     # igraph writes 1e-05, which networkx would read as the number 1 and a key.
@@ -35,7 +36,7 @@ def read_gml(request: Request, text: str) -> Graph:
     return network_problem(request, graph, _names(graph, "label", "name"))
 
 
-def read_graphml(request: Request, text: str) -> Graph:
+def read_graphml(request: Request, text: str) -> GraphProblem:
     """The vertices go by their ids, unless those only count, as igraph's n0, n1, ... do."""
     networkx = library("networkx", request, "GraphML")
     graphs = list(re.finditer(r"<graph[\s>]", text))
@@ -74,7 +75,7 @@ def _names(graph: Any, *attributes: str) -> Sequence[object]:
     return ()
 
 
-def read_gexf(request: Request, text: str) -> Graph:
+def read_gexf(request: Request, text: str) -> GraphProblem:
     """The vertices go by their ids."""
     networkx = library("networkx", request, "GEXF")
     # Nodes and edges are alike in all versions, but networkx knows only some of the namespaces.
@@ -88,12 +89,13 @@ def read_gexf(request: Request, text: str) -> Graph:
 
 def network_problem(
     request: Request, graph: Any, names: Sequence[object], prefers_ids: bool = False
-) -> Graph:
+) -> GraphProblem:
     """`names` has one entry a node, in order. If they tell all nodes apart, a node answers to both."""
-    kind = request.choose_kind("a graph", GRAPH_KINDS, "mvc")
+    kind = request.choose_kind("a graph", kinds_of("graph"), DEFAULT_GRAPH_KIND)
     edges, nodes = [data for *_, data in graph.edges(data=True)], [data for _, data in graph.nodes(data=True)]
-    edge_weight = _settle_weights(request, edges, graph.graph.get("edge_default"), "edge", kind == "maxcut")
-    node_weight = _settle_weights(request, nodes, graph.graph.get("node_default"), "vertex", kind != "maxcut")
+    is_cut = weighs_edges(kind)
+    edge_weight = _settle_weights(request, edges, graph.graph.get("edge_default"), "edge", is_cut)
+    node_weight = _settle_weights(request, nodes, graph.graph.get("node_default"), "vertex", not is_cut)
     has_names = None not in names and len(set(map(str, names))) == len(graph)
     ids = list(graph)
     shown, others = (ids, names) if prefers_ids or not has_names else (names, ids)

@@ -6,13 +6,13 @@ from itertools import combinations
 
 from borealis_mpi.formats.documents.libraries import line_at
 from borealis_mpi.formats.documents.objectives import NO_CONSTRAINTS, Term, model_polynomial
+from borealis_mpi.formats.registry import OPB_COMMENT
 from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.tokens import is_number, quoted, real_number, whole_number
 from borealis_mpi.problems.base import Number
 from borealis_mpi.problems.limits import MAX_VARIABLES, check_limit
 from borealis_mpi.problems.polynomial import Polynomial
 
-OPB_COMMENT = re.compile(r"^[ \t]*[*#%].*", re.MULTILINE)
 _OBJECTIVE = re.compile(r"\s*(min|max)\s*:([^;]*)(;?)\s*", re.IGNORECASE)
 _TOKEN = re.compile(
     r"(?P<number>(?:[-+]\s*)?[0-9.][0-9.]*(?:e[-+]?[0-9]+)?)|(?P<literal>~?[a-z_][\w\[\],.]*)"

@@ -12,7 +12,7 @@ from borealis_mpi.formats.documents.libraries import library, parsing
 from borealis_mpi.formats.documents.networks import network_problem
 from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.tokens import is_number, quoted, real_number
-from borealis_mpi.problems.graph import Graph
+from borealis_mpi.problems.graph import GraphProblem
 from borealis_mpi.problems.limits import MAX_VARIABLES, check_limit
 
 _SECTIONS = ("*network", "*vertices", "*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
@@ -20,7 +20,7 @@ _VERTEX = re.compile(r'\S+\s*(?:"([^"]*)"|(\S*))(.*)')
 _VERTEX_WEIGHT = re.compile(r'\sweight\s+"?([^\s"]+)', re.IGNORECASE)
 
 
-def read_pajek(request: Request, text: str) -> Graph:
+def read_pajek(request: Request, text: str) -> GraphProblem:
     """The vertices go by their labels if each has its own, and otherwise by their numbers."""
     networkx = library("networkx", request, "Pajek")
     size, matrix_row, section = None, 0, ""

@@ -2,35 +2,18 @@
 
 import re
 
-from borealis_mpi.formats.documents.neighbours import neighbours_format
+from borealis_mpi.formats.documents.neighbours import is_adjlist, lgl_by_shape
+from borealis_mpi.formats.registry import FORMATS, LP_START, format_by_suffix
 from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.detect import suffix_of
 
 _HEAD = 65_536  # characters
-_XML_PROLOGUE = r"(?s:<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^>]*>\s*)*+"
-_LP_START = r"(?:m(?:in|ax)(?:imi[sz]e|imum)?|subject +to)"
-_LP_SECTION = r"(?:subject +to|such +that|s\.?t\.?|bounds?|bin(?:ary|aries)?|gen(?:erals?)?|end)"
-_LP_BODY = rf"\s+[\w.]+ *:| +multi-obj|(?=[ \t]*[\n\\]| +[-+\d\[])(?s:.*?)\n[ \t]*{_LP_SECTION}[ \t]*$"
 _C_COMMENTS = r"(?s:/\*.*?\*/\s*|(?://|#)[^\n]*\s*)*+"
-_OPB_OBJECTIVE = r"m(?:in|ax) *:(?=[^;:]*(?:;|\Z))\s*(?:[-+;]|\d+ +[~a-z])"
-_OPB_CONSTRAINT = r"[-+]?\d+ +~?x\d[^=\n]*=.*;"
-
-# Each pattern is tried where the comments at the top of the file end.
-_READ = {
-    "graphml": rf"{_XML_PROLOGUE}<graphml\b",
-    "gexf": rf"{_XML_PROLOGUE}<gexf\b",
-    "gml": r'(?:\w+\s+(?:"[^"]*"|[\d.]+)\s+){0,8}graph\s*\[',
-    "pajek": r"(?:\*network\b.*\n\s*)?\*vertices\s+\d",
-    "opb": rf"\* *#variable=|(?:\*.*\n\s*)*+(?:{_OPB_OBJECTIVE}|{_OPB_CONSTRAINT})",
-    "lp": rf"(?:\\.*\n\s*)*+{_LP_START}(?:{_LP_BODY})",
-    "bqm": r'\{(?s:.*?)"(?:BinaryQuadraticModel|bqm_schema|linear_biases)"',
-    "bqpjson": r'\{(?s:.*?)"(?:variable_ids|variable_domain|linear_terms|quadratic_terms)"',
-}
 _AS_LP = "save the model as an LP file"
 _AS_GRAPH = "save the graph as GraphML or as an edge list"
 _AS_CLAUSES = "convert it to CNF or WCNF"
 _AS_TERMS = "write its costs as a list of terms in 0/1 variables, or as WCNF"
-# name: pattern, advice
+# name: a pattern, tried where the comments at the top of the file end, and advice
 _NOT_READ = {
     "QPLIB": (r"\S.*\n\s*[LDCQ][CBMIG][NBLDCQ]\b.*\n\s*m(?:in|ax)imi[sz]e\b", _AS_LP),
     "MPS": (r"(?:\*.*\n\s*)*+(?:NAME\b.*\n\s*)?(?:OBJSENSE\s+\w+\s+)?ROWS *\n\s*[NLGE]\s", _AS_LP),
@@ -101,21 +84,23 @@ def document_format(text: str, request: Request) -> str | None:
     head = text[:_HEAD]
     body = _COMMENTS.sub("", head, count=1)
     flags = re.IGNORECASE | re.MULTILINE
-    for format, pattern in _READ.items():
-        if re.match(pattern, body, flags):
-            return format
+    for known, format in FORMATS.items():
+        if format.start and re.match(format.start, body, flags):
+            return known
     suffix = suffix_of(request.name)
-    if suffix in (".lp", ".opb") and re.match(rf"[\\*]|{_LP_START}\b", body, flags):
+    if suffix in (".lp", ".opb") and re.match(rf"[\\*]|{LP_START}\b", body, flags):
         return suffix[1:]
     by_content = next((name for name, (start, _) in _NOT_READ.items() if re.match(start, body, flags)), None)
     if name := _NOT_READ_BY_SUFFIX.get(suffix) or by_content or _by_counts(body, text):
         advice = _BARE_NUMBERS.get(name) or _NOT_READ[name][1]
         raise request.error(f"the {name} format is not read; {advice}")
-    if suffix == ".lp" and re.search(rf"^\s?{_LP_START}\b", body, flags):
+    if suffix == ".lp" and re.search(rf"^\s?{LP_START}\b", body, flags):
         return "lp"  # whose reader names what stands before that
     if suffix == ".tgf" and "\n#" in text:
         raise request.error(f"the Trivial Graph Format is not read; {_AS_GRAPH}")
-    return neighbours_format(head, request)
+    if is_adjlist(head):
+        return "adjlist"
+    return format_by_suffix(suffix, is_document=True) or lgl_by_shape(head, request)
 
 
 def _by_counts(body: str, text: str) -> str | None:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.documents.libraries import line_at
+from borealis_mpi.formats.registry import LP_COMMENT
 from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.tokens import quoted
 
-LP_COMMENT = re.compile(r"\\.*")
 NUMBER_STARTS = frozenset("0123456789.")
 NAME_NEVER_STARTS = frozenset("+-*/^<>=:[],\n") | NUMBER_STARTS
 END = "\n"  # the last token of every section

@@ -5,7 +5,8 @@ import numpy as np
 from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.source import Source, header_sizes
 from borealis_mpi.formats.text.tokens import Tokens
-from borealis_mpi.problems.formula import FORMULA_KINDS, Formula
+from borealis_mpi.problems.formula import Formula
+from borealis_mpi.problems.kinds import kinds_of, new_problem
 from borealis_mpi.problems.limits import MAX_VARIABLES
 from borealis_mpi.problems.ragged import offsets_of
 
@@ -51,10 +52,10 @@ def _read(source: Source, weighted: bool) -> Formula:
 
     weights, hard = _weights(header, stream[starts]) if weighted else (None, None)
     kind = source.choose_kind(
-        "a file of clauses", FORMULA_KINDS, "xorsat" if len(xor) and xor.all() else "maxsat"
+        "a file of clauses", kinds_of("clauses"), "xorsat" if len(xor) and xor.all() else "maxsat"
     )
     size = int(np.abs(literals).max(initial=0)) if size is None else size
-    return Formula(kind, size, offsets, literals, weights, hard, xor)
+    return new_problem(kind, size, offsets, literals, weights, hard, xor)
 
 
 def _without_satlib_trailer(source: Source, rows: Rows) -> Rows:

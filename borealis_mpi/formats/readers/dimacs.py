@@ -6,11 +6,11 @@ from borealis_mpi.formats.readers.edges import build_graph, numbered
 from borealis_mpi.formats.readers.p_lines import split_graph_header
 from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.source import Source, positions
-from borealis_mpi.problems.graph import Graph
+from borealis_mpi.problems.graph import GraphProblem
 from borealis_mpi.problems.inputs.listing import Listing
 
 
-def read_dimacs(source: Source) -> Graph:
+def read_dimacs(source: Source) -> GraphProblem:
     """Vertices without an `n` (or `v`) line weigh 1."""
     header, rows, size, promised = split_graph_header(
         source, "a DIMACS graph needs a line `p edge VERTICES EDGES`"

@@ -10,7 +10,7 @@ from borealis_mpi.formats.readers.labels import is_numeric_id, labels_on_lines
 from borealis_mpi.formats.text.source import Source
 from borealis_mpi.formats.text.table import Table
 from borealis_mpi.formats.text.tokens import is_number, quoted
-from borealis_mpi.problems.graph import Graph
+from borealis_mpi.problems.graph import GraphProblem
 from borealis_mpi.problems.inputs.columns import SAMPLE_ROWS, Columns, edge_columns
 from borealis_mpi.problems.inputs.listing import Listing
 from borealis_mpi.problems.inputs.values import is_missing
@@ -18,7 +18,7 @@ from borealis_mpi.problems.inputs.values import is_missing
 KONECT = r"%\s*(sym|asym|bip)(?:artite)?(?:\s+[\w-]+)?$"
 
 
-def read_edgelist(source: Source) -> Graph:
+def read_edgelist(source: Source) -> GraphProblem:
     """The vertices are those that occur."""
     numbered = numbered_table(source)
     table = numbered or named_table(source)

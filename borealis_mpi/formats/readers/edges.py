@@ -3,16 +3,17 @@
 import numpy as np
 
 from borealis_mpi.formats.request import Request
-from borealis_mpi.problems.graph import GRAPH_KINDS, Graph
+from borealis_mpi.problems.graph import GraphProblem
 from borealis_mpi.problems.inputs.listing import Listing, graph_of
+from borealis_mpi.problems.kinds import DEFAULT_GRAPH_KIND, kinds_of
 
 
-def build_graph(request: Request, listing: Listing) -> Graph:
+def build_graph(request: Request, listing: Listing) -> GraphProblem:
     """The graph problem that the user asked for. Only a graph without edge weights has a default."""
     if listing.has_edge_weights:
-        kind = request.choose_kind("a graph with edge weights", GRAPH_KINDS)
+        kind = request.choose_kind("a graph with edge weights", kinds_of("graph"))
     else:
-        kind = request.choose_kind("a graph", GRAPH_KINDS, "mvc")
+        kind = request.choose_kind("a graph", kinds_of("graph"), DEFAULT_GRAPH_KIND)
     with request.blamed():
         return graph_of(listing, kind, request.self_loops, request.notices)
 

@@ -12,11 +12,10 @@ from borealis_mpi.formats.text.grid import TRUTH_VALUES, Grid, find_grid
 from borealis_mpi.formats.text.source import Source, count_titles
 from borealis_mpi.formats.text.table import numbers_on_lines
 from borealis_mpi.problems.base import Problem
-from borealis_mpi.problems.graph import GRAPH_KINDS
 from borealis_mpi.problems.inputs.axes import aligned
 from borealis_mpi.problems.inputs.matrices import adjacency, entries_of
 from borealis_mpi.problems.inputs.values import check_labels, labels_from_text
-from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
+from borealis_mpi.problems.kinds import DEFAULT_GRAPH_KIND, kinds_of
 
 
 def read_matrix(source: Source) -> Problem:
@@ -62,9 +61,9 @@ def matrix_problem(request: Request, labels: np.ndarray | None, matrix: np.ndarr
     with request.blamed():
         entries = entries_of(matrix)
     labels = np.arange(entries.size, dtype=np.int64) if labels is None else labels
-    default = "mvc" if (entries.values == 1).all() else None
-    kind = request.choose_kind("a matrix", [*POLYNOMIAL_KINDS, *GRAPH_KINDS], default)
-    if kind in POLYNOMIAL_KINDS:
+    default = DEFAULT_GRAPH_KIND if (entries.values == 1).all() else None
+    kind = request.choose_kind("a matrix", kinds_of("terms", "graph"), default)
+    if kind in kinds_of("terms"):
         return quadratic(request, labels, entries.pairs, entries.values)
     with request.blamed():
         listing = adjacency(labels, entries, kind, request.notices)

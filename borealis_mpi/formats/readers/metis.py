@@ -5,7 +5,7 @@ import numpy as np
 from borealis_mpi.formats.readers.edges import build_graph, numbered
 from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.source import Source, header_sizes, positions
-from borealis_mpi.problems.graph import Graph
+from borealis_mpi.problems.graph import GraphProblem
 from borealis_mpi.problems.inputs.listing import Listing
 from borealis_mpi.problems.inputs.symmetry import upper_triangle
 from borealis_mpi.problems.ragged import ranges
@@ -13,7 +13,7 @@ from borealis_mpi.problems.ragged import ranges
 _FLAGS = (0, 1, 10, 11, 100, 101, 110, 111)
 
 
-def read_metis(source: Source) -> Graph:
+def read_metis(source: Source) -> GraphProblem:
     """A blank line is a vertex without neighbours."""
     rows = source.skip_titles(source.without_c_comments())
     if not len(rows):

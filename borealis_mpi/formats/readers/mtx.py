@@ -13,7 +13,6 @@ from borealis_mpi.formats.text.tokens import whole_number
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.inputs.listing import Listing
 from borealis_mpi.problems.limits import MAX_TERMS, check_limit
-from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
 
 BANNER = r"%+\s*MatrixMarket\b(.*)"
 _SIZES_IN_A_COMMENT = re.compile(r"(?:\S+\s+|%)([0-9]+)\s+\1\s+[0-9]+")
@@ -41,7 +40,7 @@ def read_mtx(source: Source) -> Problem:
     values = rows.tokens.numbers(rows.last, "a value") if has_values else None
     source.check_count(header, promised, len(rows), "entries")
 
-    if source.kind in POLYNOMIAL_KINDS:
+    if source.asks_for("terms"):
         values = np.ones(len(rows), np.int64) if values is None else values
         if "symmetric" in traits:
             source.notices.append("a symmetric matrix: each entry off the diagonal counts twice")

@@ -1,9 +1,10 @@
 """What the word on a DIMACS or PACE `p` line says about the file."""
 
+from borealis_mpi.formats.registry import FORMATS
 from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.source import Source, header_sizes
+from borealis_mpi.problems.kinds import DEFAULT_GRAPH_KIND
 
-_FORMATS = {"cnf": "cnf", "wcnf": "wcnf", "qubo": "qbsolv"}
 _PLAIN_GRAPHS = ("edge", "edges", "col", "clq", "graph", "td", "vc")
 _GRAPHS_FOR_OTHER_PROBLEMS = {
     "ds": "dominating set",
@@ -28,8 +29,9 @@ _OTHER_LAYOUTS = {
 def format_of_p_line(rows: Rows) -> str:
     """The format of the rows, which begin with the p line."""
     word = _known_word(rows)
-    if word in _FORMATS:
-        return _FORMATS[word]
+    for name, format in FORMATS.items():
+        if word == format.p_word:
+            return name
     if word not in (*_PLAIN_GRAPHS, *_GRAPHS_FOR_OTHER_PROBLEMS):
         raise rows.error(0, f"'p {word}' is not a known format; expected cnf, wcnf, edge, col, td or qubo")
     if len(rows) > 1:
@@ -53,7 +55,7 @@ def _check_graph_header(source: Source, header: Rows) -> None:
     if word in _GRAPHS_FOR_OTHER_PROBLEMS:
         source.notices.append(
             f"line {header.lines[0]}: 'p {word}' asks for {_GRAPHS_FOR_OTHER_PROBLEMS[word]};"
-            f" the problem solved on this graph is {source.kind or 'mvc'}"
+            f" the problem solved on this graph is {source.kind or DEFAULT_GRAPH_KIND}"
         )
 
 

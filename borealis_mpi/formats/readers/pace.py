@@ -3,11 +3,11 @@
 from borealis_mpi.formats.readers.edges import build_graph, numbered
 from borealis_mpi.formats.readers.p_lines import split_graph_header
 from borealis_mpi.formats.text.source import Source, positions
-from borealis_mpi.problems.graph import Graph
+from borealis_mpi.problems.graph import GraphProblem
 from borealis_mpi.problems.inputs.listing import Listing
 
 
-def read_pace(source: Source) -> Graph:
+def read_pace(source: Source) -> GraphProblem:
     """Vertices count from 1."""
     header, rows, size, promised = split_graph_header(
         source, "a PACE graph needs a line `p td VERTICES EDGES`"

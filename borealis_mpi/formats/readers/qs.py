@@ -9,13 +9,13 @@ from borealis_mpi.formats.text.detect import suffix_of
 from borealis_mpi.formats.text.source import Source
 from borealis_mpi.formats.text.tokens import is_number, quoted, real_number, whole_number
 from borealis_mpi.problems.inputs.values import real_numbers
-from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS, Polynomial
+from borealis_mpi.problems.polynomial import Polynomial
 
 QS_OFFSET = r"[#c%][ \t]*ObjectiveOffset\b[ \t:=]*(.*)"
 
 
 def is_qs(source: Source) -> bool:
-    if source.kind not in (None, *POLYNOMIAL_KINDS):
+    if source.asks_for("clauses", "graph"):
         return False
     if suffix_of(source.name) == ".qs" or source.find_comment(r".\s*Vars\s+Non-zeros"):
         return True

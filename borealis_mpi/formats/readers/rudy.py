@@ -10,13 +10,14 @@ from borealis_mpi.formats.text.tokens import is_number
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.inputs.listing import Listing
 from borealis_mpi.problems.inputs.symmetry import upper_triangle
-from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS, Polynomial
+from borealis_mpi.problems.kinds import kinds_of
+from borealis_mpi.problems.polynomial import Polynomial
 
 
 def read_rudy(source: Source) -> Problem:
     """A weighted graph; or, as `ising` or `qubo`, one term a line."""
     labels, pairs, values = _read_entries(source)
-    if source.kind in POLYNOMIAL_KINDS:
+    if source.asks_for("terms"):
         return quadratic(source, labels, pairs, np.ones(len(pairs), np.int64) if values is None else values)
     if values is not None and source.kind is None:
         raise source.error(
@@ -28,7 +29,7 @@ def read_rudy(source: Source) -> Problem:
 
 def read_biqmac(source: Source) -> Polynomial:
     """One triangle of a symmetric Q. The objective is x'Qx, so entries off the diagonal count twice."""
-    source.kind = source.choose_kind("a Biq Mac matrix", POLYNOMIAL_KINDS, "qubo")
+    source.kind = source.choose_kind("a Biq Mac matrix", kinds_of("terms"), "qubo")
     labels, pairs, values = _read_entries(source)
     if values is None:
         if len(pairs):

@@ -7,7 +7,8 @@ from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.source import Source
 from borealis_mpi.problems.inputs.columns import SAMPLE_ROWS
 from borealis_mpi.problems.inputs.symmetry import notice_mirrored_terms
-from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS, Polynomial
+from borealis_mpi.problems.kinds import KIND_OF_VARTYPE, kinds_of, new_problem
+from borealis_mpi.problems.polynomial import Polynomial
 from borealis_mpi.problems.ragged import even_offsets, offsets_of
 
 VARTYPE = r"#.*?vartype\s*[=:]\s*(spin|binary)"
@@ -15,13 +16,13 @@ VARTYPE = r"#.*?vartype\s*[=:]\s*(spin|binary)"
 
 def read_terms(source: Source) -> Polynomial:
     """The variables are the indices or names that occur. A lone number is a constant."""
-    kind = stated_kind(source) or source.choose_kind("a term list", POLYNOMIAL_KINDS)
+    kind = stated_kind(source) or source.choose_kind("a term list", kinds_of("terms"))
     return _polynomial(source, kind, listed_terms(source))
 
 
 def read_coo(source: Source) -> Polynomial:
     """A comment `# vartype=SPIN` or `# vartype=BINARY` says which problem it is."""
-    kind = stated_kind(source) or source.choose_kind("a COO file without a vartype", POLYNOMIAL_KINDS)
+    kind = stated_kind(source) or source.choose_kind("a COO file without a vartype", kinds_of("terms"))
     terms = listed_terms(source)
     for row in np.flatnonzero(terms.degrees != 2)[:1]:
         raise terms.rows.error(
@@ -35,7 +36,7 @@ def stated_kind(source: Source) -> str | None:
     vartype = source.find_comment(VARTYPE)
     if vartype is None:
         return None
-    stated = "ising" if vartype.group(1).lower() == "spin" else "qubo"
+    stated = KIND_OF_VARTYPE.get(vartype[1].upper(), "qubo")
     return source.choose_kind(f"a file whose vartype means {stated}", [stated], stated)
 
 
@@ -43,13 +44,13 @@ def quadratic(
     request: Request, labels: np.ndarray, pairs: np.ndarray, values: np.ndarray, twice: bool = False
 ) -> Polynomial:
     """The polynomial of a matrix's entries. With `twice`, each also stands for its mirror image."""
-    kind = request.choose_kind("a matrix", POLYNOMIAL_KINDS)
+    kind = request.choose_kind("a matrix", kinds_of("terms"))
     if twice:
         if values.dtype == np.int64 and np.abs(values).max(initial=0) >= 2**62:
             values = values.astype(object)
         values = np.where(pairs[:, 0] == pairs[:, 1], values, 2 * values)
     with request.blamed():
-        return Polynomial(kind, labels, even_offsets(len(pairs), 2), pairs.ravel(), values)
+        return new_problem(kind, labels, even_offsets(len(pairs), 2), pairs.ravel(), values)
 
 
 def _polynomial(source: Source, kind: str, terms: ListedTerms) -> Polynomial:
@@ -76,4 +77,4 @@ def _polynomial(source: Source, kind: str, terms: ListedTerms) -> Polynomial:
                     " if the file is a matrix, it must be square"
                 )
                 break
-    return Polynomial(kind, labels, offsets, variables, coefficients)
+    return new_problem(kind, labels, offsets, variables, coefficients)

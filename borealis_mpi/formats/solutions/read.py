@@ -16,15 +16,16 @@ from borealis_mpi.formats.solutions.listed import Listed, number_in
 from borealis_mpi.formats.solutions.sample_sets import sample_json, sample_table
 from borealis_mpi.formats.solutions.solvers import commented_objective, solver_json, solver_listing
 from borealis_mpi.formats.solutions.table import is_table, table_entries, table_rows, truth_of
-from borealis_mpi.formats.solutions.write import SET_WORDS
 from borealis_mpi.formats.text.decode import display_name, read_text
 from borealis_mpi.formats.text.tokens import is_number
-from borealis_mpi.problems.base import KINDS, Number, Problem
+from borealis_mpi.problems.base import Number, Problem
 from borealis_mpi.problems.choices import canonical_choice
 from borealis_mpi.problems.formula import Formula
 from borealis_mpi.problems.graph import SELF_LOOPS
+from borealis_mpi.problems.kinds import KINDS
 
-_SET_HEADER = re.compile(rf"s\s+({'|'.join(SET_WORDS.values())})\s+([0-9]{{1,18}})\s+([0-9]{{1,18}})", re.I)
+_SET_KINDS = {kind.set_word: name for name, kind in KINDS.items() if kind.set_word}
+_SET_HEADER = re.compile(rf"s\s+({'|'.join(_SET_KINDS)})\s+([0-9]{{1,18}})\s+([0-9]{{1,18}})", re.I)
 _COMMENT = re.compile(r"[#%]|[cos](\s|$)|(UN)?SAT$", re.I)
 _PAIR = re.compile(r"(.*[^\s,;])[\s,;]+([-+]?1|0)")
 _TRUTH = {"1": True, "+1": True, "0": False, "-1": False}
@@ -98,7 +99,7 @@ def read_answer(path: str | Path) -> Answer:
     kind, objective = None, None
     for _, line in lines:
         if header := _SET_HEADER.fullmatch(line):
-            kind = next(kind for kind, word in SET_WORDS.items() if word == header.group(1).lower())
+            kind = _SET_KINDS.get(header[1].lower())
         elif (
             line[0] in "oO" and len(words := line.split()) == 2 and len(words[0]) == 1 and is_number(words[1])
         ):

@@ -4,7 +4,7 @@ import re
 
 from borealis_mpi.formats.request import Request
 from borealis_mpi.problems.inputs.networks import likely_weight
-from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
+from borealis_mpi.problems.kinds import weighs_edges
 
 _DICTIONARY = re.compile(r"""([ \t,;|])\{((?:['"].*)?)\}[ \t]*$""", re.MULTILINE)
 _NAME = re.compile(r"""(?:^|, )['"]([^'"]*)['"]: """)
@@ -22,14 +22,14 @@ def with_plain_weights(text: str, request: Request) -> str:
     """The same lines, with the weight in place of each dictionary; with nothing, if no edge has one."""
     distinct = {content for _, content in _DICTIONARY.findall(text)}
     names = sorted({name for content in distinct for name in _NAME.findall(content)})
-    is_used = request.kind in ("maxcut", *POLYNOMIAL_KINDS)
+    is_used = weighs_edges(request.kind) or request.asks_for("terms")
     weight = likely_weight([dict.fromkeys(names)], "edge") if is_used else "weight"
     is_weighted = weight in names
     if is_weighted and weight != "weight":
         request.notices.append(f"the attribute {weight!r} is used as the weight")
     if ignored := [name for name in names if name != weight]:
         request.notices.append(f"attributes ignored: {', '.join(map(repr, ignored[:8]))}")
-    if not is_weighted and request.kind not in POLYNOMIAL_KINDS:
+    if not is_weighted and not request.asks_for("terms"):
         return _DICTIONARY.sub("", text)
     if not is_weighted:
         request.notices.append("the edges have no weights; every coefficient is 1")

@@ -10,6 +10,7 @@ from borealis_mpi.formats.readers.mtx import BANNER
 from borealis_mpi.formats.readers.p_lines import format_of_p_line
 from borealis_mpi.formats.readers.rudy import bounds_the_ids, refuse_several_instances, stated_sizes
 from borealis_mpi.formats.readers.terms import VARTYPE
+from borealis_mpi.formats.registry import format_by_suffix
 from borealis_mpi.formats.text.grid import find_grid
 from borealis_mpi.formats.text.matrix_or_list import is_matrix
 from borealis_mpi.formats.text.preambles import (
@@ -21,23 +22,10 @@ from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.source import Source, count_titles, find_p_line
 from borealis_mpi.formats.text.table import heading_among, names_above
 from borealis_mpi.formats.text.tokens import is_number
-from borealis_mpi.problems.formula import FORMULA_KINDS
 from borealis_mpi.problems.inputs.column_names import name_only_edges, stated_ends
 from borealis_mpi.problems.inputs.columns import SAMPLE_ROWS, holds_times
-from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
+from borealis_mpi.problems.kinds import DEFAULT_GRAPH_KIND
 
-_SUFFIXES = {
-    ".wcnf": "wcnf",
-    ".mtx": "mtx",
-    ".graph": "metis",
-    ".metis": "metis",
-    ".coo": "coo",
-    ".rudy": "rudy",
-    ".clq": "dimacs",
-    ".col": "dimacs",
-    ".mis": "dimacs",
-    ".gr": "pace",
-}
 # A pattern that holds over this many rows is no coincidence.
 _CONVINCING_COUNT = 20
 
@@ -52,22 +40,22 @@ def detect_format(source: Source) -> str:
     titles = count_titles(rows)
     heading, rows = heading_among(rows[:titles]), rows[titles:]
     suffix = suffix_of(source.name)
-    if source.find_comment(KONECT) and source.kind not in FORMULA_KINDS and suffix != ".mtx":
+    if source.find_comment(KONECT) and not source.asks_for("clauses") and suffix != ".mtx":
         is_plain = (rows.widths == 3).all() and not source.find_comment(r"%\s*bip")
-        return "terms" if source.kind in POLYNOMIAL_KINDS and is_plain else "edgelist"
+        return "terms" if source.asks_for("terms") and is_plain else "edgelist"
     if suffix not in (".cnf", ".wcnf") and _holds_matrix(source, rows):
         return "matrix"
     if source.find_comment(VARTYPE):
         return "coo" if (rows.widths == 3).all() else "terms"
-    if suffix in _SUFFIXES:
-        return _SUFFIXES[suffix]
+    if named := format_by_suffix(suffix, is_document=False):
+        return named
     if suffix == ".cnf":
         return _cnf_without_header(source, rows)
-    if source.kind in FORMULA_KINDS or (source.kind is None and _looks_like_clauses(rows)):
+    if source.asks_for("clauses") or (source.kind is None and _looks_like_clauses(rows)):
         return "cnf" if len(rows) and rows.tokens.begin_with(rows.first, "x").all() else "wcnf"
     refuse_several_instances(rows)
     notice_possible_header(source, rows)
-    if source.kind in POLYNOMIAL_KINDS:
+    if source.asks_for("terms"):
         refuse_possible_header(rows)
         return "terms"
     return "edgelist" if _names_edges(source, heading, rows) else _graph_by_shape(source, rows)
@@ -88,19 +76,17 @@ def suffix_of(name: str) -> str:
 
 
 def _holds_matrix(source: Source, rows: Rows) -> bool:
-    if source.kind in FORMULA_KINDS or (grid := find_grid(source.rows)) is None:
+    if source.asks_for("clauses") or (grid := find_grid(source.rows)) is None:
         return False
-    is_stated_list = suffix_of(source.name) in _SUFFIXES or source.find_comment(VARTYPE)
+    is_stated_list = format_by_suffix(suffix_of(source.name), False) or source.find_comment(VARTYPE)
     if is_stated_list and grid.size < 4 and not grid.is_cross_labelled:
         return False
     has_inner_zero = any("0" in cells[grid.row_labels is None : -1] for cells in grid.cells)
     if source.kind is None and not has_inner_zero and _looks_like_clauses(rows):
         return False
-    if source.kind not in POLYNOMIAL_KINDS and fits_metis(rows) and _reads_as_metis(source):
+    if not source.asks_for("terms") and fits_metis(rows) and _reads_as_metis(source):
         return False
-    return is_matrix(
-        grid, source.kind in POLYNOMIAL_KINDS or bool(source.find_comment(VARTYPE)), source.notices
-    )
+    return is_matrix(grid, source.asks_for("terms") or bool(source.find_comment(VARTYPE)), source.notices)
 
 
 def _cnf_without_header(source: Source, rows: Rows) -> str:
@@ -169,7 +155,7 @@ def _is_numeric(rows: Rows) -> bool:
 def _reads_as_metis(source: Source) -> bool:
     """Only a METIS file lists every edge from both ends on just the right lines."""
     try:
-        read_metis(replace(source, kind="mvc", notices=[]))
+        read_metis(replace(source, kind=DEFAULT_GRAPH_KIND, notices=[]))
     except InputError:
         return False
     return True

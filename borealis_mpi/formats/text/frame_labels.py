@@ -8,7 +8,6 @@ from borealis_mpi.formats.text.tokens import is_number
 from borealis_mpi.formats.text.tuples import with_keys_spread
 from borealis_mpi.problems.inputs.column_names import are_all_known
 from borealis_mpi.problems.inputs.matrices import counts_rows
-from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
 
 _COUNTED_COLUMNS = re.compile(r"(\t*)0(\t1(?:\t2(?:\t3)?)?)?\n")
 _SAMPLE_CHARACTERS = 2000
@@ -51,7 +50,7 @@ def _without_pandas_labels(
     if (levels and columns == 1) or (not levels and has_names):  # the index of a Series holds its keys
         request.notices.append("line 1 is skipped, as pandas's numbers for the columns")
         return body
-    is_long = len(rows) > columns and columns <= (4 if request.kind in POLYNOMIAL_KINDS else 3)
+    is_long = len(rows) > columns and columns <= (4 if request.asks_for("terms") else 3)
     has_gaps = levels == 1 < columns and not all(row[1] and row[2] for row in rows)
     is_pivot = has_gaps and [row[0] for row in rows] != list(map(str, range(len(rows))))
     if levels == 1 and (has_names or (is_long and not is_pivot)):  # otherwise it is a matrix

@@ -6,7 +6,6 @@ from borealis_mpi.formats.readers.rudy import bounds_the_ids, stated_sizes
 from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.source import Source
 from borealis_mpi.problems.inputs.matrices import counts_rows
-from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
 
 _COUNT = re.compile(r"(?:n|m|nodes|vertices|edges)[:=]? [0-9]+", re.IGNORECASE)
 
@@ -22,7 +21,7 @@ def notice_possible_header(source: Source, rows: Rows) -> None:
         advice = "--format mtx"
     else:
         pairs = entries[entries.widths == 3]
-        fits = source.kind in POLYNOMIAL_KINDS and count in (len(entries), len(pairs)) and len(pairs) > 0
+        fits = source.asks_for("terms") and count in (len(entries), len(pairs)) and len(pairs) > 0
         entries, advice = pairs, "# before it"
     if fits and bounds_the_ids(entries, sizes[0]):
         source.notices.append(f"line {rows.lines[0]} is read as data; if it holds the sizes, give {advice}")

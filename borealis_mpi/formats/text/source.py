@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from borealis_mpi.formats.registry import FORMATS
 from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.tokens import is_number, quoted, whole_number
@@ -97,7 +98,7 @@ def find_p_line(rows: Rows) -> int | None:
     for row in np.flatnonzero(head.tokens.are_letter(head.first, "p") & (head.widths > 1)).tolist():
         words = head.words(row)
         has_counts = len(words) > 3 and words[1].isalpha() and is_number(words[3])
-        if has_counts or words[1].lower() in ("cnf", "wcnf", "qubo"):
+        if has_counts or words[1].lower() in (format.p_word for format in FORMATS.values()):
             return row
     return None
 

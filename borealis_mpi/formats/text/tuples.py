@@ -6,7 +6,6 @@ import re
 from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.tokens import is_number, quoted
 from borealis_mpi.problems.inputs.column_names import ROW_NUMBER, matching, paired_ends, stated_ends
-from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
 
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()\n]*)\)")
 _ITEM = r"""[-+]?[\d.]++(?:e[-+]?\d+)?|'[^'\n]*+'|np\.\w++\([^()\n]*+\)|True|False|None"""
@@ -85,7 +84,7 @@ def with_keys_spread(text: str, request: Request) -> str | None:
         ends = [f"{stem}[{number}]" for number in range(degree)]
         lines[top] = ""
         lines[heading] = "\t".join(ends + ["weight" if is_number(name) else name for name in rest])
-    what = "the variables of a term" if request.kind in POLYNOMIAL_KINDS else "the ends of an edge"
+    what = "the variables of a term" if request.asks_for("terms") else "the ends of an edge"
     request.notices.append(f"each tuple, such as {quoted(rows[first][column])}, is read as {what}")
     return "\n".join(lines)
 
@@ -110,7 +109,7 @@ def _variables(request: Request, number: int, row: list[str], column: int, width
         except (ValueError, SyntaxError):
             cell = ""
     variables = sorted(key, key=repr) if isinstance(key, set) else key
-    is_term = request.kind in POLYNOMIAL_KINDS and width > 1
+    is_term = request.asks_for("terms") and width > 1
     sizes = (2,) if width > 1 else (2, 3)
     if not cell or not isinstance(variables, list | tuple) or not (is_term or len(variables) in sizes):
         raise request.error(

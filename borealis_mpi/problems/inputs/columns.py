@@ -18,6 +18,7 @@ from borealis_mpi.problems.inputs.column_names import (
     stated_ends,
 )
 from borealis_mpi.problems.inputs.matrices import counts_rows
+from borealis_mpi.problems.kinds import weighs_edges
 
 SAMPLE_ROWS = 200
 Sample = Sequence[str]  # the first cells of a column, as text
@@ -60,7 +61,7 @@ def edge_columns(
     weights = [column for column in matching(WEIGHT, names) if column not in ends]
     weight = min(weights, key=lambda column: "weight" not in plain(names[column]), default=None)
     is_plain = stated is not None and len(names) == 2 + len(weights[:1])
-    if weight is None and kind == "maxcut":
+    if weight is None and weighs_edges(kind):
         weight = _only_quantity(names, samples, spare)
     elif weight is None and not stated and len(spare) == 1 and _is_numeric(samples[spare[0]]):
         weight = spare[0]
@@ -170,7 +171,7 @@ def _is_time_column(samples: Sequence[Sample], column: int, kind: str | None) ->
     if all(map(_DATE_OR_CLOCK.fullmatch, sample)):
         return True
     if holds_times(sample):
-        return column > 2 or (kind != "maxcut" and not holds_times(samples[1]))
+        return column > 2 or (not weighs_edges(kind) and not holds_times(samples[1]))
     if column != 3 or not all(cell.isdecimal() and len(cell) < 20 for cell in sample):
         return False
     # Other clocks show by their size or by their order.

@@ -25,6 +25,7 @@ from borealis_mpi.problems.inputs.containers import (
 )
 from borealis_mpi.problems.inputs.networks import attribute_weights, is_network
 from borealis_mpi.problems.inputs.values import is_real, real_numbers
+from borealis_mpi.problems.kinds import weighs_edges
 
 
 class Edges(NamedTuple):
@@ -120,11 +121,11 @@ def _from_mapping(mapping: Any, kind: str, notices: list[str]) -> Edges:
         )
     ends = [end for key in keys for end in _in_order(key)[:2]]
     if is_view:
-        if kind == "maxcut" and any(value.get("weight", 1) != 1 for value in values):
+        if weighs_edges(kind) and any(value.get("weight", 1) != 1 for value in values):
             notices.append("edge weights ignored: G.edges gives only the pairs; from_networkx reads weights")
         return Edges(ends)
     attributes = [value if isinstance(value, Mapping) else {"weight": value} for value in values]
-    return Edges(ends, attribute_weights(attributes, "weight", "edge", kind == "maxcut", notices))
+    return Edges(ends, attribute_weights(attributes, "weight", "edge", weighs_edges(kind), notices))
 
 
 def _lists_neighbours(value: object) -> bool:
@@ -149,8 +150,8 @@ def _from_rows(given: list[Any], kind: str, notices: list[str]) -> Edges:
     ends = [end for row in rows for end in row[:2]]
     if rows and widths <= {3, 4} and all(isinstance(row[-1], Mapping) for row in rows):
         attributes = [row[-1] for row in rows]  # G.edges(data=True)
-        return Edges(ends, attribute_weights(attributes, "weight", "edge", kind == "maxcut", notices))
-    if not widths <= ({2, 3} if kind == "maxcut" else {2}):
+        return Edges(ends, attribute_weights(attributes, "weight", "edge", weighs_edges(kind), notices))
+    if not widths <= ({2, 3} if weighs_edges(kind) else {2}):
         raise InputError("an edge must be (u, v) or, only under maxcut, (u, v, weight)")
     weights = real_numbers([(*row, 1)[2] for row in rows], "edge weight") if 3 in widths else None
     if rows and (doubt := _other_reading(rows)):

@@ -9,6 +9,7 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.problems.inputs.listing import Listing
 from borealis_mpi.problems.inputs.symmetry import upper_triangle
 from borealis_mpi.problems.inputs.values import real_numbers
+from borealis_mpi.problems.kinds import weighs_edges
 from borealis_mpi.problems.limits import MAX_VARIABLES, check_limit
 from borealis_mpi.problems.weights import as_weights
 
@@ -54,7 +55,7 @@ def adjacency(labels: np.ndarray, entries: Entries, kind: str | None, notices: l
             pairs, values = once
         elif len(np.unique(np.sort(pairs), axis=0)) == len(pairs):
             notices.append("the matrix is not symmetric; each entry is an edge")
-        elif kind == "maxcut":
+        elif weighs_edges(kind):
             raise InputError("the matrix of a Max-Cut problem must be symmetric or triangular")
         else:
             notices.append("the matrix is not symmetric; an entry in either triangle makes an edge")

@@ -8,6 +8,7 @@ import numpy as np
 from borealis_mpi.problems.inputs.column_names import QUANTITY, WEIGHT, matching
 from borealis_mpi.problems.inputs.listing import Listing
 from borealis_mpi.problems.inputs.values import index_labels, is_real, real_numbers
+from borealis_mpi.problems.kinds import weighs_edges
 
 
 def is_network(candidate: object) -> bool:
@@ -21,7 +22,7 @@ def network_listing(
     nodes, edges = list(graph.nodes(data=True)), list(graph.edges(data=True))
     ends = [end for edge in edges for end in edge[:2]]
     labels, positions = index_labels([node for node, _ in nodes] + ends, notices)
-    is_cut = kind == "maxcut"
+    is_cut = weighs_edges(kind)
     edge_weights = attribute_weights([edge[2] for edge in edges], edge_weight, "edge", is_cut, notices)
     if edge_weights is None and graph.is_multigraph():  # parallel edges are meant, so each one counts
         edge_weights = np.ones(len(edges), np.int64)

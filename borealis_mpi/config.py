@@ -3,15 +3,16 @@
 import difflib
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from borealis_mpi.errors import InputError
-from borealis_mpi.formats.names import FORMATS
-from borealis_mpi.problems.base import KINDS, Number
+from borealis_mpi.formats.registry import FORMATS
+from borealis_mpi.problems.base import Number
 from borealis_mpi.problems.choices import canonical_choice
+from borealis_mpi.problems.kinds import KINDS
 
 MOST_TEMPERATURES = 4096
 DEFAULT_PATIENCE, DEFAULT_SECONDS = 20_000, 30
@@ -54,9 +55,9 @@ def _whole(least: int, most: int = 2**53) -> Rule:
     )
 
 
-def _one_of(*choices: str) -> Rule:
+def _one_of(choices: Collection[str]) -> Rule:
     expected = "one of " + ", ".join(choices)
-    return Rule(expected, lambda value: value in choices, lambda text: canonical_choice(text, choices))
+    return Rule(expected, lambda value: value in [*choices], lambda text: canonical_choice(text, choices))
 
 
 def _truth_of(text: str) -> bool | None:
@@ -99,7 +100,7 @@ _TABLE = Rule("a table", lambda value: isinstance(value, dict))
 _CLUSTERS = Rule(
     '"auto" or a whole number from 0 up',
     lambda value: value == "auto" or _whole(0).accepts(value),
-    _one_of("auto").read,
+    _one_of(["auto"]).read,
 )
 _SCOUTS = Rule(
     f'"auto", true, false, or a list of {", ".join(SCOUTS)}',
@@ -143,13 +144,13 @@ class Settings:
     )
     kind: str | None = _option(
         "problem.kind",
-        _one_of(*KINDS),
+        _one_of(KINDS),
         "The problem to solve. Default: what the file says; `mvc` (vertex cover) for a plain graph",
         flag="--problem",
     )
     format: str | None = _option(
         "problem.format",
-        _one_of(*FORMATS),
+        _one_of(FORMATS),
         "The instance's format, if its content and name leave that open",
         flag="--format",
     )
@@ -165,7 +166,7 @@ class Settings:
     )
     self_loops: str = _option(
         "problem.self_loops",
-        _one_of("drop", "keep"),
+        _one_of(["drop", "keep"]),
         "With `keep`, a vertex with a loop is in every cover and in no independent set",
         "drop",
     )
@@ -196,7 +197,7 @@ class Settings:
     count: int | None = _option("ladder.count", _whole(1, MOST_TEMPERATURES), "The number of temperatures")
     spacing: str | None = _option(
         "ladder.spacing",
-        _one_of("linear", "geometric"),
+        _one_of(["linear", "geometric"]),
         "How the temperatures are spaced. Default: `linear` given min, max and count, or else tuned",
     )
     temperatures: list[Number] | None = _option(
@@ -217,7 +218,7 @@ class Settings:
     )
     swap: str = _option(
         "search.swap",
-        _one_of("auto", "pair", "copy"),
+        _one_of(["auto", "pair", "copy"]),
         "Whether the two copies of the system at a temperature swap with the next as a `pair`, or each "
         "`copy` alone. `auto` is `pair` only if a ladder is spread over ranks",
         "auto",

@@ -13,8 +13,9 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.parallel.world import World
 from borealis_mpi.portfolio.team import Team, lead
 from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.kinds import problem_name
 from borealis_mpi.result import Result
-from borealis_mpi.runs.identity import problem_name, resumed_instance
+from borealis_mpi.runs.identity import resumed_instance
 from borealis_mpi.runs.instance import Instance, load_instance, with_known
 from borealis_mpi.runs.interruption import Interruption
 from borealis_mpi.runs.known import Known

@@ -10,7 +10,8 @@ from borealis_mpi.config import OPTIONS, Origin, Settings
 from borealis_mpi.config_file import load_settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.parallel.descriptors import is_pipe
-from borealis_mpi.runs.identity import other_problem, problem_name
+from borealis_mpi.problems.kinds import problem_name
+from borealis_mpi.runs.identity import other_problem
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.outputs import check_outputs
 from borealis_mpi.storage.reader import Run

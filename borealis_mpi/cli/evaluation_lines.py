@@ -7,7 +7,7 @@ from borealis_mpi.cli.failure import emit
 _EXIT_CODES = {"OPTIMUM FOUND": 30, "UNSATISFIABLE": 20, "SATISFIABLE": 10, "UNKNOWN": 0}
 
 
-class Answer:
+class EvaluationLines:
     """The best answer so far, ready to print. Whichever thread gives it first is the only one to."""
 
     def __init__(self) -> None:

@@ -16,7 +16,7 @@ from borealis_mpi.formats.solutions.fixings import read_fixings
 from borealis_mpi.problems.base import Number
 from borealis_mpi.problems.graph import SELF_LOOPS
 from borealis_mpi.problems.kinds import KINDS
-from borealis_mpi.runs.known import answer_in
+from borealis_mpi.runs.known import solution_in
 
 # The config keys that say how to read an instance; each ends with the name of an argument of read_problem.
 _WORD_KEYS = ("problem.kind", "problem.format", "problem.self_loops")
@@ -28,7 +28,7 @@ def main(argv: list[str]) -> int:
     arguments = _parser().parse_args(argv)
     if arguments.instance == arguments.solution == "-":
         raise InputError("the instance and the solution cannot both come from standard input")
-    answer = answer_in(arguments.solution)
+    answer = solution_in(arguments.solution)
     stated: dict[str, Any] = {"kind": answer.kind, "self_loops": answer.self_loops or "drop"}
     assigned = _assigned_keys(arguments)
     reading = read_problem(arguments.instance, **stated | _reading_options(arguments, assigned))

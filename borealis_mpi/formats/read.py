@@ -11,15 +11,15 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.formats.adjustments import comments_of_document, notice_adjustments
 from borealis_mpi.formats.documents.dimod_models import read_bqm_file
 from borealis_mpi.formats.documents.recognise import document_format
+from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.readers.matrix import read_npy
 from borealis_mpi.formats.readers.qs import QS_OFFSET, is_qs
 from borealis_mpi.formats.registry import FORMATS
-from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.attributes import has_attributes, with_plain_weights
 from borealis_mpi.formats.text.decode import BQM_MAGICS, NPY_MAGIC, as_text, display_name, read_data
 from borealis_mpi.formats.text.detect import detect_format
 from borealis_mpi.formats.text.frame_labels import notice_counted_columns, without_frame_labels
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.separators import lines_with_quoted_names, normalise
 from borealis_mpi.formats.text.source import Source
 from borealis_mpi.formats.text.tokens import Tokens
@@ -57,39 +57,39 @@ def read_problem(
     if format is not None:
         format = check_choice("format", format, FORMATS)
     self_loops = check_choice("self_loops", self_loops, SELF_LOOPS)
-    request = Request(display_name(path), kind, format is not None, accept_short, self_loops, [])
-    problem, format = _read(path, request, format)
+    file = InputFile(display_name(path), kind, format is not None, accept_short, self_loops, [])
+    problem, format = _read(path, file, format)
     if maximize and not problem.maximize:
         if KINDS[problem.kind].maximize is not None:
             raise InputError(f"--maximize is for ising and qubo; {problem.kind} is always minimised")
         if FORMATS[format].states_sense:
-            request.notices.append("the file minimises its objective, but --maximize was given")
+            file.notices.append("the file minimises its objective, but --maximize was given")
         problem.maximize = True
-    return Reading(problem, format, request.notices)
+    return Reading(problem, format, file.notices)
 
 
-def _read(path: str | Path, request: Request, format: str | None) -> tuple[Problem, str]:
+def _read(path: str | Path, file: InputFile, format: str | None) -> tuple[Problem, str]:
     data = read_data(path)
     if data.startswith(NPY_MAGIC) and format in (None, "matrix"):
-        return read_npy(request, data), "matrix"
+        return read_npy(file, data), "matrix"
     if data.startswith(BQM_MAGICS) and format in (None, "bqm"):
-        return read_bqm_file(request, data), "bqm"
-    text = as_text(data, request.name, request.notices)
+        return read_bqm_file(file, data), "bqm"
+    text = as_text(data, file.name, file.notices)
     del data  # a large file's copies would add up
-    format = format or document_format(text, request)
+    format = format or document_format(text, file)
     if format and (document := FORMATS[format]).is_document:
-        problem = resolve_name(document.reader)(request, text)
+        problem = resolve_name(document.reader)(file, text)
         if document.comment:
-            notice_adjustments(comments_of_document(text, document.comment), request.notices)
+            notice_adjustments(comments_of_document(text, document.comment), file.notices)
         return problem, format
-    list_format, may_be_list = "terms" if request.asks_for("terms") else "edgelist", format in _LISTS
+    list_format, may_be_list = "terms" if file.asks_for("terms") else "edgelist", format in _LISTS
     if may_be_list and has_attributes(text):
-        text, request.format_given, format = with_plain_weights(text, request), True, format or list_format
-    quoted_names, text = lines_with_quoted_names(text), normalise(text, request.name)
-    if may_be_list and (listing := without_frame_labels(text, request)):
-        text, request.format_given, format = listing, True, format or list_format
+        text, file.format_given, format = with_plain_weights(text, file), True, format or list_format
+    quoted_names, text = lines_with_quoted_names(text), normalise(text, file.name)
+    if may_be_list and (listing := without_frame_labels(text, file)):
+        text, file.format_given, format = listing, True, format or list_format
         quoted_names = list(range(text.count("\n") + 2))  # a frame has no comments
-    source, first_line = _source_of(text, quoted_names, request), text[: text.find("\n") + 1]
+    source, first_line = _source_of(text, quoted_names, file), text[: text.find("\n") + 1]
     del text
     format = format or ("qs" if is_qs(source) else detect_format(source))
     problem = resolve_name(FORMATS[format].reader)(source)
@@ -103,20 +103,20 @@ def _read(path: str | Path, request: Request, format: str | None) -> tuple[Probl
     return problem, format
 
 
-def _source_of(text: str, quoted_names: list[int], request: Request) -> Source:
-    rows = Rows.of(Tokens(text, request.name))
+def _source_of(text: str, quoted_names: list[int], file: InputFile) -> Source:
+    rows = TokenLines.of(Tokens(text, file.name))
     if not len(rows):
-        raise request.error("is empty")
+        raise file.error("is empty")
     is_comment = _comment_rows(rows)
     if quoted_names:
         is_comment &= ~np.isin(rows.lines, quoted_names)
-    source = Source(**vars(request), rows=rows[~is_comment], comments=rows[is_comment])
+    source = Source(**vars(file), rows=rows[~is_comment], comments=rows[is_comment])
     if source.kind is None and (stated := source.find_comment(_STATED_KIND.format("|".join(KINDS)))):
         source.kind = stated.group(1).lower()
     return source
 
 
-def _comment_rows(rows: Rows) -> np.ndarray:
+def _comment_rows(rows: TokenLines) -> np.ndarray:
     tokens = rows.tokens
     hashed = rows.first[tokens.begin_with(rows.first, "#")]
     words = np.array(tokens.words(hashed), object)

@@ -7,7 +7,7 @@ import numpy as np
 
 from borealis_mpi.config import Settings
 from borealis_mpi.errors import InputError
-from borealis_mpi.formats.solutions.read import Answer, read_answer
+from borealis_mpi.formats.solutions.read import StatedSolution, read_solution
 from borealis_mpi.formats.text.decode import HDF5_MAGIC
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.inputs.assignments import assignment_from, fixed_from
@@ -39,10 +39,10 @@ def start_for(problem: Problem, settings: Settings, known: Known, notices: list[
     elif settings.start is None:
         return None
     else:
-        answer = answer_in(settings.start)
-        start = answer.assignment(problem)
-        if answer.kind not in (None, problem.kind):
-            notices.append(f"the start is a solution of {answer.kind}, but the problem is {problem.kind}")
+        stated = solution_in(settings.start)
+        start = stated.assignment(problem)
+        if stated.kind not in (None, problem.kind):
+            notices.append(f"the start is a solution of {stated.kind}, but the problem is {problem.kind}")
     if problem.fixed is not None:
         start, given = np.where(problem.fixed == 0, start, problem.fixed > 0), start
         if len(changed := problem.labels[start != given]):
@@ -55,9 +55,9 @@ def start_for(problem: Problem, settings: Settings, known: Known, notices: list[
     return start
 
 
-def answer_in(path: str) -> Answer:
+def solution_in(path: str) -> StatedSolution:
     """From a results file, or from any text that holds a solution."""
-    return _stored_answer(path) if _is_hdf5(path) else read_answer(path)
+    return _stored_solution(path) if _is_hdf5(path) else read_solution(path)
 
 
 def _is_hdf5(path: str) -> bool:
@@ -68,7 +68,7 @@ def _is_hdf5(path: str) -> bool:
         return stream.read(len(HDF5_MAGIC)) == HDF5_MAGIC
 
 
-def _stored_answer(path: str) -> Answer:
+def _stored_solution(path: str) -> StatedSolution:
     from borealis_mpi.storage.reader import load  # h5py is slow to import and seldom needed here
 
     run = load(path, statistics=False)
@@ -78,6 +78,6 @@ def _stored_answer(path: str) -> Answer:
     keeps_loops = run.config.get("problem.self_loops") == "keep" or (
         run.problem in KINDS and KINDS[run.problem].has_loops and "loops" in run.instance().to_arrays()
     )
-    return Answer(
+    return StatedSolution(
         path, run.problem, run.objective, list(run.solution), self_loops="keep" if keeps_loops else None
     )

@@ -4,7 +4,7 @@ import pytest
 
 from borealis_mpi import InputError, from_clauses, from_edges
 from borealis_mpi.formats.solutions.fixings import read_fixings
-from borealis_mpi.formats.solutions.read import read_answer
+from borealis_mpi.formats.solutions.read import read_solution
 
 FORMULA = from_clauses([[1, 2]], size=5)
 FROM_ZERO = from_edges([(0, 1), (2, 3)])
@@ -64,7 +64,7 @@ def test_awkward_labels(tmp_path, problem, text, expected):
 def test_a_whole_solution_may_be_such_a_table(tmp_path):
     path = tmp_path / "start.csv"
     path.write_text('"node","value"\n"0",TRUE\n"1",FALSE\n"2",FALSE\n"3",TRUE\n')
-    assert read_answer(path).assignment(FROM_ZERO).tolist() == [True, False, False, True]
+    assert read_solution(path).assignment(FROM_ZERO).tolist() == [True, False, False, True]
 
 
 @pytest.mark.parametrize(

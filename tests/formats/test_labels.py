@@ -11,7 +11,7 @@ from reading import edges_of, optimum, read_piped, terms_of, written
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.read import read_problem
 from borealis_mpi.formats.solutions.fixings import read_fixings
-from borealis_mpi.formats.solutions.read import read_answer
+from borealis_mpi.formats.solutions.read import read_solution
 from borealis_mpi.formats.solutions.write import format_solution
 from borealis_mpi.problems.inputs.assignments import fixed_from
 
@@ -170,7 +170,7 @@ def test_odd_names_in_solutions_and_fixings(tmp_path, names, kind):
     assert problem.labels.tolist() == list(names)
     for values in ([True, False, True], [False, True, False], [True, False, False]):
         path.write_text(format_solution(problem, np.array(values)))
-        assert read_answer(path).assignment(problem).tolist() == values
+        assert read_solution(path).assignment(problem).tolist() == values
     for text in (f'label,value\n"{one}",1\n"{three}",0\n', f"{one} 1\n{three} 0\n", f"{one},1\n{three},0\n"):
         path.write_text(text)
         assert read_fixings(path, problem, []).tolist() == [1, 0, -1]

@@ -12,8 +12,8 @@ from reading import read_piped, terms_of
 
 from borealis_mpi import solve
 from borealis_mpi.errors import InputError
+from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.programs.lp import parse_lp
-from borealis_mpi.formats.request import Request
 
 
 def lp(objective, rest="", binaries="x y"):
@@ -21,7 +21,7 @@ def lp(objective, rest="", binaries="x y"):
 
 
 def parsed(text):
-    return parse_lp(Request("file", None, False, False, "drop", []), text)
+    return parse_lp(InputFile("file", None, False, False, "drop", []), text)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from borealis_mpi.formats.read import read_problem
-from borealis_mpi.formats.solutions.read import read_answer
+from borealis_mpi.formats.solutions.read import read_solution
 from borealis_mpi.formats.solutions.write import format_solution
 from borealis_mpi.formats.write import format_problem
 from borealis_mpi.problems.build import from_clauses, from_edges, from_terms
@@ -76,4 +76,4 @@ def test_write_then_read_a_solution(path, data, kind, labels):
     as_json = json.dumps({"solution": problem.labels[assignment].tolist()})
     for text in (format_solution(problem, assignment), as_json):
         path.write_text(text, encoding="utf-8")
-        assert read_answer(path).assignment(problem).tolist() == assignment.tolist()
+        assert read_solution(path).assignment(problem).tolist() == assignment.tolist()

@@ -10,7 +10,7 @@ from reading import read_piped
 
 from borealis_mpi.cli.verify import main
 from borealis_mpi.errors import InputError
-from borealis_mpi.formats.solutions.read import read_answer
+from borealis_mpi.formats.solutions.read import read_solution
 
 MODEL = "min\n obj: x0 - 2 s - a_very_long_name + 5 k\nst\n r: s >= 0\nbounds\n k = 1\n"
 MODEL += "bin\n x0 s a_very_long_name\nend\n"
@@ -21,7 +21,7 @@ BEST = {"x0": 0, "s": 1, "a_very_long_name": 1}  # its objective is 2
 def read(tmp_path):
     def values_and_claim(text, instance=MODEL):
         (path := tmp_path / "answer").write_text(text)
-        answer, problem = read_answer(path), read_piped(instance).problem
+        answer, problem = read_solution(path), read_piped(instance).problem
         values = answer.assignment(problem).tolist()
         return dict(zip(problem.labels.tolist(), values, strict=True)), answer.objective
 

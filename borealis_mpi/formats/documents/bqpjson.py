@@ -4,18 +4,18 @@ import re
 
 from borealis_mpi.formats.documents.libraries import parsing
 from borealis_mpi.formats.documents.objectives import Term, json_object, model_polynomial
-from borealis_mpi.formats.request import Request
+from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.problems.inputs.values import is_real
 from borealis_mpi.problems.polynomial import Polynomial
 
 
-def read_bqpjson(request: Request, text: str) -> Polynomial:
+def read_bqpjson(file: InputFile, text: str) -> Polynomial:
     """Any solutions in the file are ignored."""
-    document = json_object(request, text, _number)
+    document = json_object(file, text, _number)
     for key, value in document.items():
         if value and re.search("constraint|(?<!linear)(?<!quadratic)_terms", key):
-            raise request.error(f"bqpjson has no key {key!r}, and what it holds cannot be left out")
-    with parsing(request, "bqpjson"):
+            raise file.error(f"bqpjson has no key {key!r}, and what it holds cannot be left out")
+    with parsing(file, "bqpjson"):
         kind = {"spin": "ising", "boolean": "qubo"}[document["variable_domain"]]
         variables, scale, offset = (
             document["variable_ids"],
@@ -27,16 +27,16 @@ def read_bqpjson(request: Request, text: str) -> Polynomial:
         terms += [((term["id_tail"], term["id_head"]), term["coeff"]) for term in document["quadratic_terms"]]
         strangers = {variable for term, _ in terms for variable in term}.difference(variables)
     if strangers:
-        raise request.error(f"a term has the variable {strangers.pop()!r}, which variable_ids does not list")
+        raise file.error(f"a term has the variable {strangers.pop()!r}, which variable_ids does not list")
     for pair, _ in terms:
         if kind == "ising" and len(pair) == 2 and pair[0] == pair[1]:
-            raise request.error(f"a quadratic term joins the spin {pair[0]!r} to itself")
+            raise file.error(f"a quadratic term joins the spin {pair[0]!r} to itself")
     for number in (scale, *(coefficient for _, coefficient in terms)):
         if not is_real(number) or abs(number) > 1e300:
-            raise request.error(f"expected a finite number as scale, offset or coeff, found {number!r:.40}")
+            raise file.error(f"expected a finite number as scale, offset or coeff, found {number!r:.40}")
     if scale != 1 or offset != 0:
-        request.notices.append(f"the objective includes the file's scale, {scale}, and its offset, {offset}")
-    return model_polynomial(request, kind, variables, [(term, scale * value) for term, value in terms])
+        file.notices.append(f"the objective includes the file's scale, {scale}, and its offset, {offset}")
+    return model_polynomial(file, kind, variables, [(term, scale * value) for term, value in terms])
 
 
 def _number(word: str) -> int | float:

@@ -7,16 +7,16 @@ from typing import Any
 
 from borealis_mpi.formats.documents.libraries import library, parsing
 from borealis_mpi.formats.documents.objectives import NO_CONSTRAINTS, Term, json_object, model_polynomial
-from borealis_mpi.formats.request import Request
+from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.problems.kinds import KIND_OF_VARTYPE
 from borealis_mpi.problems.polynomial import Polynomial
 
 
-def read_bqm_json(request: Request, text: str) -> Polynomial:
+def read_bqm_json(file: InputFile, text: str) -> Polynomial:
     """What `to_serializable` returns, as JSON."""
-    dimod = library("dimod", request, "dimod's JSON")
-    document = json_object(request, text)
-    with parsing(request, "dimod JSON"):
+    dimod = library("dimod", file, "dimod's JSON")
+    document = json_object(file, text)
+    with parsing(file, "dimod JSON"):
         # dimod's compiled code trusts these arrays.
         size, ends = len(document["variable_labels"]), document["quadratic_head"] + document["quadratic_tail"]
         if len(document["linear_biases"]) != size or not all(end in range(size) for end in ends):
@@ -29,24 +29,24 @@ def read_bqm_json(request: Request, text: str) -> Polynomial:
         # dimod keeps doubles, which would round such a whole number.
         is_rounded = any(isinstance(bias, int) and bias != float(bias) for bias in biases)
         terms = list(zip(products, biases, strict=True)) if is_rounded else None
-    return _binary_model(request, model, terms)
+    return _binary_model(file, model, terms)
 
 
-def read_bqm_file(request: Request, data: bytes) -> Polynomial:
+def read_bqm_file(file: InputFile, data: bytes) -> Polynomial:
     """What `to_file` writes, for a binary, a quadratic or a constrained model."""
-    dimod = library("dimod", request, "a dimod model")
+    dimod = library("dimod", file, "a dimod model")
     owners = {
         b"DIMODB": "BinaryQuadraticModel",
         b"DIMODQ": "QuadraticModel",
         b"DIMODC": "ConstrainedQuadraticModel",
     }
-    with parsing(request, "as a dimod model"):
+    with parsing(file, "as a dimod model"):
         model = getattr(dimod, owners[data[:6]]).from_file(io.BytesIO(data))
     if isinstance(model, dimod.BinaryQuadraticModel):
-        return _binary_model(request, model)
+        return _binary_model(file, model)
     if getattr(model, "constraints", None):
-        raise request.error(NO_CONSTRAINTS)
-    return _general_model(request, model)
+        raise file.error(NO_CONSTRAINTS)
+    return _general_model(file, model)
 
 
 def _terms(model: Any) -> list[Term]:
@@ -54,12 +54,12 @@ def _terms(model: Any) -> list[Term]:
     return [((), model.offset), *linear, *(((u, v), bias) for u, v, bias in model.iter_quadratic())]
 
 
-def _binary_model(request: Request, model: Any, terms: Sequence[Term] | None = None) -> Polynomial:
+def _binary_model(file: InputFile, model: Any, terms: Sequence[Term] | None = None) -> Polynomial:
     kind = KIND_OF_VARTYPE[model.vartype.name]
-    return model_polynomial(request, kind, list(model.variables), terms or _terms(model))
+    return model_polynomial(file, kind, list(model.variables), terms or _terms(model))
 
 
-def _general_model(request: Request, model: Any) -> Polynomial:
+def _general_model(file: InputFile, model: Any) -> Polynomial:
     """A model that may also have integer and real variables."""
     kinds, constants = set(), {}
     for variable in model.variables:
@@ -72,11 +72,11 @@ def _general_model(request: Request, model: Any) -> Polynomial:
         elif vartype == "REAL" and bounds[0] == bounds[1]:
             constants[variable] = bounds[0]
         elif vartype == "BINARY":
-            raise request.error(f"a bound fixes the variable {str(variable)!r}; {NO_CONSTRAINTS}")
+            raise file.error(f"a bound fixes the variable {str(variable)!r}; {NO_CONSTRAINTS}")
         else:
-            raise request.error(f"the variable {str(variable)!r} is {vartype.lower()}; all must be binary")
+            raise file.error(f"the variable {str(variable)!r} is {vartype.lower()}; all must be binary")
     if len(kinds) > 1:
-        raise request.error("the model mixes spins with 0/1 variables; change them all to one vartype")
+        raise file.error("the model mixes spins with 0/1 variables; change them all to one vartype")
     terms: list[Term] = [
         (
             [str(v) for v in term if v not in constants],
@@ -85,4 +85,4 @@ def _general_model(request: Request, model: Any) -> Polynomial:
         for term, bias in _terms(getattr(model, "objective", model))
     ]
     variables = [str(variable) for variable in model.variables if variable not in constants]
-    return model_polynomial(request, kinds.pop() if kinds else "qubo", variables, terms)
+    return model_polynomial(file, kinds.pop() if kinds else "qubo", variables, terms)

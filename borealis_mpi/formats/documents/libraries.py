@@ -7,20 +7,20 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
-from borealis_mpi.formats.request import Request
+from borealis_mpi.formats.input_file import InputFile
 
 
-def library(name: str, request: Request, format: str) -> Any:
+def library(name: str, file: InputFile, format: str) -> Any:
     """The module, which the extra of the same name installs."""
     try:
         return import_module(name)
     except ImportError:
         advice = f"install the {name} extra: pip install 'borealis-mpi[{name}]'"
-        raise request.error(f"reading {format} needs {name}; {advice}") from None
+        raise file.error(f"reading {format} needs {name}; {advice}") from None
 
 
 @contextmanager
-def parsing(request: Request, format: str) -> Iterator[None]:
+def parsing(file: InputFile, format: str) -> Iterator[None]:
     """Turn whatever a library raises on a damaged file into one message, with the line if it gives one."""
     try:
         with warnings.catch_warnings():
@@ -31,7 +31,7 @@ def parsing(request: Request, format: str) -> Iterator[None]:
         line = re.search(r"\bline (\d+)|\bat \((\d+), \d+\)", cause)
         place = f"line {line.group(1) or line.group(2)}: " if line else ""
         cause = " ".join(cause.split())[:200] or type(error).__name__
-        raise request.error(f"{place}is not valid {format}: {cause}") from None
+        raise file.error(f"{place}is not valid {format}: {cause}") from None
 
 
 def line_at(text: str, position: int) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from borealis_mpi.formats.request import Request
+from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.problems.inputs.values import labels_from_text, real_numbers, row_offsets
 from borealis_mpi.problems.polynomial import Polynomial
 
@@ -16,31 +16,31 @@ Term = tuple[Sequence[Hashable], Any]  # variables and a coefficient
 
 
 def model_polynomial(
-    request: Request, kind: str, variables: Sequence[Hashable], terms: Sequence[Term], maximize: bool = False
+    file: InputFile, kind: str, variables: Sequence[Hashable], terms: Sequence[Term], maximize: bool = False
 ) -> Polynomial:
     """The model's own kind is the only one that the user may ask for."""
-    request.choose_kind(f"a model of {'spins' if kind == 'ising' else '0/1 variables'}", [kind], kind)
+    file.choose_kind(f"a model of {'spins' if kind == 'ising' else '0/1 variables'}", [kind], kind)
     position = {variable: index for index, variable in enumerate(variables)}
-    with request.blamed():
+    with file.blamed():
         coefficients = real_numbers([coefficient for _, coefficient in terms], "coefficient")
         labels = labels_from_text(variables)
     if coefficients.dtype.kind == "f":
         for place in np.flatnonzero(abs(coefficients) >= 2**53).tolist():
             if (given := terms[place][1]) != float(given):
-                request.notices.append(f"not all coefficients are whole, so {given} is rounded to a double")
+                file.notices.append(f"not all coefficients are whole, so {given} is rounded to a double")
                 break
     rows = [term for (term, _), coefficient in zip(terms, coefficients, strict=True) if coefficient]
     positions = np.array([position[variable] for term in rows for variable in term], np.int64)
     return Polynomial(kind, labels, row_offsets(rows), positions, coefficients[coefficients != 0], maximize)
 
 
-def json_object(request: Request, text: str, parse_float: Callable[[str], Any] = float) -> dict[str, Any]:
+def json_object(file: InputFile, text: str, parse_float: Callable[[str], Any] = float) -> dict[str, Any]:
     try:
         document = json.loads(text, parse_float=parse_float)
     except json.JSONDecodeError as error:
-        raise request.error(f"line {error.lineno}: is not valid JSON: {error.msg}") from None
+        raise file.error(f"line {error.lineno}: is not valid JSON: {error.msg}") from None
     except (ValueError, RecursionError) as error:
-        raise request.error(f"is not valid JSON: {error}") from None
+        raise file.error(f"is not valid JSON: {error}") from None
     if not isinstance(document, dict):
-        raise request.error("holds no JSON object")
+        raise file.error("holds no JSON object")
     return document

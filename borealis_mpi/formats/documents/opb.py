@@ -6,8 +6,8 @@ from itertools import combinations
 
 from borealis_mpi.formats.documents.libraries import line_at
 from borealis_mpi.formats.documents.objectives import NO_CONSTRAINTS, Term, model_polynomial
+from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.registry import OPB_COMMENT
-from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.tokens import is_number, quoted, real_number, whole_number
 from borealis_mpi.problems.base import Number
 from borealis_mpi.problems.limits import MAX_VARIABLES, check_limit
@@ -25,7 +25,7 @@ _MAX_EXPANSION = 5_000_000  # a product with k negations becomes 2^k terms
 Product = tuple[Number, list[str]]  # a coefficient and literals
 
 
-def read_opb(request: Request, text: str) -> Polynomial:
+def read_opb(file: InputFile, text: str) -> Polynomial:
     """The variables x1, x2, ... have the labels 1, 2, ..., as in a file of clauses."""
     stated_size = re.search(r"#variable=\s*([0-9]{1,18})", text[:1000])
     promised = re.search(r"#constraint=\s*([1-9][0-9]*)", text[:1000])
@@ -33,36 +33,34 @@ def read_opb(request: Request, text: str) -> Polynomial:
     objective = _OBJECTIVE.match(text)
     end = objective.end() if objective else len(text) - len(text.lstrip())
     if end < len(text):
-        raise request.error(
-            f"line {line_at(text, end)}: only an OPB file's objective is read; {NO_CONSTRAINTS}"
-        )
+        raise file.error(f"line {line_at(text, end)}: only an OPB file's objective is read; {NO_CONSTRAINTS}")
     if objective is None:
-        raise request.error("an OPB file needs an objective, `min: ... ;`")
+        raise file.error("an OPB file needs an objective, `min: ... ;`")
     if not objective.group(3):
-        raise request.error(f"line {line_at(text, len(text.rstrip()))}: the objective does not end with ;")
-    if promised and not request.accept_short:
-        raise request.error(
+        raise file.error(f"line {line_at(text, len(text.rstrip()))}: the objective does not end with ;")
+    if promised and not file.accept_short:
+        raise file.error(
             f"line 1: the header promises {promised.group(1)} constraints; is the file cut short?"
         )
 
-    products = _products(request, text, *objective.span(2))
+    products = _products(file, text, *objective.span(2))
     expansion = sum(2 ** "".join(literals).count("~") - 1 for _, literals in products)
-    check_limit(min(expansion, 10**18), _MAX_EXPANSION, "terms from multiplying out negations", request.name)
+    check_limit(min(expansion, 10**18), _MAX_EXPANSION, "terms from multiplying out negations", file.name)
     names = list(dict.fromkeys(literal.lstrip("~") for _, literals in products for literal in literals))
     variables: list[Hashable] = list(names)
     label_of: dict[str, Hashable] = dict(zip(names, names, strict=True))
     if all(map(_NUMBERED.fullmatch, names)):
         numbers = {name: int(name[1:]) for name in names}
         size = int(stated_size.group(1)) if stated_size else 0
-        check_limit(size, MAX_VARIABLES, "variables", request.name)
+        check_limit(size, MAX_VARIABLES, "variables", file.name)
         # Files that skip numbers count only the variables that they use.
         unused = range(1, size + 1) if max(numbers.values(), default=0) <= size else ()
         variables, label_of = [*sorted({*numbers.values(), *unused})], dict(numbers)
     terms = [term for product in products for term in _multiplied_out(product, label_of)]
-    return model_polynomial(request, "qubo", variables, terms, objective.group(1).lower() == "max")
+    return model_polynomial(file, "qubo", variables, terms, objective.group(1).lower() == "max")
 
 
-def _products(request: Request, text: str, start: int, end: int) -> list[Product]:
+def _products(file: InputFile, text: str, start: int, end: int) -> list[Product]:
     products: list[Product] = []
     for token in _TOKEN.finditer(text, start, end):
         word = "".join(token.group().split())
@@ -73,7 +71,7 @@ def _products(request: Request, text: str, start: int, end: int) -> list[Product
             products.append((real_number(word) if whole is None else whole, []))
         else:
             cause = f"expected a coefficient and then its literals, found {quoted(word)}"
-            raise request.error(f"line {line_at(text, token.start())}: {cause}")
+            raise file.error(f"line {line_at(text, token.start())}: {cause}")
     return products
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.documents.libraries import library, parsing
 from borealis_mpi.formats.documents.networks import network_problem
-from borealis_mpi.formats.request import Request
+from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.text.tokens import is_number, quoted, real_number
 from borealis_mpi.problems.graph import GraphProblem
 from borealis_mpi.problems.limits import MAX_VARIABLES, check_limit
@@ -20,18 +20,18 @@ _VERTEX = re.compile(r'\S+\s*(?:"([^"]*)"|(\S*))(.*)')
 _VERTEX_WEIGHT = re.compile(r'\sweight\s+"?([^\s"]+)', re.IGNORECASE)
 
 
-def read_pajek(request: Request, text: str) -> GraphProblem:
+def read_pajek(file: InputFile, text: str) -> GraphProblem:
     """The vertices go by their labels if each has its own, and otherwise by their numbers."""
-    networkx = library("networkx", request, "Pajek")
+    networkx = library("networkx", file, "Pajek")
     size, matrix_row, section = None, 0, ""
     labels: dict[int, str] = {}
     weights: dict[str, str] = {}
     arcs: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
-        words, place = line.split(), f"{request.name}: line {number}"
+        words, place = line.split(), f"{file.name}: line {number}"
         if not words or words[0].startswith(("%", "#")):
             continue
-        with request.blamed(place):
+        with file.blamed(place):
             if words[0].startswith("*"):
                 section, matrix_row = words[0].lower(), 0
                 size = _size_after(words, size)
@@ -45,14 +45,14 @@ def read_pajek(request: Request, text: str) -> GraphProblem:
                 matrix_row += 1
                 arcs += _arcs(section, words, size, matrix_row)
     if size is None:
-        raise request.error("a Pajek network needs a line `*Vertices N`")
+        raise file.error("a Pajek network needs a line `*Vertices N`")
     vertices = range(1, size + 1)
-    with parsing(request, "Pajek"):
+    with parsing(file, "Pajek"):
         graph = networkx.parse_pajek([f"*vertices {size}", *(f"{v} {v}" for v in vertices), "*arcs", *arcs])
     if all(weight is None for *_, weight in graph.edges(data="weight")):
         graph = networkx.DiGraph(graph)  # a pair that is listed again counts once, as in an edge list
     networkx.set_node_attributes(graph, weights, "weight")
-    return network_problem(request, graph, [labels.get(vertex, vertex) for vertex in vertices])
+    return network_problem(file, graph, [labels.get(vertex, vertex) for vertex in vertices])
 
 
 def _size_after(words: list[str], size: int | None) -> int | None:

@@ -3,8 +3,8 @@
 import re
 
 from borealis_mpi.formats.documents.neighbours import is_adjlist, lgl_by_shape
+from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.registry import FORMATS, LP_START, format_by_suffix
-from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.detect import suffix_of
 
 _HEAD = 65_536  # characters
@@ -79,7 +79,7 @@ _WCSP_HEAD = re.compile(
 _COMMENTS = re.compile(r"\s*+(?:(?:#|%|//).*\n\s*+)*+")
 
 
-def document_format(text: str, request: Request) -> str | None:
+def document_format(text: str, file: InputFile) -> str | None:
     """The format of a document that is read; None for a text of rows; an error for any other."""
     head = text[:_HEAD]
     body = _COMMENTS.sub("", head, count=1)
@@ -87,20 +87,20 @@ def document_format(text: str, request: Request) -> str | None:
     for known, format in FORMATS.items():
         if format.start and re.match(format.start, body, flags):
             return known
-    suffix = suffix_of(request.name)
+    suffix = suffix_of(file.name)
     if suffix in (".lp", ".opb") and re.match(rf"[\\*]|{LP_START}\b", body, flags):
         return suffix[1:]
     by_content = next((name for name, (start, _) in _NOT_READ.items() if re.match(start, body, flags)), None)
     if name := _NOT_READ_BY_SUFFIX.get(suffix) or by_content or _by_counts(body, text):
         advice = _BARE_NUMBERS.get(name) or _NOT_READ[name][1]
-        raise request.error(f"the {name} format is not read; {advice}")
+        raise file.error(f"the {name} format is not read; {advice}")
     if suffix == ".lp" and re.search(rf"^\s?{LP_START}\b", body, flags):
         return "lp"  # whose reader names what stands before that
     if suffix == ".tgf" and "\n#" in text:
-        raise request.error(f"the Trivial Graph Format is not read; {_AS_GRAPH}")
+        raise file.error(f"the Trivial Graph Format is not read; {_AS_GRAPH}")
     if is_adjlist(head):
         return "adjlist"
-    return format_by_suffix(suffix, is_document=True) or lgl_by_shape(head, request)
+    return format_by_suffix(suffix, is_document=True) or lgl_by_shape(head, file)
 
 
 def _by_counts(body: str, text: str) -> str | None:

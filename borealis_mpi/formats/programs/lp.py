@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal, localcontext
 
+from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.programs.lp_text import (
     END,
     NAME_NEVER_STARTS,
@@ -22,7 +23,6 @@ from borealis_mpi.formats.programs.program import (
     Variable,
 )
 from borealis_mpi.formats.programs.unconstrained import polynomial_of
-from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.tokens import is_number, quoted
 from borealis_mpi.problems.polynomial import Polynomial
 
@@ -47,22 +47,22 @@ _DECLARED_NAME = re.compile(r"(?:\[[^\[\]]*\]|[^:])*+")
 Limits = list[Exact | None]  # a lower and an upper one
 
 
-def read_lp(request: Request, text: str) -> Polynomial:
-    return polynomial_of(request, parse_lp(request, text))
+def read_lp(file: InputFile, text: str) -> Polynomial:
+    return polynomial_of(file, parse_lp(file, text))
 
 
-def parse_lp(request: Request, text: str) -> Program:
+def parse_lp(file: InputFile, text: str) -> Program:
     """Variables are numbered by their first use in the objective, the rows, the bounds and the types."""
-    objective, *sections = sections_of(request, text)
+    objective, *sections = sections_of(file, text)
     if re.match(r"\s*multi-objectives?\s", objective.text, re.IGNORECASE):
-        raise request.error(f"line {objective.line}: several objectives are not supported")
+        raise file.error(f"line {objective.line}: several objectives are not supported")
     for kind, line, body in sections:
         if kind in _NOT_SOLVED and (words := body.split(None, 1)):
-            raise request.error(
+            raise file.error(
                 f"line {line}: {_NOT_SOLVED[kind]} are not supported, and the file has {quoted(words[0])}"
             )
-    integers, binaries = (_declared(request, sections, kind) for kind in ("integer", "binary"))
-    parser = _Parser(request, integers.keys() | binaries.keys())
+    integers, binaries = (_declared(file, sections, kind) for kind in ("integer", "binary"))
+    parser = _Parser(file, integers.keys() | binaries.keys())
     with localcontext(UNROUNDED):
         parser.read_objective(objective)
         for kind, read in (("rows", parser.read_rows), ("bounds", parser.read_bounds)):
@@ -75,14 +75,14 @@ def parse_lp(request: Request, text: str) -> Program:
     return parser.program
 
 
-def _declared(request: Request, sections: list[Section], kind: str) -> dict[str, int]:
+def _declared(file: InputFile, sections: list[Section], kind: str) -> dict[str, int]:
     """The names in the lists of one type, with their lines."""
     names: dict[str, int] = {}
     for section in (each for each in sections if each.kind == kind):
         for line, text in enumerate(section.text.split("\n"), section.line):
             for word in text.split():
                 if word[0] in NAME_NEVER_STARTS or not _DECLARED_NAME.fullmatch(word):
-                    raise request.error(f"line {line}: expected a variable's name, found {quoted(word)}")
+                    raise file.error(f"line {line}: expected a variable's name, found {quoted(word)}")
                 names.setdefault(word, line)
     return names
 
@@ -90,9 +90,9 @@ def _declared(request: Request, sections: list[Section], kind: str) -> dict[str,
 class _Parser:
     """Each private method takes the place of a token, and returns the place after what it has read."""
 
-    def __init__(self, request: Request, declared: set[str]) -> None:
+    def __init__(self, file: InputFile, declared: set[str]) -> None:
         self.program = Program()
-        self._request, self._declared, self._splitter = request, declared, Splitter(declared)
+        self._request, self._declared, self._splitter = file, declared, Splitter(declared)
         self._positions: dict[str, int] = {}
         self._numbers: dict[str, Exact] = {}
 

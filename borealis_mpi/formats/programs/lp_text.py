@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.documents.libraries import line_at
+from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.registry import LP_COMMENT
-from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.tokens import quoted
 
 NUMBER_STARTS = frozenset("0123456789.")
@@ -48,12 +48,12 @@ class Section(NamedTuple):
     text: str
 
 
-def sections_of(request: Request, text: str) -> list[Section]:
+def sections_of(file: InputFile, text: str) -> list[Section]:
     """The first is the objective, whose kind is min or max."""
     text = LP_COMMENT.sub("", text).replace("\u2212", "-")
     if not (sense := _SENSE.match(text)):
         line = line_at(text, len(text) - len(text.lstrip()))
-        raise request.error(f"line {line}: an LP file must begin with Minimize or Maximize")
+        raise file.error(f"line {line}: an LP file must begin with Minimize or Maximize")
     text, start = (text, sense.end()) if sense[1] else (" " + text, 0)
     sections, kind, line = [], (sense[1] or "min").lower(), line_at(text, start)
     for heading in _headings(text, start):
@@ -62,10 +62,10 @@ def sections_of(request: Request, text: str) -> list[Section]:
         kind, start = str(heading.lastgroup), heading.end()
         if kind == "end":
             if rest := text[start:].lstrip():
-                raise request.error(f"line {line_at(text, len(text) - len(rest))}: text follows End")
+                raise file.error(f"line {line_at(text, len(text) - len(rest))}: text follows End")
             return sections
     last_line = line_at(text, len(text.rstrip()))
-    raise request.error(f"line {last_line}: End is missing; is the LP file cut short?")
+    raise file.error(f"line {last_line}: End is missing; is the LP file cut short?")
 
 
 def _headings(text: str, start: int) -> list[re.Match[str]]:
@@ -103,8 +103,8 @@ class Splitter(dict[str, list[str]]):
 
 
 class SectionTokens:
-    def __init__(self, request: Request, section: Section, splitter: Splitter) -> None:
-        self._request, self._first_line = request, section.line
+    def __init__(self, file: InputFile, section: Section, splitter: Splitter) -> None:
+        self._request, self._first_line = file, section.line
         self.tokens: list[str] = []
         self._line_ends = []
         for line in section.text.rstrip().split("\n"):

@@ -9,8 +9,8 @@ import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.documents.objectives import NO_CONSTRAINTS, model_polynomial
+from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.programs.program import INFINITY, UNROUNDED, Exact, Expression, Program, Variable
-from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.tokens import quoted
 from borealis_mpi.problems.polynomial import Polynomial
 
@@ -33,46 +33,46 @@ class BoundedPolynomial(Polynomial):
         return super().with_fixed(np.where(fixed == 0, self._stated, fixed))
 
 
-def polynomial_of(request: Request, program: Program) -> Polynomial:
+def polynomial_of(file: InputFile, program: Program) -> Polynomial:
     """Any other program is refused. A variable with one value is a constant, unless it is a 0/1 variable."""
     labels, signs, constants = [], [], {}
     for position, (variable, (lower, upper)) in enumerate(
-        zip(program.variables, _ranges(request, program), strict=True)
+        zip(program.variables, _ranges(file, program), strict=True)
     ):
         place = f"line {variable.line}: the variable {quoted(variable.name)}"
         if lower > upper:
-            raise request.error(f"{place} has no value that its type, its bounds and its rows allow")
+            raise file.error(f"{place} has no value that its type, its bounds and its rows allow")
         if variable.type != "continuous" and lower >= 0 and upper <= 1:
             labels.append(variable.name)
             signs.append(int(lower + upper) - 1)
         elif lower == upper and (value := _as_decimal(lower)) is not None:
             constants[position] = value  # how Gurobi, Pyomo and PuLP write an offset
         elif variable.type == "continuous":
-            raise request.error(f"{place} is continuous; all must be binary, and listed under Binary")
+            raise file.error(f"{place} is continuous; all must be binary, and listed under Binary")
         else:
-            raise request.error(f"{place} is a general integer, from {lower} to {upper}; all must be binary")
+            raise file.error(f"{place} is a general integer, from {lower} to {upper}; all must be binary")
     names = [variable.name for variable in program.variables]
     terms = []
     with localcontext(UNROUNDED):
         for product, value in _in_order(program):
             factor = math.prod(constants[each] for each in product if each in constants) if constants else 1
             terms.append(([names[each] for each in product[::-1] if each not in constants], value * factor))
-    whole = model_polynomial(request, "qubo", labels, terms, program.maximize)
+    whole = model_polynomial(file, "qubo", labels, terms, program.maximize)
     return BoundedPolynomial(
         whole, np.array(signs, np.int8), {names[position]: value for position, value in constants.items()}
     )
 
 
-def _ranges(request: Request, program: Program) -> list[Range]:
+def _ranges(file: InputFile, program: Program) -> list[Range]:
     """The least and the greatest value of each variable, by its bounds and its rows."""
     ranges = [(_rational(variable.lower), _rational(variable.upper)) for variable in program.variables]
     for row in program.rows:
         terms = [(product, value) for product, value in row.terms.items() if value]
         which = f"the row {quoted(row.name)}" if row.name else "this row"
         if len(terms) > 1 or (terms and len(terms[0][0]) > 1):
-            raise request.error(f"line {row.line}: {NO_CONSTRAINTS} ({which} is the first)")
+            raise file.error(f"line {row.line}: {NO_CONSTRAINTS} ({which} is the first)")
         if row.lower > row.upper or (not terms and not row.lower <= 0 <= row.upper):
-            raise request.error(f"line {row.line}: {which} can never hold")
+            raise file.error(f"line {row.line}: {which} can never hold")
         for (position,), value in terms:
             lower, upper = sorted(_divided(limit, value) for limit in (row.lower, row.upper))
             ranges[position] = max(lower, ranges[position][0]), min(upper, ranges[position][1])

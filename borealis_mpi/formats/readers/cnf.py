@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import Source, header_sizes
 from borealis_mpi.formats.text.tokens import Tokens
 from borealis_mpi.problems.formula import Formula
@@ -58,7 +58,7 @@ def _read(source: Source, weighted: bool) -> Formula:
     return new_problem(kind, size, offsets, literals, weights, hard, xor)
 
 
-def _without_satlib_trailer(source: Source, rows: Rows) -> Rows:
+def _without_satlib_trailer(source: Source, rows: TokenLines) -> TokenLines:
     """SATLIB's files end with a line "%" and a line "0"."""
     comments = source.comments
     if len(rows) and len(comments) and comments.words(-1) == ["%"] and rows.words(-1) == ["0"]:
@@ -68,7 +68,7 @@ def _without_satlib_trailer(source: Source, rows: Rows) -> Rows:
     return rows
 
 
-def _without_xor_marks(rows: Rows, weighted: bool) -> tuple[np.ndarray, np.ndarray]:
+def _without_xor_marks(rows: TokenLines, weighted: bool) -> tuple[np.ndarray, np.ndarray]:
     """The tokens other than a lone x, and the tokens that are or began with an x."""
     tokens, stream = rows.tokens, rows.flat()
     words = stream[~tokens.is_integer[stream]]
@@ -104,7 +104,7 @@ def _clause_ends(tokens: Tokens, stream: np.ndarray, weighted: bool) -> np.ndarr
     return is_end
 
 
-def _require_clause_per_line(rows: Rows, stream: np.ndarray, is_end: np.ndarray) -> None:
+def _require_clause_per_line(rows: TokenLines, stream: np.ndarray, is_end: np.ndarray) -> None:
     """With no count to check, a lost 0 would turn the next weight into a literal unnoticed."""
     last = rows.last[:-1]
     cause = "the clause does not end with 0"
@@ -123,7 +123,7 @@ def _literals(tokens: Tokens, places: np.ndarray, size: int | None) -> np.ndarra
     return literals
 
 
-def _weights(header: Rows, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _weights(header: TokenLines, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     tokens = header.tokens
     hard = tokens.are_letter(places, "h")
     numbered = places[~hard]

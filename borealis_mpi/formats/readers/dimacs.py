@@ -4,7 +4,7 @@ import numpy as np
 
 from borealis_mpi.formats.readers.edges import build_graph, numbered
 from borealis_mpi.formats.readers.p_lines import split_graph_header
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import Source, positions
 from borealis_mpi.problems.graph import GraphProblem
 from borealis_mpi.problems.inputs.listing import Listing
@@ -30,7 +30,7 @@ def read_dimacs(source: Source) -> GraphProblem:
     return build_graph(source, Listing(numbered(size), edges, edge_weights, vertex_weights))
 
 
-def _vertex_weights(rows: Rows, size: int) -> np.ndarray:
+def _vertex_weights(rows: TokenLines, size: int) -> np.ndarray:
     rows.require_width((3,), "n, a vertex and its weight")
     vertices = positions(rows, rows.first + 1, size, "vertex")
     given = rows.tokens.numbers(rows.last, "a vertex weight")

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from borealis_mpi.formats.readers.labels import is_numeric_id
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import MAX_TITLE_ROWS, Source, count_titles
 from borealis_mpi.formats.text.table import (
     Table,
@@ -46,7 +46,7 @@ def numbered_table(source: Source) -> Table | None:
     return Table(data, names)
 
 
-def _refuse_empty_cells(data: Rows) -> None:
+def _refuse_empty_cells(data: TokenLines) -> None:
     """Words alone do not show which cell of a row is empty."""
     tabs = data.text(0).count("\t")
     if not tabs or (data.widths == tabs + 1).all():
@@ -59,7 +59,7 @@ def _refuse_empty_cells(data: Rows) -> None:
             raise data.error(row, "a vertex is missing")
 
 
-def _begin_with_numbers(source: Source, data: Rows) -> bool:
+def _begin_with_numbers(source: Source, data: TokenLines) -> bool:
     if not len(data):
         return False
     tokens = data.tokens
@@ -101,7 +101,7 @@ def named_table(source: Source) -> Table:
     return Table.split(source.skip_titles(rows, headings), names, lines[headings:], separator)
 
 
-def with_hashtag_rows(source: Source) -> Rows:
+def with_hashtag_rows(source: Source) -> TokenLines:
     """The rows, and those comments that are rows beginning with a name such as #cats."""
     rows, comments = source.rows, source.comments
     if not len(rows) or not len(comments):
@@ -117,11 +117,11 @@ def with_hashtag_rows(source: Source) -> Rows:
         bool(_HASHTAG.match(line.lstrip())) and len(line.split(separator)) == width
         for line in lines_of(comments)
     ]
-    every = Rows.of(rows.tokens)
+    every = TokenLines.of(rows.tokens)
     return every[np.isin(every.lines, np.append(rows.lines, comments.lines[is_data]))]
 
 
-def notice_skipped_comments(source: Source, rows: Rows, after_line: int) -> None:
+def notice_skipped_comments(source: Source, rows: TokenLines, after_line: int) -> None:
     """Among names, a line that begins with # may have been meant as data."""
     later = source.comments.lines[source.comments.lines > after_line]
     later = later[~np.isin(later, rows.lines)]
@@ -132,7 +132,7 @@ def notice_skipped_comments(source: Source, rows: Rows, after_line: int) -> None
 
 
 def _count_headings(
-    source: Source, rows: Rows, lines: list[str], separator: str | None
+    source: Source, rows: TokenLines, lines: list[str], separator: str | None
 ) -> tuple[int, list[str] | None]:
     """The number of rows before the first edge, and the names of the columns if they have any."""
     head = [split_cells(line, separator) for line in lines[: MAX_TITLE_ROWS + 1]]

@@ -5,9 +5,9 @@ import io
 import numpy as np
 
 from borealis_mpi.errors import InputError
+from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.readers.edges import build_graph
 from borealis_mpi.formats.readers.terms import quadratic, stated_kind
-from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.grid import TRUTH_VALUES, Grid, find_grid
 from borealis_mpi.formats.text.source import Source, count_titles
 from borealis_mpi.formats.text.table import numbers_on_lines
@@ -47,27 +47,27 @@ def read_matrix(source: Source) -> Problem:
     return matrix_problem(source, labels, matrix)
 
 
-def read_npy(request: Request, data: bytes) -> Problem:
+def read_npy(file: InputFile, data: bytes) -> Problem:
     """The variables count from 0."""
     try:
         matrix = np.load(io.BytesIO(data), allow_pickle=False)
     except Exception as error:  # a damaged header fails in many ways
-        raise request.error(f"is not a .npy file of numbers, or is damaged ({error})") from None
-    return matrix_problem(request, None, matrix)
+        raise file.error(f"is not a .npy file of numbers, or is damaged ({error})") from None
+    return matrix_problem(file, None, matrix)
 
 
-def matrix_problem(request: Request, labels: np.ndarray | None, matrix: np.ndarray) -> Problem:
+def matrix_problem(file: InputFile, labels: np.ndarray | None, matrix: np.ndarray) -> Problem:
     """The quadratic form in which every entry is a term, or the graph with this adjacency matrix."""
-    with request.blamed():
+    with file.blamed():
         entries = entries_of(matrix)
     labels = np.arange(entries.size, dtype=np.int64) if labels is None else labels
     default = DEFAULT_GRAPH_KIND if (entries.values == 1).all() else None
-    kind = request.choose_kind("a matrix", kinds_of("terms", "graph"), default)
+    kind = file.choose_kind("a matrix", kinds_of("terms", "graph"), default)
     if kind in kinds_of("terms"):
-        return quadratic(request, labels, entries.pairs, entries.values)
-    with request.blamed():
-        listing = adjacency(labels, entries, kind, request.notices)
-    return build_graph(request, listing)
+        return quadratic(file, labels, entries.pairs, entries.values)
+    with file.blamed():
+        listing = adjacency(labels, entries, kind, file.notices)
+    return build_graph(file, listing)
 
 
 def _numbers(source: Source, grid: Grid) -> np.ndarray:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from borealis_mpi.formats.readers.edges import build_graph, numbered
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import Source, header_sizes, positions
 from borealis_mpi.problems.graph import GraphProblem
 from borealis_mpi.problems.inputs.listing import Listing
@@ -54,7 +54,7 @@ def read_metis(source: Source) -> GraphProblem:
     return build_graph(source, Listing(numbered(size), edges[once], edge_weights[once], vertex_weights))
 
 
-def fits_metis(rows: Rows) -> bool:
+def fits_metis(rows: TokenLines) -> bool:
     """Whether the first row, taken as a METIS header, predicts the number of values after it."""
     if len(rows) < 2 or rows.widths[0] not in (2, 3, 4) or not rows.tokens.is_integer[rows[:1].flat()].all():
         return False
@@ -65,7 +65,7 @@ def fits_metis(rows: Rows) -> bool:
     return len(rows) - 1 <= size and int(rows.widths[1:].sum()) == size * layout[0] + 2 * edges * layout[2]
 
 
-def _layout(header: Rows) -> tuple[int, bool, int] | None:
+def _layout(header: TokenLines) -> tuple[int, bool, int] | None:
     """Values before a line's neighbours; whether the last of those is a weight; values a neighbour."""
     extra = header.tokens.integers(header.flat()[2:], "a METIS header").tolist()
     flags = extra[0] if extra else 0
@@ -75,7 +75,7 @@ def _layout(header: Rows) -> tuple[int, bool, int] | None:
     return flags // 100 + has_vertex_weights, bool(has_vertex_weights), 1 + flags % 10
 
 
-def _vertex_of_each_row(source: Source, header: Rows, rows: Rows, size: int) -> np.ndarray:
+def _vertex_of_each_row(source: Source, header: TokenLines, rows: TokenLines, size: int) -> np.ndarray:
     # With a filled line for every vertex, blank lines can only be spacing.
     if len(rows) >= size:
         return np.arange(len(rows))
@@ -89,7 +89,7 @@ def _vertex_of_each_row(source: Source, header: Rows, rows: Rows, size: int) -> 
     return rows.lines - header.lines[0] - 1 - np.searchsorted(comment_lines, rows.lines)
 
 
-def _asymmetry(rows: Rows, edges: np.ndarray, weights: np.ndarray, places: np.ndarray) -> Exception:
+def _asymmetry(rows: TokenLines, edges: np.ndarray, weights: np.ndarray, places: np.ndarray) -> Exception:
     entries = list(zip(*edges.T.tolist(), weights.tolist(), strict=True))
     known = set(entries)
     at = next((i for i, (u, v, weight) in enumerate(entries) if (v, u, weight) not in known), 0)

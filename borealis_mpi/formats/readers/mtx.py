@@ -7,7 +7,7 @@ import numpy as np
 from borealis_mpi.formats.readers.edges import build_graph, numbered
 from borealis_mpi.formats.readers.matrix import matrix_problem
 from borealis_mpi.formats.readers.terms import quadratic
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import Source, header_sizes, positions
 from borealis_mpi.formats.text.tokens import whole_number
 from borealis_mpi.problems.base import Problem
@@ -71,14 +71,14 @@ def _read_array(source: Source, is_symmetric: bool) -> Problem:
     return matrix_problem(source, numbered(size), matrix)
 
 
-def _side(header: Rows, start: int) -> int:
+def _side(header: TokenLines, start: int) -> int:
     size, columns = header_sizes(header, start, "rows", "columns")
     if size != columns:
         raise header.error(0, f"the matrix has {size} rows and {columns} columns; it must be square")
     return size
 
 
-def _split_at_sizes(source: Source) -> tuple[Rows, Rows]:
+def _split_at_sizes(source: Source) -> tuple[TokenLines, TokenLines]:
     rows = source.skip_titles(source.rows)
     # The Network Repository hides the sizes in the last comment before the entries.
     comment = source.comments[source.comments.lines < (rows.lines[0] if len(rows) else np.inf)][-1:]

@@ -1,7 +1,7 @@
 """What the word on a DIMACS or PACE `p` line says about the file."""
 
 from borealis_mpi.formats.registry import FORMATS
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import Source, header_sizes
 from borealis_mpi.problems.kinds import DEFAULT_GRAPH_KIND
 
@@ -26,7 +26,7 @@ _OTHER_LAYOUTS = {
 }
 
 
-def format_of_p_line(rows: Rows) -> str:
+def format_of_p_line(rows: TokenLines) -> str:
     """The format of the rows, which begin with the p line."""
     word = _known_word(rows)
     for name, format in FORMATS.items():
@@ -39,7 +39,7 @@ def format_of_p_line(rows: Rows) -> str:
     return "pace" if word == "td" else "dimacs"
 
 
-def split_graph_header(source: Source, missing: str) -> tuple[Rows, Rows, int, int]:
+def split_graph_header(source: Source, missing: str) -> tuple[TokenLines, TokenLines, int, int]:
     """The p line, the other rows, and its vertex and edge counts. `missing` is the error without one."""
     header, rows = source.split_at_p_line()
     if not len(header):
@@ -49,7 +49,7 @@ def split_graph_header(source: Source, missing: str) -> tuple[Rows, Rows, int, i
     return header, rows, size, promised
 
 
-def _check_graph_header(source: Source, header: Rows) -> None:
+def _check_graph_header(source: Source, header: TokenLines) -> None:
     """Say so if the graph was posed for a problem that is not solved here."""
     word = _known_word(header)
     if word in _GRAPHS_FOR_OTHER_PROBLEMS:
@@ -59,7 +59,7 @@ def _check_graph_header(source: Source, header: Rows) -> None:
         )
 
 
-def _known_word(rows: Rows) -> str:
+def _known_word(rows: TokenLines) -> str:
     word = rows.words(0)[1].lower()
     if word in _OTHER_LAYOUTS:
         raise rows.error(0, f"'p {word}' is {_OTHER_LAYOUTS[word]} format, which is not read")

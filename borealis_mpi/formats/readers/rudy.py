@@ -4,7 +4,7 @@ import numpy as np
 
 from borealis_mpi.formats.readers.edges import build_graph, numbered
 from borealis_mpi.formats.readers.terms import quadratic
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import Source, header_sizes, positions
 from borealis_mpi.formats.text.tokens import is_number
 from borealis_mpi.problems.base import Problem
@@ -41,7 +41,7 @@ def read_biqmac(source: Source) -> Polynomial:
     return quadratic(source, labels, pairs, values, twice=not has_both_triangles)
 
 
-def stated_sizes(rows: Rows) -> tuple[int, int] | None:
+def stated_sizes(rows: TokenLines) -> tuple[int, int] | None:
     """The first row's two counts, if it has the shape of a header. A word may follow them."""
     if (
         not len(rows)
@@ -62,7 +62,7 @@ def _lacks_an_end(cells: list[str], below: list[str]) -> bool:
     return len(cells) == len(below) == 3 and all(below) and not all(cells[:2])
 
 
-def refuse_several_instances(rows: Rows) -> None:
+def refuse_several_instances(rows: TokenLines) -> None:
     """OR-Library joins instances in one file, after a line that counts them; people join them without."""
     start = first = int(len(rows) > 0 and rows.widths[0] == 1)
     count = 0
@@ -83,7 +83,7 @@ def refuse_several_instances(rows: Rows) -> None:
         raise rows.error(0, f"the file holds {count} instances; save each in its own file{other_reading}")
 
 
-def bounds_the_ids(entries: Rows, size: int) -> bool:
+def bounds_the_ids(entries: TokenLines, size: int) -> bool:
     """Whether the first two values of every row are whole numbers of at most `size`."""
     ids = entries.columns(0, 1)
     return bool(entries.tokens.is_integer[ids].all() and (entries.tokens.values[ids] <= size).all())

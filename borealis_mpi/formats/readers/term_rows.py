@@ -8,7 +8,7 @@ import numpy as np
 
 from borealis_mpi.formats.readers.edge_table import notice_skipped_comments, with_hashtag_rows
 from borealis_mpi.formats.readers.labels import labels_on_lines
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import MAX_TITLE_ROWS, Source
 from borealis_mpi.formats.text.table import (
     Table,
@@ -31,7 +31,7 @@ _NO_VARIABLE = re.compile(r"\W+|(?:offset|const|constant|scale|total)\W*|[(\[{].
 
 
 class ListedTerms(NamedTuple):
-    rows: Rows
+    rows: TokenLines
     degrees: np.ndarray
     labels: np.ndarray
     variables: np.ndarray  # positions in `labels`, term after term
@@ -50,7 +50,7 @@ def listed_terms(source: Source) -> ListedTerms:
     return _named_terms(source)
 
 
-def _numbered_terms(source: Source, rows: Rows) -> ListedTerms:
+def _numbered_terms(source: Source, rows: TokenLines) -> ListedTerms:
     data = source.skip_titles(rows)
     if len(rows) < len(source.rows):
         _refuse_names_among_numbers(source.rows)
@@ -72,7 +72,7 @@ def _numbered_terms(source: Source, rows: Rows) -> ListedTerms:
     return ListedTerms(data, degrees, *np.unique(ids, return_inverse=True), coefficients)
 
 
-def _refuse_names_among_numbers(rows: Rows) -> None:
+def _refuse_names_among_numbers(rows: TokenLines) -> None:
     """A term such as `cat 2 -1` would be skipped as a comment."""
     tokens = rows.tokens
     named = rows[tokens.begin_with(rows.first, "c") & ~tokens.are_letter(rows.first, "c") & (rows.widths > 2)]
@@ -81,7 +81,7 @@ def _refuse_names_among_numbers(rows: Rows) -> None:
             raise tokens.error(named.first[row], "expected an index, found {}")
 
 
-def _table(data: Rows, names: list[str]) -> Table | None:
+def _table(data: TokenLines, names: list[str]) -> Table | None:
     """None if a term has more variables than the heading names."""
     if (data.widths == len(names)).all():
         return Table(data, names)
@@ -90,13 +90,13 @@ def _table(data: Rows, names: list[str]) -> Table | None:
     return Table.split(data, names, lines, "\t") if fits else None
 
 
-def _heading(source: Source, data: Rows) -> str | None:
+def _heading(source: Source, data: TokenLines) -> str | None:
     """The last row above the data. One such as `col,row,value` is no comment, although it begins with c."""
     above = source.rows[: int(np.searchsorted(source.rows.lines, data.lines[0]))]
     return heading_among(above[~above.tokens.are_letter(above.first, "c")])
 
 
-def _refuse_unclear_coefficients(data: Rows, named_columns: int) -> None:
+def _refuse_unclear_coefficients(data: TokenLines, named_columns: int) -> None:
     """A term may have any length, so a table's faults would pass unseen."""
     for row in np.flatnonzero(data.widths < named_columns).tolist():
         if data.text(row).rstrip(" ").endswith("\t"):
@@ -129,7 +129,9 @@ def _from_columns(source: Source, table: Table, columns: Columns) -> ListedTerms
     return _from_words(source, table.rows, terms, table.numbers(columns.weight, _COEFFICIENT))
 
 
-def _from_words(source: Source, rows: Rows, terms: list[list[str]], coefficients: np.ndarray) -> ListedTerms:
+def _from_words(
+    source: Source, rows: TokenLines, terms: list[list[str]], coefficients: np.ndarray
+) -> ListedTerms:
     degrees, words = np.array(list(map(len, terms)), np.int64), [word for term in terms for word in term]
     labels, variables = labels_on_lines(source, words, np.repeat(rows.lines, degrees))
     return ListedTerms(rows, degrees, labels, variables, coefficients)
@@ -173,7 +175,7 @@ def _count_titles(head: list[list[str]]) -> int:
     return len(head) - 1 if head[-1] and is_number(head[-1][-1]) else 0
 
 
-def _refuse_unlikely_names(rows: Rows, terms: list[list[str]]) -> None:
+def _refuse_unlikely_names(rows: TokenLines, terms: list[list[str]]) -> None:
     """Without a heading, lines such as `h 1 0.5` or `offset 3` would pass for terms."""
     names = {word for term in terms for word in term}
     unlikely = {word for word in names if is_number(word) or _NO_VARIABLE.fullmatch(word)}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.readers.term_rows import ListedTerms, listed_terms
-from borealis_mpi.formats.request import Request
 from borealis_mpi.formats.text.source import Source
 from borealis_mpi.problems.inputs.columns import SAMPLE_ROWS
 from borealis_mpi.problems.inputs.symmetry import notice_mirrored_terms
@@ -41,15 +41,15 @@ def stated_kind(source: Source) -> str | None:
 
 
 def quadratic(
-    request: Request, labels: np.ndarray, pairs: np.ndarray, values: np.ndarray, twice: bool = False
+    file: InputFile, labels: np.ndarray, pairs: np.ndarray, values: np.ndarray, twice: bool = False
 ) -> Polynomial:
     """The polynomial of a matrix's entries. With `twice`, each also stands for its mirror image."""
-    kind = request.choose_kind("a matrix", kinds_of("terms"))
+    kind = file.choose_kind("a matrix", kinds_of("terms"))
     if twice:
         if values.dtype == np.int64 and np.abs(values).max(initial=0) >= 2**62:
             values = values.astype(object)
         values = np.where(pairs[:, 0] == pairs[:, 1], values, 2 * values)
-    with request.blamed():
+    with file.blamed():
         return new_problem(kind, labels, even_offsets(len(pairs), 2), pairs.ravel(), values)
 
 

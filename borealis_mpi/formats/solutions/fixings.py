@@ -7,7 +7,7 @@ import numpy as np
 
 from borealis_mpi.formats.solutions.ids import Entry, Ids
 from borealis_mpi.formats.solutions.table import (
-    Row,
+    TableLine,
     is_heading,
     is_pair,
     names_literals,
@@ -42,12 +42,12 @@ def read_fixings(path: str | Path, problem: Problem, notices: list[str]) -> np.n
     return fixed
 
 
-def _is_v_line(ids: Ids, row: Row) -> bool:
+def _is_v_line(ids: Ids, row: TableLine) -> bool:
     is_about_v = ids.has(row.cells[0]) and (len(row.cells) == 1 or is_pair(row))
     return row.cells[0] in ("v", "V") and not is_about_v
 
 
-def _is_table(ids: Ids, rows: list[Row], notices: list[str]) -> bool:
+def _is_table(ids: Ids, rows: list[TableLine], notices: list[str]) -> bool:
     """The line `3 0` sets 3 to false in a table, but to true as a literal and its closing 0."""
     pairs = [row for row in rows if is_pair(row) and (ids.has(row.cells[0]) or row.cells[0][:1] not in "+-")]
     if rows and is_heading(ids, rows[0].cells) and len(rows) > 1:
@@ -71,14 +71,14 @@ def _is_table(ids: Ids, rows: list[Row], notices: list[str]) -> bool:
     return True
 
 
-def _unit_clauses(ids: Ids, rows: list[Row]) -> Iterator[Entry]:
+def _unit_clauses(ids: Ids, rows: list[TableLine]) -> Iterator[Entry]:
     for row in rows:
         if row.cells[1:] != ["0"]:
             raise ids.error(row.number, "a formula can fix variables only by clauses of one literal and a 0")
         yield _literal(ids, row.number, row.cells[0])
 
 
-def _v_lines(ids: Ids, rows: list[Row]) -> Iterator[Entry]:
+def _v_lines(ids: Ids, rows: list[TableLine]) -> Iterator[Entry]:
     for row in rows:
         if not _is_v_line(ids, row):
             raise ids.error(row.number, "does not begin with v, as the other lines do")
@@ -91,7 +91,7 @@ def _v_lines(ids: Ids, rows: list[Row]) -> Iterator[Entry]:
             yield from _literals(ids, row._replace(cells=cells), may_close=True)
 
 
-def _bare_literals(ids: Ids, rows: list[Row]) -> Iterator[Entry]:
+def _bare_literals(ids: Ids, rows: list[TableLine]) -> Iterator[Entry]:
     rows = rows[1:] if rows and names_literals(ids, rows[0].cells) else rows
     cells = [cell for row in rows for cell in row.cells]
     if len(cells) > 2 and all(truth_of(cell) is not None for cell in cells):
@@ -107,7 +107,7 @@ def _bare_literals(ids: Ids, rows: list[Row]) -> Iterator[Entry]:
             raise ids.error(rows[0].number, f"the second column holds no values of 0 or 1; {_AS_LITERALS}")
 
 
-def _literals(ids: Ids, row: Row, may_close: bool) -> Iterator[Entry]:
+def _literals(ids: Ids, row: TableLine, may_close: bool) -> Iterator[Entry]:
     cells = row.cells
     if cells[-1:] == ["0"] and not ids.has("0"):
         cells = cells[:-1]

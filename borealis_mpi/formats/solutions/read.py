@@ -32,7 +32,7 @@ _TRUTH = {"1": True, "+1": True, "0": False, "-1": False}
 
 
 @dataclass(frozen=True)
-class Answer:
+class StatedSolution:
     """A solution before it is matched with an instance, and what it says of itself."""
 
     name: str
@@ -87,7 +87,7 @@ class Answer:
         return _values(ids, data)
 
 
-def read_answer(path: str | Path) -> Answer:
+def read_solution(path: str | Path) -> StatedSolution:
     """Read a solution from a file, or from standard input for "-"."""
     name, text = display_name(path), read_text(path)
     if text.lstrip().startswith(("{", "[")):
@@ -95,7 +95,7 @@ def read_answer(path: str | Path) -> Answer:
     lines = tuple((number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip())
     with _blamed(name):
         if listed := solver_listing(lines) or sample_table(lines):
-            return Answer(name, objective=listed.claim, listed=listed)
+            return StatedSolution(name, objective=listed.claim, listed=listed)
     kind, objective = None, None
     for _, line in lines:
         if header := _SET_HEADER.fullmatch(line):
@@ -106,7 +106,9 @@ def read_answer(path: str | Path) -> Answer:
             objective = number_in(words[1])
     # A line "o 1" of a file without v lines may as well give the value of a variable named o.
     has_v_line = any(line[:2].lower() in ("v ", "v\t") for _, line in lines)
-    return Answer(name, kind, objective if has_v_line else number_in(commented_objective(lines)), lines=lines)
+    return StatedSolution(
+        name, kind, objective if has_v_line else number_in(commented_objective(lines)), lines=lines
+    )
 
 
 @contextmanager
@@ -117,21 +119,23 @@ def _blamed(name: str) -> Iterator[None]:
         raise InputError(f"{name}: {error}") from None
 
 
-def _from_json(name: str, text: str) -> Answer:
+def _from_json(name: str, text: str) -> StatedSolution:
     try:
         result = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name}: is not valid JSON: {error}") from None
     with _blamed(name):
         if listed := _listed_in_json(result):
-            return Answer(name, objective=listed.claim, listed=listed)
+            return StatedSolution(name, objective=listed.claim, listed=listed)
     result = result if isinstance(result, dict) else {"solution": result}
     if not isinstance(result.get("solution"), list):
         raise InputError(f"{name}: holds no solution (no list under the key 'solution')")
     kind, objective = result.get("problem"), result.get("objective")
     objective = objective if isinstance(objective, int | float) else None
     self_loops = canonical_choice(result.get("self_loops"), SELF_LOOPS)
-    return Answer(name, canonical_choice(kind, KINDS), objective, result["solution"], self_loops=self_loops)
+    return StatedSolution(
+        name, canonical_choice(kind, KINDS), objective, result["solution"], self_loops=self_loops
+    )
 
 
 def _listed_in_json(document: Any) -> Listed | None:

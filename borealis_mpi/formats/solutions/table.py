@@ -19,7 +19,7 @@ _LABEL_HEADINGS = {"label", "variable", "var", "id", "name", "vertex", "node"}
 _VALUE_HEADINGS = {"value", "val", "state", "assignment", "spin"}
 
 
-class Row(NamedTuple):
+class TableLine(NamedTuple):
     number: int
     cells: list[str]
     has_marks: bool  # more than white space parts its cells
@@ -37,11 +37,11 @@ def truth_of(cell: str) -> bool | None:
     return _WORDS.get(cell.lower())
 
 
-def is_pair(row: Row) -> bool:
+def is_pair(row: TableLine) -> bool:
     return len(row.cells) == 2 and truth_of(row.cells[1]) is not None
 
 
-def table_rows(lines: Iterable[Line], ids: Ids) -> list[Row]:
+def table_rows(lines: Iterable[Line], ids: Ids) -> list[TableLine]:
     """Without comments and empty rows. A line that begins with a variable's label is never a comment."""
     rows = []
     for number, line in lines:
@@ -69,12 +69,12 @@ def names_literals(ids: Ids, cells: list[str]) -> bool:
     return len(cells) == 1 and cells[0].lower() in ("literal", "literals") and not ids.has(cells[0])
 
 
-def is_table(ids: Ids, rows: list[Row]) -> bool:
+def is_table(ids: Ids, rows: list[TableLine]) -> bool:
     """Whether the rows have a heading, or else are all labels with values."""
     return len(rows) > 1 and (is_heading(ids, rows[0].cells) or all(map(is_pair, rows)))
 
 
-def table_entries(ids: Ids, rows: list[Row]) -> Iterator[Entry]:
+def table_entries(ids: Ids, rows: list[TableLine]) -> Iterator[Entry]:
     columns, width = (0, 1), 2
     if is_heading(ids, (heading := rows[0]).cells):
         named, width, rows = _named_columns(heading.cells), len(heading.cells), rows[1:]
@@ -113,13 +113,13 @@ def _named_columns(cells: list[str]) -> tuple[int, int] | None:
     return (labels[0], values[0]) if len(labels) == len(values) == 1 else None
 
 
-def _row(number: int, line: str, ids: Ids) -> Row:
+def _row(number: int, line: str, ids: Ids) -> TableLine:
     """A known label is taken whole, since it may hold spaces or commas."""
     if ids.has(line):
-        return Row(number, [line], False)
+        return TableLine(number, [line], False)
     for text in (line, _TRAILING_COMMENT.sub("", line).replace("\u2212", "-")):
         if (pair := _PAIR.fullmatch(text)) and ids.has(pair[1]) and truth_of(pair[3]) is not None:
-            return Row(number, [pair[1], pair[3]], not pair[2].isspace())
+            return TableLine(number, [pair[1], pair[3]], not pair[2].isspace())
     mark = next((mark for mark in ";|\t,=" if mark in text), " ")
     if re.match(r"[vV]\s", text) and not ids.has(text.partition(mark)[0]):
         mark, text = " ", re.sub("[,;]", " ", text)
@@ -136,5 +136,5 @@ def _row(number: int, line: str, ids: Ids) -> Row:
     while cells and not cells[-1]:
         cells.pop()
     if len(cells) == 1 and not ids.has(cells[0]):  # a spreadsheet keeps a line of words in one cell
-        return Row(number, cells[0].split(), False)
-    return Row(number, cells, mark not in " \t")
+        return TableLine(number, cells[0].split(), False)
+    return TableLine(number, cells, mark not in " \t")

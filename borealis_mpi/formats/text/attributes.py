@@ -2,7 +2,7 @@
 
 import re
 
-from borealis_mpi.formats.request import Request
+from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.problems.inputs.networks import likely_weight
 from borealis_mpi.problems.kinds import weighs_edges
 
@@ -18,21 +18,21 @@ def has_attributes(text: str) -> bool:
     )
 
 
-def with_plain_weights(text: str, request: Request) -> str:
+def with_plain_weights(text: str, file: InputFile) -> str:
     """The same lines, with the weight in place of each dictionary; with nothing, if no edge has one."""
     distinct = {content for _, content in _DICTIONARY.findall(text)}
     names = sorted({name for content in distinct for name in _NAME.findall(content)})
-    is_used = weighs_edges(request.kind) or request.asks_for("terms")
+    is_used = weighs_edges(file.kind) or file.asks_for("terms")
     weight = likely_weight([dict.fromkeys(names)], "edge") if is_used else "weight"
     is_weighted = weight in names
     if is_weighted and weight != "weight":
-        request.notices.append(f"the attribute {weight!r} is used as the weight")
+        file.notices.append(f"the attribute {weight!r} is used as the weight")
     if ignored := [name for name in names if name != weight]:
-        request.notices.append(f"attributes ignored: {', '.join(map(repr, ignored[:8]))}")
-    if not is_weighted and not request.asks_for("terms"):
+        file.notices.append(f"attributes ignored: {', '.join(map(repr, ignored[:8]))}")
+    if not is_weighted and not file.asks_for("terms"):
         return _DICTIONARY.sub("", text)
     if not is_weighted:
-        request.notices.append("the edges have no weights; every coefficient is 1")
+        file.notices.append("the edges have no weights; every coefficient is 1")
     # NumPy's numbers are written as np.float64(2.5).
     value = re.compile(rf"""['"]{re.escape(str(weight))}['"]: (?:[\w.]+\()?['"]?([^,)'"]*)""")
     values = {content: found.group(1) if (found := value.search(content)) else "1" for content in distinct}

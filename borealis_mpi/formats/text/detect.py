@@ -12,13 +12,13 @@ from borealis_mpi.formats.readers.rudy import bounds_the_ids, refuse_several_ins
 from borealis_mpi.formats.readers.terms import VARTYPE
 from borealis_mpi.formats.registry import format_by_suffix
 from borealis_mpi.formats.text.grid import find_grid
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.matrix_or_list import is_matrix
 from borealis_mpi.formats.text.preambles import (
     notice_possible_header,
     refuse_possible_header,
     refuse_preamble,
 )
-from borealis_mpi.formats.text.rows import Rows
 from borealis_mpi.formats.text.source import Source, count_titles, find_p_line
 from borealis_mpi.formats.text.table import heading_among, names_above
 from borealis_mpi.formats.text.tokens import is_number
@@ -61,7 +61,7 @@ def detect_format(source: Source) -> str:
     return "edgelist" if _names_edges(source, heading, rows) else _graph_by_shape(source, rows)
 
 
-def _names_edges(source: Source, heading: str | None, rows: Rows) -> bool:
+def _names_edges(source: Source, heading: str | None, rows: TokenLines) -> bool:
     if heading and stated_ends(heading.split()):
         return True
     # Above pairs, the first of them may still be a line of sizes.
@@ -75,7 +75,7 @@ def suffix_of(name: str) -> str:
     return path.with_suffix("").suffix if path.suffix in (".gz", ".xz", ".bz2") else path.suffix
 
 
-def _holds_matrix(source: Source, rows: Rows) -> bool:
+def _holds_matrix(source: Source, rows: TokenLines) -> bool:
     if source.asks_for("clauses") or (grid := find_grid(source.rows)) is None:
         return False
     is_stated_list = format_by_suffix(suffix_of(source.name), False) or source.find_comment(VARTYPE)
@@ -89,7 +89,7 @@ def _holds_matrix(source: Source, rows: Rows) -> bool:
     return is_matrix(grid, source.asks_for("terms") or bool(source.find_comment(VARTYPE)), source.notices)
 
 
-def _cnf_without_header(source: Source, rows: Rows) -> str:
+def _cnf_without_header(source: Source, rows: TokenLines) -> str:
     if not len(rows):
         raise source.error("holds no p line and no clauses")
     if rows.tokens.are_letter(rows.first, "h").any():
@@ -102,7 +102,7 @@ def _cnf_without_header(source: Source, rows: Rows) -> str:
     return "cnf"
 
 
-def _looks_like_clauses(rows: Rows) -> bool:
+def _looks_like_clauses(rows: TokenLines) -> bool:
     """Nearly every line ends with 0. A star round vertex 0 does too, but has only pairs."""
     tokens = rows.tokens
     closed = tokens.is_integer[rows.last] & (tokens.values[rows.last] == 0)
@@ -110,7 +110,7 @@ def _looks_like_clauses(rows: Rows) -> bool:
     return bool(has_clause and (~closed).sum() <= 1 + len(rows) // 10 and closed[0])
 
 
-def _graph_by_shape(source: Source, rows: Rows) -> str:
+def _graph_by_shape(source: Source, rows: TokenLines) -> str:
     refuse_preamble(rows)
     is_ragged = len(rows) > 2 and bool((rows.widths[2:] != rows.widths[1]).any())
     if fits_metis(rows) and (is_ragged or _reads_as_metis(source)):
@@ -132,7 +132,7 @@ def _graph_by_shape(source: Source, rows: Rows) -> str:
     return "edgelist"
 
 
-def _header_or_edge(rows: Rows, size: int, count: int) -> str:
+def _header_or_edge(rows: TokenLines, size: int, count: int) -> str:
     """For a file of pairs whose first number is no smaller than any id."""
     listed = len(rows) - 1
     is_long = listed >= _CONVINCING_COUNT
@@ -146,7 +146,7 @@ def _header_or_edge(rows: Rows, size: int, count: int) -> str:
     return "edgelist"
 
 
-def _is_numeric(rows: Rows) -> bool:
+def _is_numeric(rows: TokenLines) -> bool:
     last_column = rows.tokens.words(rows.last[:SAMPLE_ROWS])
     ends_with_values = is_number(last_column[0]) and not holds_times(last_column)
     return ends_with_values and bool(rows.tokens.is_integer[rows.first].all())

@@ -6,7 +6,7 @@ from string import digits
 
 import numpy as np
 
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import MAX_TITLE_ROWS
 from borealis_mpi.formats.text.table import lines_of
 from borealis_mpi.formats.text.tokens import is_number, real_number, whole_number
@@ -27,12 +27,12 @@ CHECKED_SIDE = 40  # of the corner that is looked at to tell a matrix from other
 
 @dataclass(frozen=True)
 class Grid:
-    rows: Rows  # one for each row of `cells`
+    rows: TokenLines  # one for each row of `cells`
     cells: list[list[str]]  # without the labels
     row_labels: list[str] | None
     column_labels: list[str] | None
     corner: str | None  # the cell above the row labels
-    above: Rows  # titles and counts before the column labels
+    above: TokenLines  # titles and counts before the column labels
     has_telling_blanks: bool = False  # they fill the diagonal or a triangle, as in no list
 
     @property
@@ -97,7 +97,7 @@ class Grid:
         ]
 
 
-def find_grid(rows: Rows) -> Grid | None:
+def find_grid(rows: TokenLines) -> Grid | None:
     """The table, if the rows could hold a matrix. Only one with labels on both sides may be oblong."""
     if not len(rows):
         return None
@@ -153,7 +153,7 @@ def _heads_named_columns(corner: str, rows: list[str], columns: list[str], cells
     return len(columns) > 1 and (has_gaps or names_an_end(corner))
 
 
-def _with_telling_blanks(rows: Rows, texts: list[str]) -> Grid | None:
+def _with_telling_blanks(rows: TokenLines, texts: list[str]) -> Grid | None:
     """A matrix with labels on at most one side. Its empty rows and columns count, unlike a margin's."""
     filled, width = rows.lines.tolist(), texts[-1].count("\t") + 1
     table = dict(zip(filled, (list(map(str.strip, text.split("\t"))) for text in texts), strict=True))
@@ -202,7 +202,7 @@ def _between_tabs(texts: list[str]) -> list[list[str]]:
     return [cells[filled[0] : filled[-1] + 1] if len(cells) > 1 else cells for cells in lines]
 
 
-def _labelled_both_ways(rows: Rows, lines: list[list[str]]) -> Grid | None:
+def _labelled_both_ways(rows: TokenLines, lines: list[list[str]]) -> Grid | None:
     for table in _with_labels_first(lines):
         width = len(table[-1])
         for top, heading in enumerate(table[: min(MAX_TITLE_ROWS + 1, len(table) - 1)]):
@@ -242,7 +242,7 @@ def _with_labels_first(lines: list[list[str]]) -> Iterator[list[list[str]]]:
         yield [line[-1:] + line[:-1] for line in lines]
 
 
-def _square(rows: Rows, lines: list[list[str]], label_columns: int) -> Grid | None:
+def _square(rows: TokenLines, lines: list[list[str]], label_columns: int) -> Grid | None:
     width = len(lines[-1])
     size = width - label_columns
     top = len(lines) - size

@@ -3,14 +3,14 @@
 import re
 
 from borealis_mpi.formats.readers.rudy import bounds_the_ids, stated_sizes
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import Source
 from borealis_mpi.problems.inputs.matrices import counts_rows
 
 _COUNT = re.compile(r"(?:n|m|nodes|vertices|edges)[:=]? [0-9]+", re.IGNORECASE)
 
 
-def notice_possible_header(source: Source, rows: Rows) -> None:
+def notice_possible_header(source: Source, rows: TokenLines) -> None:
     """`N N M` above M entries, or `N M` above M fields and couplings, is as a rule a line of sizes."""
     if len(rows) < 3 or rows.widths[0] not in (2, 3) or not rows.tokens.is_integer[rows[:1].flat()].all():
         return
@@ -27,7 +27,7 @@ def notice_possible_header(source: Source, rows: Rows) -> None:
         source.notices.append(f"line {rows.lines[0]} is read as data; if it holds the sizes, give {advice}")
 
 
-def refuse_possible_header(rows: Rows) -> None:
+def refuse_possible_header(rows: TokenLines) -> None:
     if len(rows) > 1 and rows.words(0) == ["1"]:  # OR-Library's count of instances
         rows = rows[1:]
     sizes = stated_sizes(rows)
@@ -39,7 +39,7 @@ def refuse_possible_header(rows: Rows) -> None:
         )
 
 
-def refuse_preamble(rows: Rows) -> None:
+def refuse_preamble(rows: TokenLines) -> None:
     """Sizes, and vertex weights, that have the shape of edges."""
     if len(rows) < 3 or rows.widths[0] != 2 or rows.widths[-1] < 2:
         return

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.registry import FORMATS
-from borealis_mpi.formats.request import Request
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.tokens import is_number, quoted, whole_number
 from borealis_mpi.problems.inputs.values import is_missing
 from borealis_mpi.problems.limits import MAX_TERMS, MAX_VARIABLES, check_limit
@@ -18,13 +18,13 @@ _HEAD_COMMENTS = 200
 
 
 @dataclass
-class Source(Request):
+class Source(InputFile):
     """`rows` leaves out lines that begin with #, % or //; `comments` holds those."""
 
-    rows: Rows
-    comments: Rows
+    rows: TokenLines
+    comments: TokenLines
 
-    def without_c_comments(self) -> Rows:
+    def without_c_comments(self) -> TokenLines:
         """The rows that do not begin with c, which only in an edge list can be data."""
         is_comment = self.rows.tokens.begin_with(self.rows.first, "c")
         return self.rows[~is_comment] if is_comment.any() else self.rows
@@ -41,7 +41,7 @@ class Source(Request):
         """The first match, in any letter case, at the start of one of those comments."""
         return next(filter(None, (re.match(pattern, text, re.I) for _, text in self.outer_comments())), None)
 
-    def skip_titles(self, rows: Rows, count: int | None = None) -> Rows:
+    def skip_titles(self, rows: TokenLines, count: int | None = None) -> TokenLines:
         """The rows after the first `count`, by default after any title and column names."""
         count = count_titles(rows) if count is None else count
         for row in range(count):
@@ -50,7 +50,7 @@ class Source(Request):
             )
         return rows[count:]
 
-    def split_at_p_line(self) -> tuple[Rows, Rows]:
+    def split_at_p_line(self) -> tuple[TokenLines, TokenLines]:
         """The DIMACS `p` line, or no row if there is none; and the data that follows."""
         rows = self.without_c_comments()
         row = find_p_line(rows)
@@ -64,7 +64,7 @@ class Source(Request):
         rows.tokens.refuse(body.first, rows.tokens.are_letter(body.first, "p"), "a second p line")
         return rows[:1], body
 
-    def check_count(self, header: Rows, promised: int, found: int, what: str) -> None:
+    def check_count(self, header: TokenLines, promised: int, found: int, what: str) -> None:
         """Compare the header's count with what the file holds."""
         mismatch = f"the header promises {promised} {what} but the file holds {found}"
         if found < promised and not self.accept_short:
@@ -73,12 +73,12 @@ class Source(Request):
             self.notices.append(mismatch)
 
 
-def count_titles(rows: Rows) -> int:
+def count_titles(rows: TokenLines) -> int:
     """How many leading rows are prose. If no data follows soon, none: the reader then names the fault."""
     return next((row for row in range(min(len(rows), MAX_TITLE_ROWS + 1)) if not _is_prose(rows, row)), 0)
 
 
-def _is_prose(rows: Rows, row: int) -> bool:
+def _is_prose(rows: TokenLines, row: int) -> bool:
     first, *rest = rows.tokens.words(rows.first[row] + np.arange(min(rows.widths[row], 20)))
     if rest and is_missing(rest[0]) and rest[0][0].isalpha() and (is_number(first) or is_missing(first)):
         return False
@@ -92,7 +92,7 @@ def _is_prose(rows: Rows, row: int) -> bool:
     return not rest or not all(is_number(word.lstrip("xX") or "0") for word in rest)
 
 
-def find_p_line(rows: Rows) -> int | None:
+def find_p_line(rows: TokenLines) -> int | None:
     """The row of a line such as `p cnf 3 2`, which a few titles may precede."""
     head = rows[: MAX_TITLE_ROWS + 1]
     for row in np.flatnonzero(head.tokens.are_letter(head.first, "p") & (head.widths > 1)).tolist():
@@ -103,7 +103,7 @@ def find_p_line(rows: Rows) -> int | None:
     return None
 
 
-def header_sizes(header: Rows, start: int, variables: str, terms: str) -> tuple[int, int]:
+def header_sizes(header: TokenLines, start: int, variables: str, terms: str) -> tuple[int, int]:
     """The two counts at position `start` of a header row, checked against the limits."""
     words = header.words(0)[start : start + 2]
     counts = [count for count in map(whole_number, words) if count is not None and count >= 0]
@@ -116,7 +116,7 @@ def header_sizes(header: Rows, start: int, variables: str, terms: str) -> tuple[
     return counts[0], counts[1]
 
 
-def positions(rows: Rows, tokens: np.ndarray, size: int, what: str, lowest: int = 1) -> np.ndarray:
+def positions(rows: TokenLines, tokens: np.ndarray, size: int, what: str, lowest: int = 1) -> np.ndarray:
     """Ids that the header numbers from `lowest`, as positions from 0."""
     ids = rows.tokens.integers(tokens, f"a {what}") - lowest
     cause = f"{what} {{}} is outside the header's range, {lowest} to {size - 1 + lowest}"

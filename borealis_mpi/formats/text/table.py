@@ -1,4 +1,4 @@
-"""Rows of equal width, read column by column."""
+"""TokenLines of equal width, read column by column."""
 
 import re
 import unicodedata
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import Source
 from borealis_mpi.formats.text.tokens import Tokens, is_number, quoted
 from borealis_mpi.problems.inputs.column_names import are_all_known, stated_ends
@@ -19,12 +19,14 @@ _WORDS_OF_A_SENTENCE = {"and", "for", "in", "of", "the", "with"}
 class Table:
     """`cells` holds the text of each column. It is None where every token is one cell, which is faster."""
 
-    rows: Rows
+    rows: TokenLines
     names: list[str] | None
     cells: list[list[str]] | None = None
 
     @classmethod
-    def split(cls, rows: Rows, names: list[str] | None, lines: list[str], separator: str | None) -> "Table":
+    def split(
+        cls, rows: TokenLines, names: list[str] | None, lines: list[str], separator: str | None
+    ) -> "Table":
         """Cells may hold spaces or be empty. A short line ends with empty cells."""
         width = len(names or split_cells(lines[0], separator))
         # Lines of the usual width are split all at once; a list for each of a million lines is slow.
@@ -60,7 +62,7 @@ class Table:
         return numbers_on_lines(self.rows, self.cells[column], what)
 
 
-def lines_of(rows: Rows) -> list[str]:
+def lines_of(rows: TokenLines) -> list[str]:
     """The text of each row, with accented letters in one form."""
     all_lines = unicodedata.normalize("NFC", rows.tokens.data.decode()).split("\n")
     return [all_lines[number] for number in (rows.lines - 1).tolist()]
@@ -77,13 +79,13 @@ def split_cells(line: str, separator: str | None) -> list[str]:
     return [cell.strip() for cell in line.rstrip().split(separator)]
 
 
-def numbers_on_lines(rows: Rows, texts: list[str], what: str, each: int = 1) -> np.ndarray:
+def numbers_on_lines(rows: TokenLines, texts: list[str], what: str, each: int = 1) -> np.ndarray:
     """Each row's text holds `each` numbers. Laid out on their own lines again, they get the usual checks."""
     lines = [""] * int(rows.lines[-1])
     for line, text in zip(rows.lines.tolist(), texts, strict=True):
         lines[line - 1] = text
     tokens = Tokens("\n".join(lines), rows.tokens.name)
-    found = Rows.of(tokens)
+    found = TokenLines.of(tokens)
     counts = np.zeros(len(lines) + 1, np.int64)
     counts[found.lines] = found.widths
     for row in np.flatnonzero(counts[rows.lines] != each)[:1]:
@@ -93,7 +95,7 @@ def numbers_on_lines(rows: Rows, texts: list[str], what: str, each: int = 1) -> 
     return tokens.numbers(np.arange(len(tokens.starts)), what)
 
 
-def heading_among(titles: Rows) -> str | None:
+def heading_among(titles: TokenLines) -> str | None:
     """The last title, unless a familiar heading stands above it, as above a row of units."""
     texts = [titles.text(row) for row in range(len(titles))[-2:]]
     is_familiar = [bool(stated_ends(text.split()) or are_all_known(text.split())) for text in texts]
@@ -102,7 +104,7 @@ def heading_among(titles: Rows) -> str | None:
     return texts[-1] if texts else None
 
 
-def names_above(source: Source, heading: str | None, data: Rows) -> list[str] | None:
+def names_above(source: Source, heading: str | None, data: TokenLines) -> list[str] | None:
     """The names of the columns of numbered data: in the last title, or else in the comment just above."""
     width = int(data.widths[0])
     is_regular = bool((data.widths == width).all())

@@ -3,7 +3,7 @@
 import ast
 import re
 
-from borealis_mpi.formats.request import Request
+from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.text.tokens import is_number, quoted
 from borealis_mpi.problems.inputs.column_names import ROW_NUMBER, matching, paired_ends, stated_ends
 
@@ -41,7 +41,7 @@ def show_tuples(text: str) -> str:
     return text.translate(_SHOW)
 
 
-def with_keys_spread(text: str, request: Request) -> str | None:
+def with_keys_spread(text: str, file: InputFile) -> str | None:
     """A column of keys as one column for each variable; None if there is none. Tabs part the cells."""
     if not has_tuples(text):
         return None
@@ -72,7 +72,7 @@ def with_keys_spread(text: str, request: Request) -> str | None:
     others = (cell for row in rows.values() for place, cell in enumerate(row) if place != column)
     if not names and not all(map(is_number, others)):
         return None
-    keys = {number: _variables(request, number, row, column, width) for number, row in rows.items()}
+    keys = {number: _variables(file, number, row, column, width) for number, row in rows.items()}
     degree = max(2, *map(len, keys.values()))
     for number, row in rows.items():
         padding = [""] * (degree - len(keys[number])) if names else []
@@ -84,8 +84,8 @@ def with_keys_spread(text: str, request: Request) -> str | None:
         ends = [f"{stem}[{number}]" for number in range(degree)]
         lines[top] = ""
         lines[heading] = "\t".join(ends + ["weight" if is_number(name) else name for name in rest])
-    what = "the variables of a term" if request.asks_for("terms") else "the ends of an edge"
-    request.notices.append(f"each tuple, such as {quoted(rows[first][column])}, is read as {what}")
+    what = "the variables of a term" if file.asks_for("terms") else "the ends of an edge"
+    file.notices.append(f"each tuple, such as {quoted(rows[first][column])}, is read as {what}")
     return "\n".join(lines)
 
 
@@ -100,7 +100,7 @@ def _is_field(row: list[str], column: int, width: int) -> bool:
     )
 
 
-def _variables(request: Request, number: int, row: list[str], column: int, width: int) -> list[str]:
+def _variables(file: InputFile, number: int, row: list[str], column: int, width: int) -> list[str]:
     cell = row[column] if len(row) == width else ""
     key: object = [cell]
     if _is_key(cell):
@@ -109,10 +109,8 @@ def _variables(request: Request, number: int, row: list[str], column: int, width
         except (ValueError, SyntaxError):
             cell = ""
     variables = sorted(key, key=repr) if isinstance(key, set) else key
-    is_term = request.asks_for("terms") and width > 1
+    is_term = file.asks_for("terms") and width > 1
     sizes = (2,) if width > 1 else (2, 3)
     if not cell or not isinstance(variables, list | tuple) or not (is_term or len(variables) in sizes):
-        raise request.error(
-            f"line {number + 1}: expected a key such as (0, 1), found {quoted(' '.join(row))}"
-        )
+        raise file.error(f"line {number + 1}: expected a key such as (0, 1), found {quoted(' '.join(row))}")
     return list(map(str, variables))

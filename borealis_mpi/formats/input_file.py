@@ -9,7 +9,7 @@ from borealis_mpi.problems.kinds import Input, kinds_of
 
 
 @dataclass
-class Request:
+class InputFile:
     name: str
     kind: str | None
     format_given: bool

@@ -10,7 +10,7 @@ from borealis_mpi.problems.ragged import ranges
 
 
 @dataclass(frozen=True)
-class Rows:
+class TokenLines:
     """Row r is on line lines[r] and holds widths[r] tokens from first[r] on. No row is blank."""
 
     tokens: Tokens
@@ -19,7 +19,7 @@ class Rows:
     lines: np.ndarray
 
     @classmethod
-    def of(cls, tokens: Tokens) -> "Rows":
+    def of(cls, tokens: Tokens) -> "TokenLines":
         """Every line that is not blank."""
         stops = np.searchsorted(tokens.starts, np.flatnonzero(tokens.codes == ord("\n")).astype(np.uint32))
         widths = np.diff(stops, prepend=0)
@@ -29,8 +29,8 @@ class Rows:
     def __len__(self) -> int:
         return len(self.first)
 
-    def __getitem__(self, which: slice | np.ndarray) -> "Rows":
-        return Rows(self.tokens, self.first[which], self.widths[which], self.lines[which])
+    def __getitem__(self, which: slice | np.ndarray) -> "TokenLines":
+        return TokenLines(self.tokens, self.first[which], self.widths[which], self.lines[which])
 
     @property
     def last(self) -> np.ndarray:

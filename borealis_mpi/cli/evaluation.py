@@ -8,7 +8,7 @@ import time
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from borealis_mpi.cli.evaluation_lines import Answer
+from borealis_mpi.cli.evaluation_lines import EvaluationLines
 from borealis_mpi.cli.failure import leave_now
 from borealis_mpi.cli.signals import StopRequest, on_stop_signal
 from borealis_mpi.errors import InputError
@@ -23,7 +23,7 @@ _RANKS_GRACE_SECONDS = 0.4
 
 
 def main(argv: list[str]) -> int:
-    began, answer = time.monotonic(), Answer()
+    began, answer = time.monotonic(), EvaluationLines()
     os.environ[BACKGROUND_VARIABLE] = "0"  # a harness measures, and waits for, every process
     with on_stop_signal(lambda: _answer_and_exit(answer)):
         stop = StopRequest()
@@ -39,7 +39,7 @@ def main(argv: list[str]) -> int:
         return direct_ranks(argv, stop, direct)
 
 
-def _answer_and_exit(answer: Answer) -> None:
+def _answer_and_exit(answer: EvaluationLines) -> None:
     count, rank = launched()
     if rank:
         return

@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from borealis_mpi.cli.evaluation_lines import Answer
+from borealis_mpi.cli.evaluation_lines import EvaluationLines
 from borealis_mpi.cli.failure import log
 from borealis_mpi.cli.signals import StopRequest
 from borealis_mpi.cli.solve import sources_of
@@ -27,7 +27,7 @@ _CHECKING_SHARE = 0.1  # of the time, at most, goes on checking improvements exa
 
 
 def search_for(
-    answer: Answer, team: Team, arguments: argparse.Namespace, stop: StopRequest, began: float
+    answer: EvaluationLines, team: Team, arguments: argparse.Namespace, stop: StopRequest, began: float
 ) -> None:
     settings = load_settings(*sources_of(arguments))
     if arguments.json or settings.output or settings.solution:
@@ -62,7 +62,7 @@ def search_for(
 
 
 class _AnswerKeeper(Watcher):
-    def __init__(self, problem: Problem, answer: Answer) -> None:
+    def __init__(self, problem: Problem, answer: EvaluationLines) -> None:
         self._problem, self._answer, self._bound = problem, answer, problem.bound()
         self._offered: float | None = None  # the model's value of the last offer
         self._due = 0.0

@@ -4,62 +4,45 @@ The names below are the public API, which docs/python.md describes. Each is impo
 that importing the package loads neither numba, MPI nor h5py.
 """
 
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
-from borealis_mpi.errors import InputError
-from borealis_mpi.version import __version__
+from borealis_mpi.errors import InputError as InputError
+from borealis_mpi.version import __version__ as __version__
 
-_BUILDERS = ("from_clauses", "from_edges", "from_matrix", "from_networkx", "from_pysat", "from_terms")
-_HOMES = dict.fromkeys(_BUILDERS, "problems.build") | {
-    "Problem": "problems.base",
-    "Result": "result",
-    "Run": "storage.reader",
-    "Samples": "storage.samples",
-    "load": "storage.reader",
-    "sample": "runs.sampling",
-    "solve": "api",
-}
-
-__all__ = [
-    "InputError",
-    "Problem",
-    "Result",
-    "Run",
-    "Samples",
-    "__version__",
-    "from_clauses",
-    "from_edges",
-    "from_matrix",
-    "from_networkx",
-    "from_pysat",
-    "from_terms",
-    "load",
-    "sample",
-    "solve",
-]
-
-if TYPE_CHECKING:
-    from borealis_mpi.api import solve
-    from borealis_mpi.problems.base import Problem
-    from borealis_mpi.problems.build import (
-        from_clauses,
-        from_edges,
-        from_matrix,
-        from_networkx,
-        from_pysat,
-        from_terms,
-    )
-    from borealis_mpi.result import Result
-    from borealis_mpi.runs.sampling import sample
-    from borealis_mpi.storage.reader import Run, load
-    from borealis_mpi.storage.samples import Samples
+if TYPE_CHECKING:  # `as` tells a type checker that the name is public
+    from borealis_mpi.api import solve as solve
+    from borealis_mpi.problems.base import Problem as Problem
+    from borealis_mpi.problems.build import from_clauses as from_clauses
+    from borealis_mpi.problems.build import from_edges as from_edges
+    from borealis_mpi.problems.build import from_matrix as from_matrix
+    from borealis_mpi.problems.build import from_networkx as from_networkx
+    from borealis_mpi.problems.build import from_pysat as from_pysat
+    from borealis_mpi.problems.build import from_terms as from_terms
+    from borealis_mpi.result import Result as Result
+    from borealis_mpi.runs.sampling import sample as sample
+    from borealis_mpi.runs.verification import verify as verify
+    from borealis_mpi.storage.reader import Run as Run
+    from borealis_mpi.storage.reader import load as load
+    from borealis_mpi.storage.samples import Samples as Samples
 else:  # hidden from type checkers, which would otherwise accept any name
+    _BUILDERS = ("from_clauses", "from_edges", "from_matrix", "from_networkx", "from_pysat", "from_terms")
+    _HOMES = dict.fromkeys(_BUILDERS, "problems.build") | {
+        "Problem": "problems.base",
+        "Result": "result",
+        "Run": "storage.reader",
+        "Samples": "storage.samples",
+        "load": "storage.reader",
+        "sample": "runs.sampling",
+        "solve": "api",
+        "verify": "runs.verification",
+    }
+    __all__ = sorted(["InputError", "__version__", *_HOMES])
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return resolve_name(f"{__name__}.{_HOMES[name]}:{name}")
 
     def __dir__() -> list[str]:
         return __all__

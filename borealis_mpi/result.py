@@ -29,5 +29,15 @@ class Result:
     # With a pool: {"objective": ..., "solution": [...]} for each of its members, the best first.
     solutions: list[dict[str, Any]] | None = field(default=None, kw_only=True, repr=False)
 
+    def __repr__(self) -> str:
+        found = f"objective {self.objective}" if self.feasible else "nothing feasible"
+        proof = "proved optimal" if self.optimal and self.feasible else f"bound {self.bound}"
+        end = f"stopped by {self.stopped_by}" if self.stopped_by else "unfinished"
+        pool = f", pool of {len(self.solutions):,}" if self.solutions else ""
+        run = f"{end} after {self.seconds:,.2f} s, seed {self.seed}" + f", in {self.output!r}" * bool(
+            self.output
+        )
+        return f"<{type(self).__name__} {self.problem}: {found}, {proof}{pool}; {run}>"
+
     def as_dict(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(Result)}

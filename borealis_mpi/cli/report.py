@@ -16,10 +16,9 @@ from borealis_mpi.analysis.run_report import run_report
 from borealis_mpi.analysis.text import as_csv, as_json, as_text, records_as_csv
 from borealis_mpi.cli.options import Parser
 from borealis_mpi.errors import InputError
+from borealis_mpi.formats.text.decode import is_hdf5
 from borealis_mpi.problems.base import Number
 from borealis_mpi.storage.reader import load
-
-_HDF5_SIGNATURE = b"\x89HDF"
 
 
 def main(argv: list[str]) -> int:
@@ -129,11 +128,8 @@ def _check_outputs(paths: list[Path]) -> None:
         raise InputError(
             "two of --csv, --instances-csv, --averages-csv, --html and --figures name the same file"
         )
-    for path in paths:
-        if os.path.isfile(path) and os.access(path, os.R_OK):
-            with open(path, "rb") as file:
-                if file.read(len(_HDF5_SIGNATURE)) == _HDF5_SIGNATURE:
-                    raise InputError(f"{path}: is an HDF5 file, which a report does not overwrite")
+    for path in filter(is_hdf5, paths):
+        raise InputError(f"{path}: is an HDF5 file, which a report does not overwrite")
 
 
 def _tell(message: str) -> None:

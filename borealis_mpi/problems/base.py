@@ -41,6 +41,10 @@ class Problem(ABC):
     fixed: np.ndarray | None = None
     aliases: Mapping[str, int] = {}  # other names that the file gives the variables at these positions
 
+    def __repr__(self) -> str:
+        fixed = "" if self.fixed is None else f"; fixed: {self.describe_fixed()}"
+        return f"<Problem {self.kind}, {'maximised' if self.maximize else 'minimised'}: {self.describe()}{fixed}>"
+
     @property
     def size(self) -> int:
         """The number of variables."""

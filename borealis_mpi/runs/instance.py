@@ -8,6 +8,7 @@ import numpy as np
 from borealis_mpi.config import Settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.kinds import problem_name
 from borealis_mpi.runs.known import Known, fixed_for, start_for
 
 
@@ -23,10 +24,29 @@ def load_instance(settings: Settings, known: Known | None = None) -> Instance:
     return with_known(_bare_instance(settings), settings, known)
 
 
+def built_instance(problem: Problem, settings: Settings, known: Known | None = None) -> Instance:
+    if settings.file or settings.generate or settings.format:
+        raise InputError("a problem that is already built takes no file, format or generator")
+    if settings.kind not in (None, problem.kind) or settings.maximize > problem.maximize:
+        built = problem_name(problem.kind, problem.maximize)
+        asked = "maximised " * settings.maximize + (settings.kind or problem.kind)
+        raise InputError(
+            f"the problem is {built}, not {asked}; give kind and maximize to its from_* function"
+        )
+    if "problem.self_loops" in settings.origins:
+        has_loops = "loops" in problem.to_arrays()
+        if has_loops != (settings.self_loops == "keep"):
+            built = "with" if has_loops else "without"
+            raise InputError(
+                f"the problem was built {built} self-loops; give self_loops to its from_* function"
+            )
+    return with_known(Instance(problem, "built in Python"), settings, known)
+
+
 def with_known(instance: Instance, settings: Settings, known: Known | None = None) -> Instance:
     """With the fixed variables and the start that are given."""
     known, notices = known or Known(), list(instance.notices)
-    problem = fixed_for(instance.problem, settings, known, notices)
+    problem = fixed_for(instance.problem, settings.fix if known.fixed is None else known.fixed, notices)
     start = start_for(problem, settings, known, notices)
     return instance._replace(problem=problem, start=start, notices=tuple(notices))
 
@@ -43,12 +63,6 @@ def _bare_instance(settings: Settings) -> Instance:
         raise InputError("no instance: give a file, or problem.file or [problem.generate] in the config")
     from borealis_mpi.formats.read import read_problem
 
-    reading = read_problem(
-        settings.file,
-        settings.kind,
-        settings.format,
-        settings.maximize,
-        settings.accept_short,
-        settings.self_loops,
-    )
+    options = settings.kind, settings.format, settings.maximize, settings.accept_short, settings.self_loops
+    reading = read_problem(settings.file, *options)
     return Instance(reading.problem, settings.file, reading.format, tuple(reading.notices))

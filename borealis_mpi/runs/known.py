@@ -7,8 +7,9 @@ import numpy as np
 
 from borealis_mpi.config import Settings
 from borealis_mpi.errors import InputError
+from borealis_mpi.formats.solutions.fixings import read_fixings
 from borealis_mpi.formats.solutions.read import StatedSolution, read_solution
-from borealis_mpi.formats.text.decode import HDF5_MAGIC
+from borealis_mpi.formats.text.decode import is_hdf5
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.inputs.assignments import assignment_from, fixed_from
 from borealis_mpi.problems.kinds import KINDS
@@ -21,15 +22,11 @@ class Known(NamedTuple):
     start: Any = None
 
 
-def fixed_for(problem: Problem, settings: Settings, known: Known, notices: list[str]) -> Problem:
-    """The problem with the fixed variables that are given, or else as it is."""
-    if known.fixed is not None:
-        return problem.with_fixed(fixed_from(problem, known.fixed))
-    if settings.fix is None:
-        return problem
-    from borealis_mpi.formats.solutions.fixings import read_fixings
-
-    return problem.with_fixed(read_fixings(settings.fix, problem, notices))
+def fixed_for(problem: Problem, fixed: Any, notices: list[str]) -> Problem:
+    """The problem with the fixed variables of a mapping or a file, or else as it is."""
+    if isinstance(fixed, str | os.PathLike):
+        return problem.with_fixed(read_fixings(os.fspath(fixed), problem, notices))
+    return problem if fixed is None else problem.with_fixed(fixed_from(problem, fixed))
 
 
 def start_for(problem: Problem, settings: Settings, known: Known, notices: list[str]) -> np.ndarray | None:
@@ -57,27 +54,21 @@ def start_for(problem: Problem, settings: Settings, known: Known, notices: list[
 
 def solution_in(path: str) -> StatedSolution:
     """From a results file, or from any text that holds a solution."""
-    return _stored_solution(path) if _is_hdf5(path) else read_solution(path)
-
-
-def _is_hdf5(path: str) -> bool:
-    # Looking into a pipe would use up its first bytes.
-    if not os.path.isfile(path) or not os.access(path, os.R_OK):
-        return False
-    with open(path, "rb") as stream:
-        return stream.read(len(HDF5_MAGIC)) == HDF5_MAGIC
-
-
-def _stored_solution(path: str) -> StatedSolution:
+    if not is_hdf5(path):
+        return read_solution(path)
     from borealis_mpi.storage.reader import load  # h5py is slow to import and seldom needed here
 
-    run = load(path, statistics=False)
+    return solution_of(load(path, statistics=False), path)
+
+
+def solution_of(run: Any, name: str) -> StatedSolution:
+    """Of a Result, or of a Run, which also knows whether self-loops were kept."""
     if run.solution is None:
-        raise InputError(f"{path}: holds no solution, because its run found nothing feasible")
+        raise InputError(f"{name}: holds no solution, because its run found nothing feasible")
     # The config does not know of loops that a builder kept.
-    keeps_loops = run.config.get("problem.self_loops") == "keep" or (
-        run.problem in KINDS and KINDS[run.problem].has_loops and "loops" in run.instance().to_arrays()
+    keeps_loops = hasattr(run, "config") and (
+        run.config.get("problem.self_loops") == "keep"
+        or (run.problem in KINDS and KINDS[run.problem].has_loops and len(run.instance().loops))
     )
-    return StatedSolution(
-        path, run.problem, run.objective, list(run.solution), self_loops="keep" if keeps_loops else None
-    )
+    loops = "keep" if keeps_loops else None
+    return StatedSolution(name, run.problem, run.objective, list(run.solution), self_loops=loops)

@@ -21,7 +21,7 @@ from borealis_mpi.storage.samples import Samples
 _TRIES = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Run(Result):
     """A results file: the result and its records. `stopped_by` is None if the run goes on or was killed."""
 
@@ -30,17 +30,16 @@ class Run(Result):
     source: str  # the instance's file, or its generator's settings
     fingerprint: str  # equal for equal instances
     warm_up_sweeps: int
-    config: dict[str, Any] = field(repr=False)  # as given, by dotted key
-    resolved: dict[str, Any] = field(repr=False)  # with automatic values filled in
-    versions: dict[str, str] = field(repr=False)
-    temperatures: np.ndarray = field(repr=False)
-    trace: dict[str, np.ndarray] = field(repr=False)
-    statistics: dict[str, np.ndarray] = field(repr=False)
+    config: dict[str, Any]  # as given, by dotted key
+    resolved: dict[str, Any]  # with automatic values filled in
+    versions: dict[str, str]
+    temperatures: np.ndarray
+    trace: dict[str, np.ndarray]
+    statistics: dict[str, np.ndarray]
     fixed_variables: int = field(default=0, kw_only=True)  # how many
-    searches: dict[str, np.ndarray] = field(default_factory=dict, repr=False, kw_only=True)
-    free_energy: dict[str, Any] = field(default_factory=dict, repr=False, kw_only=True)
-    sample_sweeps: np.ndarray | None = field(default=None, repr=False, kw_only=True)
-    solutions: list[dict[str, Any]] | None = field(default=None, repr=False, kw_only=True)  # of a pool
+    searches: dict[str, np.ndarray] = field(default_factory=dict, kw_only=True)
+    free_energy: dict[str, Any] = field(default_factory=dict, kw_only=True)
+    sample_sweeps: np.ndarray | None = field(default=None, kw_only=True)
 
     def instance(self) -> Problem:
         """The problem itself, read from the file."""

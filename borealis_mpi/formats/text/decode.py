@@ -57,6 +57,14 @@ def display_name(path: str | Path) -> str:
     return "standard input" if str(path) == "-" else str(path)
 
 
+def is_hdf5(path: str | Path) -> bool:
+    # Looking into a pipe would use up its first bytes.
+    if not os.path.isfile(path) or not os.access(path, os.R_OK):
+        return False
+    with open(path, "rb") as stream:
+        return stream.read(len(HDF5_MAGIC)) == HDF5_MAGIC
+
+
 def read_text(path: str | Path) -> str:
     """The text of a file, or of standard input for "-", with plain line feeds and no byte-order mark."""
     return as_text(read_data(path), display_name(path), [])

@@ -1,4 +1,4 @@
-"""TokenLines of equal width, read column by column."""
+"""Rows of equal width, read column by column."""
 
 import re
 import unicodedata

@@ -31,28 +31,28 @@ def fixed_from(problem: Problem, values: Any, name: str = "fixed") -> np.ndarray
     return signs
 
 
-def assignment_from(problem: Problem, start: Any) -> np.ndarray:
+def assignment_from(problem: Problem, start: Any, name: str = "start") -> np.ndarray:
     """From the labels that are true, a mapping that gives every value, or an array of bools."""
     if isinstance(start, np.ndarray) and start.dtype == bool:
         if start.shape != (problem.size,):
             raise InputError(
-                f"start has the shape {start.shape}, but the problem has {problem.size} variables"
+                f"{name} has the shape {start.shape}, but the problem has {problem.size} variables"
             )
         return start.copy()
     if isinstance(start, Mapping):
-        signs = fixed_from(problem, start, "start")
+        signs = fixed_from(problem, start, name)
         if not signs.all():
             first = problem.labels[signs == 0].tolist()[0]
-            raise InputError(f"start: {(signs == 0).sum()} variables have no value, {first!r} among them")
+            raise InputError(f"{name}: {(signs == 0).sum()} variables have no value, {first!r} among them")
         return signs > 0
     # A series would be read by its values alone, which may not be what its index suggests.
     if not isinstance(start, Iterable) or isinstance(start, bytes) or hasattr(start, "items"):
         given = type(start).__name__
         raise InputError(
-            f"start must be a list of the labels that are true, or a dict of values, not {given}"
+            f"{name} must be a list of the labels that are true, or a dict of values, not {given}"
         )
     assignment = np.zeros(problem.size, bool)
-    assignment[_positions(problem, list(start), "start")] = True
+    assignment[_positions(problem, list(start), name)] = True
     return assignment
 
 
@@ -69,7 +69,7 @@ def _positions(problem: Problem, labels: list[Any], name: str) -> list[int]:
     by_label = {label: position for position, label in enumerate(known)}
     by_text: dict[str, int] | None = None
     positions: dict[int, None] = {}
-    advice = "; list the labels that are true, not the values" * (name == "start")
+    advice = "; list the labels that are true, not the values" * (name != "fixed")
     for label in labels:
         label = label.item() if isinstance(label, np.generic) else label
         try:

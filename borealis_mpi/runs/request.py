@@ -7,16 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from borealis_mpi.config import Origin, Settings
+from borealis_mpi.config import Origin
 from borealis_mpi.config_file import load_settings
 from borealis_mpi.errors import InputError
 from borealis_mpi.parallel.world import World
 from borealis_mpi.portfolio.team import Team, lead
 from borealis_mpi.problems.base import Problem
-from borealis_mpi.problems.kinds import problem_name
 from borealis_mpi.result import Result
 from borealis_mpi.runs.identity import resumed_instance
-from borealis_mpi.runs.instance import Instance, load_instance, with_known
+from borealis_mpi.runs.instance import built_instance, load_instance
 from borealis_mpi.runs.interruption import Interruption
 from borealis_mpi.runs.known import Known
 from borealis_mpi.runs.outputs import check_outputs, choose_if_exists
@@ -89,22 +88,3 @@ class _Warner(Watcher):
 
     def notice(self, message: str) -> None:
         self._warn(message, UserWarning)
-
-
-def built_instance(problem: Problem, settings: Settings, known: Known | None = None) -> Instance:
-    if settings.file or settings.generate or settings.format:
-        raise InputError("a problem that is already built takes no file, format or generator")
-    if settings.kind not in (None, problem.kind) or settings.maximize > problem.maximize:
-        built = problem_name(problem.kind, problem.maximize)
-        asked = "maximised " * settings.maximize + (settings.kind or problem.kind)
-        raise InputError(
-            f"the problem is {built}, not {asked}; give kind and maximize to its from_* function"
-        )
-    if "problem.self_loops" in settings.origins:
-        has_loops = "loops" in problem.to_arrays()
-        if has_loops != (settings.self_loops == "keep"):
-            built = "with" if has_loops else "without"
-            raise InputError(
-                f"the problem was built {built} self-loops; give self_loops to its from_* function"
-            )
-    return with_known(Instance(problem, "built in Python"), settings, known)

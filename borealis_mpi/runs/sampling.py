@@ -20,9 +20,8 @@ from borealis_mpi.portfolio.solver import Search
 from borealis_mpi.portfolio.team import Team
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.inputs.containers import refuse_dimod_model
-from borealis_mpi.runs.instance import load_instance
+from borealis_mpi.runs.instance import built_instance, load_instance
 from borealis_mpi.runs.interruption import Interruption
-from borealis_mpi.runs.request import built_instance
 from borealis_mpi.runs.sample_template import sample_template
 from borealis_mpi.runs.wording import as_python, errors_as_typed
 from borealis_mpi.storage.bits import PackedBits

@@ -4,7 +4,7 @@ The names below are the public API, which docs/python.md describes. Each is impo
 that importing the package loads neither numba, MPI nor h5py.
 """
 
-from pkgutil import resolve_name
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from borealis_mpi.errors import InputError as InputError
@@ -42,7 +42,7 @@ else:  # hidden from type checkers, which would otherwise accept any name
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return resolve_name(f"{__name__}.{_HOMES[name]}:{name}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:
         return __all__

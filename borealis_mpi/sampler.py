@@ -119,11 +119,8 @@ def _checked_terms(terms: Any, fields: Any, degree: int | None = None) -> Any:
         is_text = isinstance(key, str | bytes)
         # One letter, or letters that are labels elsewhere, have only one reading.
         is_spelt_out = isinstance(key, str) and (len(key) < 2 or (key not in labels and labels >= set(key)))
-        if (
-            (is_text and not is_spelt_out)
-            or not isinstance(key, Collection)
-            or degree not in (None, len(key))
-        ):
+        is_key = isinstance(key, Collection) and (is_spelt_out or not is_text)
+        if not is_key or degree not in (None, len(key)):
             raise InputError(
                 f"the key {key!r} must be a {'pair' if degree else 'tuple'} of labels, such as ('a', 'b');"
                 " a linear term is ('a', 'a') in a QUBO, ('a',) in a HUBO, and belongs in h otherwise"

@@ -11,6 +11,7 @@ from borealis_mpi.errors import InputError
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_MARKERS = "osDvP"
 GUIDE = {"color": "#6b7684", "linestyle": "--", "linewidth": 1}
 _STYLE: Any = {
     "font.size": 10,
@@ -25,6 +26,11 @@ _STYLE: Any = {
     "lines.linewidth": 1.2,
     "text.usetex": False,
 }
+
+
+def style_of(number: int) -> dict[str, Any]:
+    """For one of several lines."""
+    return {"color": COLOURS[number % len(COLOURS)], "marker": _MARKERS[number % len(_MARKERS)]}
 
 
 def points_with_errors(axes: Any, table: dict[str, Any], name: str, **style: Any) -> None:

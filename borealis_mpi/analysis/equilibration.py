@@ -22,21 +22,18 @@ class Drift(NamedTuple):
     is_significant: np.ndarray
 
 
-def logarithmic_bins(rows: Columns) -> list[Columns]:
-    """The last first. Bins with too few rows for an error are left out."""
+def _logarithmic_bins(statistics: Columns) -> list[Columns]:
+    """The last first. Empty if one has too few rows for an error."""
+    rows = final_weight_rows(statistics)
     progress = np.cumsum(rows["length"]) / max(rows["length"].sum(), 1)
     chosen = [(2.0 ** -(number + 1) < progress) & (progress <= 2.0**-number) for number in range(_BINS)]
-    return [
-        {name: values[inside] for name, values in rows.items()}
-        for inside in chosen
-        if inside.sum() >= FEWEST_SAMPLES
-    ]
+    bins = [{name: values[inside] for name, values in rows.items()} for inside in chosen]
+    return bins if min(inside.sum() for inside in chosen) >= FEWEST_SAMPLES else []
 
 
 def energy_drift(statistics: Columns) -> Drift | None:
     """None if the run is too short to tell. Chains start hot, so only a fall counts."""
-    bins = logarithmic_bins(final_weight_rows(statistics))
-    if len(bins) < _BINS:
+    if not (bins := _logarithmic_bins(statistics)):
         return None
     (last, variance), *earlier = map(energy_series, bins)
     negligible = _SHARE_OF_THERMAL_SPREAD * np.sqrt(variance.mean) + _ROUNDING * np.abs(last.mean)
@@ -49,8 +46,7 @@ def link_identity_drift(statistics: Columns, scale: np.ndarray) -> Drift | None:
     For Gaussian couplings it averages to -1 over samples. Each sample has its own value, which it
     approaches from above: the energy falls, and the link overlap rises.
     """
-    bins = logarithmic_bins(final_weight_rows(statistics))
-    if len(bins) < _BINS:
+    if not (bins := _logarithmic_bins(statistics)):
         return None
     last, *earlier = (
         weighted_series(

@@ -141,15 +141,9 @@ def _facts(run: Run) -> dict[str, str]:
 
 
 def _searches_table(searches: list[dict[str, Any]]) -> Table:
-    counts = _SEARCH_COLUMNS[2:-1]
     rows = [
-        [
-            each["name"],
-            rounded(each["seconds"]),
-            *(f"{each[key]:,}" for key in counts),
-            rounded(each["gain"], 6),
-        ]
-        for each in searches
+        [name, rounded(seconds), *(f"{count:,}" for count in counts), rounded(gain, 6)]
+        for name, seconds, *counts, gain in map(dict.values, searches)
     ]
     return Table("By search", ["Search", *map(str.capitalize, _SEARCH_COLUMNS[1:])], rows)
 

@@ -96,12 +96,5 @@ def _group(trials: list[Trial], foregone: set[Trial]) -> Group:
     }
     targets = dict(Counter(trial.target_kind for trial in trials))
     counts = len(trials), len(instances), int(reached.sum())
-    return Group(
-        first.problem,
-        first.variant,
-        first.variables,
-        *counts,
-        targets,
-        times,
-        len(foregone.intersection(trials)),
-    )
+    about = first.problem, first.variant, first.variables
+    return Group(*about, *counts, targets, times, len(foregone.intersection(trials)))

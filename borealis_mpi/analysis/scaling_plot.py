@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from borealis_mpi.analysis.canvas import COLOURS, make_logarithmic
+from borealis_mpi.analysis.canvas import make_logarithmic, style_of
 from borealis_mpi.analysis.document import printable
 from borealis_mpi.analysis.scaling import UNITS, Group
 
@@ -13,7 +13,6 @@ CAPTION = (
     "Mean time to the target, with bootstrap errors. An open symbol means that some runs missed it; "
     "an arrow is a lower bound, because all did."
 )
-_MARKERS = "osDvP"
 _TICK_GAP = 0.135  # of the axis
 _NUDGE = 0.05  # of the axis, shared among the variants so that equal values do not hide each other
 _LEGEND_LINE_INCHES = 0.2
@@ -31,7 +30,7 @@ def draw_scaling(title: str, groups: list[Group], figure: Any) -> None:
     lowest, highest = max(sizes[0], 1) / 1.2, max(sizes[-1], 1) * 1.2
     for number, variant in enumerate(variants):
         line = [group for group in groups if group.variant == variant]
-        style = {"color": COLOURS[number % len(COLOURS)], "marker": _MARKERS[number % len(_MARKERS)]}
+        style = style_of(number)
         nudge = (highest / lowest) ** (_NUDGE * ((number + 0.5) / len(variants) - 0.5))
         places = nudge * np.array([group.variables for group in line])
         for axes, unit in zip(time_panels, UNITS, strict=True):

@@ -30,11 +30,7 @@ def as_json(document: Document) -> str:
     return json.dumps(_without_nan(document.summary), allow_nan=False)
 
 
-def as_csv(document: Document) -> str:
-    return records_as_csv(document.records)
-
-
-def records_as_csv(records: list[dict[str, Any]]) -> str:
+def as_csv(records: list[dict[str, Any]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerows(records[:1])  # its keys

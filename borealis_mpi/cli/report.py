@@ -13,7 +13,7 @@ from borealis_mpi.analysis.document import Document, printable
 from borealis_mpi.analysis.ensemble_report import ensemble_report
 from borealis_mpi.analysis.page import as_page
 from borealis_mpi.analysis.run_report import run_report
-from borealis_mpi.analysis.text import as_csv, as_json, as_text, records_as_csv
+from borealis_mpi.analysis.text import as_csv, as_json, as_text
 from borealis_mpi.cli.options import Parser
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.text.decode import is_hdf5
@@ -103,13 +103,13 @@ def _document(paths: list[Path], target: Number | None, wants_averages: bool) ->
 def _outputs(document: Document, arguments: argparse.Namespace) -> list[tuple[Path, bytes]]:
     outputs = []
     if arguments.csv:
-        outputs.append((arguments.csv, as_csv(document).encode()))
+        outputs.append((arguments.csv, as_csv(document.records).encode()))
     if arguments.instances_csv:
         if "instances" not in document.summary:
             raise InputError("--instances-csv is for a report on several results files, or on a folder")
-        outputs.append((arguments.instances_csv, records_as_csv(document.summary["instances"]).encode()))
+        outputs.append((arguments.instances_csv, as_csv(document.summary["instances"]).encode()))
     if arguments.averages_csv:
-        outputs.append((arguments.averages_csv, records_as_csv(document.summary["averages"]).encode()))
+        outputs.append((arguments.averages_csv, as_csv(document.summary["averages"]).encode()))
     if arguments.html:
         outputs.append((arguments.html, as_page(document).encode()))
     if arguments.figures:

@@ -1,7 +1,6 @@
 """What the user asked of one file, and the notices that reading it has raised so far."""
 
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from borealis_mpi.errors import InputError
@@ -20,14 +19,6 @@ class InputFile:
     def error(self, cause: str) -> InputError:
         """An error about the file as a whole."""
         return InputError(f"{self.name}: {cause}")
-
-    @contextmanager
-    def blamed(self, place: str = "") -> Iterator[None]:
-        """Put the file's name, or a place in it, before the errors of code that knows no file."""
-        try:
-            yield
-        except InputError as error:
-            raise InputError(f"{place or self.name}: {error}") from None
 
     def asks_for(self, *inputs: Input) -> bool:
         """Whether the kind is known, and is one that such input states."""

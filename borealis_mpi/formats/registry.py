@@ -37,7 +37,7 @@ FORMATS = {
     "cnf": Format(f"{_LINES}.cnf:read_cnf", p_word="cnf"),
     "wcnf": Format(f"{_LINES}.cnf:read_wcnf", (".wcnf",), p_word="wcnf"),
     "dimacs": Format(f"{_LINES}.dimacs:read_dimacs", (".clq", ".col", ".mis")),
-    "pace": Format(f"{_LINES}.pace:read_pace", (".gr",)),
+    "pace": Format(f"{_LINES}.dimacs:read_pace", (".gr",)),
     "metis": Format(f"{_LINES}.metis:read_metis", (".graph", ".metis")),
     "mtx": Format(f"{_LINES}.mtx:read_mtx", (".mtx",)),
     "edgelist": Format(f"{_LINES}.edgelist:read_edgelist"),

@@ -43,7 +43,8 @@ class Problem(ABC):
 
     def __repr__(self) -> str:
         fixed = "" if self.fixed is None else f"; fixed: {self.describe_fixed()}"
-        return f"<Problem {self.kind}, {'maximised' if self.maximize else 'minimised'}: {self.describe()}{fixed}>"
+        sense = "maximised" if self.maximize else "minimised"
+        return f"<Problem {self.kind}, {sense}: {self.describe()}{fixed}>"
 
     @property
     def size(self) -> int:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from borealis_mpi.errors import InputError
+from borealis_mpi.errors import InputError, blamed
 from borealis_mpi.problems import families
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.choices import check_choice
@@ -60,7 +60,7 @@ SETTINGS = {
 
 def generate(kind: str | None, table: Mapping[str, object]) -> Problem:
     """The instance that the table describes. The same table always gives the same instance."""
-    try:
+    with blamed("problem.generate"):
         table = {check_choice("key", key, ["family", *SETTINGS]): value for key, value in table.items()}
         kind = None if kind is None else check_choice("problem", kind, KINDS)
         name = _family_name(kind, table.get("family"))
@@ -69,8 +69,6 @@ def generate(kind: str | None, table: Mapping[str, object]) -> Problem:
         # NumPy promises never to change RandomState's streams, and makes no such promise for Generator.
         random = np.random.RandomState(np.random.PCG64(settings.pop("seed")))
         return family.build(random, kind or family.kinds[0], **settings)
-    except InputError as error:
-        raise InputError(f"problem.generate: {error}") from None
 
 
 def _family_name(kind: str | None, name: Any) -> str:

@@ -20,10 +20,6 @@ class Instance(NamedTuple):
     start: np.ndarray | None = None
 
 
-def load_instance(settings: Settings, known: Known | None = None) -> Instance:
-    return with_known(_bare_instance(settings), settings, known)
-
-
 def built_instance(problem: Problem, settings: Settings, known: Known | None = None) -> Instance:
     if settings.file or settings.generate or settings.format:
         raise InputError("a problem that is already built takes no file, format or generator")
@@ -51,18 +47,20 @@ def with_known(instance: Instance, settings: Settings, known: Known | None = Non
     return instance._replace(problem=problem, start=start, notices=tuple(notices))
 
 
-def _bare_instance(settings: Settings) -> Instance:
+def load_instance(settings: Settings, known: Known | None = None) -> Instance:
     if settings.generate is not None:
         from borealis_mpi.problems.generators import generate
 
         problem = generate(settings.kind, settings.generate)
         if settings.maximize and not problem.maximize:
             raise InputError("problem.maximize does not apply to a generated instance")
-        return Instance(problem, "generated " + json.dumps(settings.generate, sort_keys=True))
+        source = "generated " + json.dumps(settings.generate, sort_keys=True)
+        return with_known(Instance(problem, source), settings, known)
     if settings.file is None:
         raise InputError("no instance: give a file, or problem.file or [problem.generate] in the config")
     from borealis_mpi.formats.read import read_problem
 
     options = settings.kind, settings.format, settings.maximize, settings.accept_short, settings.self_loops
     reading = read_problem(settings.file, *options)
-    return Instance(reading.problem, settings.file, reading.format, tuple(reading.notices))
+    instance = Instance(reading.problem, settings.file, reading.format, tuple(reading.notices))
+    return with_known(instance, settings, known)

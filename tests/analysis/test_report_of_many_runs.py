@@ -176,5 +176,5 @@ def test_labels_stay_text_in_a_spreadsheet_and_a_figure(healthy):
     label = r"=1+$\nonsense{$ 图"
     runs = [replace(healthy, problem=label, config=healthy.config | {"x": value}) for value in (label, "")]
     document = ensemble_report(runs, {})
-    assert next(csv.DictReader(as_csv(document).splitlines()))["problem"] == "'" + label
+    assert next(csv.DictReader(as_csv(document.records).splitlines()))["problem"] == "'" + label
     assert rendered(document.plots[0], "png").startswith(b"\x89PNG")

@@ -74,14 +74,7 @@ class Size:
     @property
     def not_equilibrated(self) -> list[str]:
         """For each sample with a run that shows a sign of it, that run's file."""
-        failing = (
-            [
-                run.output
-                for run in own
-                if run.is_stuck or run.energy_falls or (self.is_gaussian and run.identity_drifts)
-            ]
-            for own in self.samples
-        )
+        failing = ([run.output for run in own if run.is_unsettled(self.is_gaussian)] for own in self.samples)
         return [outputs[0] for outputs in failing if outputs]
 
     @property

@@ -32,7 +32,7 @@ def disorder_sets(runs: list[Run], takes_all: bool) -> Grouping:
         sets[model, run.variables].append(run)
     sizes, differing, left_out = [], [], 0
     for (model, variables), members in sorted(sets.items()):
-        if _instances(members) < 2:
+        if len({run.fingerprint for run in members}) < 2:
             continue
         # A ladder that is still being tuned says nothing about the others.
         own = [run for run in members if run.sweeps > run.warm_up_sweeps]
@@ -62,10 +62,6 @@ def _is_for_averages(run: Run) -> bool:
     )
     has_fixed_length = all(run.config.get(key) is None for key in _RULES_ON_THE_OBJECTIVE)
     return bool(is_physics) and has_fixed_length and asks_for_chains(run)
-
-
-def _instances(runs: list[Run]) -> int:
-    return len({run.fingerprint for run in runs})
 
 
 def _rounded(temperatures: np.ndarray) -> np.ndarray:

@@ -26,6 +26,9 @@ class Measured(NamedTuple):
     energy_falls: bool | None  # None if the run has too few rows to tell
     identity_drifts: bool  # it means something only for Gaussian couplings
 
+    def is_unsettled(self, is_gaussian: bool) -> bool:
+        return bool(self.is_stuck or self.energy_falls or (is_gaussian and self.identity_drifts))
+
 
 def measure(run: Run, levels: np.ndarray) -> Measured | None:
     """At these temperatures of the run's ladder. None if it has no statistics."""

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from borealis_mpi.analysis.canvas import COLOURS, GUIDE, points_with_errors
+from borealis_mpi.analysis.canvas import COLOURS, GUIDE, points_with_errors, style_of
 from borealis_mpi.analysis.disorder.averages import Size
 from borealis_mpi.analysis.disorder.crossings import Crossing
 from borealis_mpi.analysis.document import Plot, printable
 
-_MARKERS = "osDvP"
 _MOST_PANELS = 4
 _AVERAGES = {
     "energy_per_variable": "Energy $[E]\\,/\\,N$",
@@ -69,7 +68,7 @@ def _differences(axes: Any, sizes: list[Size]) -> None:
         error = np.hypot(size.table["binder_ratio_error"], base_error)
         gaps = {"gap": size.table["binder_ratio"] - base, "gap_error": error}
         gaps["reliable"] = size.table["reliable"] * first["reliable"].min()
-        points_with_errors(axes, size.table | gaps, "gap", **_style(number))
+        points_with_errors(axes, size.table | gaps, "gap", **style_of(number))
     axes.axhline(0, color=COLOURS[0], linewidth=1)
     axes.set_ylabel(f"$g$ less that of {sizes[0].name}")
 
@@ -107,12 +106,8 @@ def _identity(sizes: list[Size], figure: Any) -> None:
 
 def _lines(axes: Any, sizes: list[Size], name: str, label: str) -> None:
     for number, size in enumerate(sizes):
-        points_with_errors(axes, size.table, name, label=size.name, **_style(number))
+        points_with_errors(axes, size.table, name, label=size.name, **style_of(number))
     axes.set_ylabel(label)
-
-
-def _style(number: int) -> dict[str, Any]:
-    return {"color": COLOURS[number % len(COLOURS)], "marker": _MARKERS[number % len(_MARKERS)]}
 
 
 def _title(figure: Any, title: str, sizes: list[Size]) -> None:

@@ -17,11 +17,8 @@ def read_bqpjson(file: InputFile, text: str) -> Polynomial:
             raise file.error(f"bqpjson has no key {key!r}, and what it holds cannot be left out")
     with parsing(file, "bqpjson"):
         kind = {"spin": "ising", "boolean": "qubo"}[document["variable_domain"]]
-        variables, scale, offset = (
-            document["variable_ids"],
-            document.get("scale", 1),
-            document.get("offset", 0),
-        )
+        variables = document["variable_ids"]
+        scale, offset = document.get("scale", 1), document.get("offset", 0)
         terms: list[Term] = [((), offset)]
         terms += [((term["id"],), term["coeff"]) for term in document["linear_terms"]]
         terms += [((term["id_tail"], term["id_head"]), term["coeff"]) for term in document["quadratic_terms"]]

@@ -1,7 +1,6 @@
 """dimod's JSON and binary models, through dimod."""
 
 import io
-from collections.abc import Sequence
 from math import prod
 from typing import Any
 
@@ -28,8 +27,8 @@ def read_bqm_json(file: InputFile, text: str) -> Polynomial:
         biases = [document["offset"], *document["linear_biases"], *document["quadratic_biases"]]
         # dimod keeps doubles, which would round such a whole number.
         is_rounded = any(isinstance(bias, int) and bias != float(bias) for bias in biases)
-        terms = list(zip(products, biases, strict=True)) if is_rounded else None
-    return _binary_model(file, model, terms)
+        terms = list(zip(products, biases, strict=True)) if is_rounded else _terms(model)
+    return model_polynomial(file, KIND_OF_VARTYPE[model.vartype.name], labels, terms)
 
 
 def read_bqm_file(file: InputFile, data: bytes) -> Polynomial:
@@ -43,7 +42,7 @@ def read_bqm_file(file: InputFile, data: bytes) -> Polynomial:
     with parsing(file, "as a dimod model"):
         model = getattr(dimod, owners[data[:6]]).from_file(io.BytesIO(data))
     if isinstance(model, dimod.BinaryQuadraticModel):
-        return _binary_model(file, model)
+        return model_polynomial(file, KIND_OF_VARTYPE[model.vartype.name], [*model.variables], _terms(model))
     if getattr(model, "constraints", None):
         raise file.error(NO_CONSTRAINTS)
     return _general_model(file, model)
@@ -54,19 +53,12 @@ def _terms(model: Any) -> list[Term]:
     return [((), model.offset), *linear, *(((u, v), bias) for u, v, bias in model.iter_quadratic())]
 
 
-def _binary_model(file: InputFile, model: Any, terms: Sequence[Term] | None = None) -> Polynomial:
-    kind = KIND_OF_VARTYPE[model.vartype.name]
-    return model_polynomial(file, kind, list(model.variables), terms or _terms(model))
-
-
 def _general_model(file: InputFile, model: Any) -> Polynomial:
     """A model that may also have integer and real variables."""
     kinds, constants = set(), {}
     for variable in model.variables:
-        vartype, bounds = (
-            model.vartype(variable).name,
-            (model.lower_bound(variable), model.upper_bound(variable)),
-        )
+        vartype = model.vartype(variable).name
+        bounds = model.lower_bound(variable), model.upper_bound(variable)
         if vartype == "SPIN" or (vartype != "REAL" and bounds == (0, 1)):
             kinds.add("ising" if vartype == "SPIN" else "qubo")
         elif vartype == "REAL" and bounds[0] == bounds[1]:
@@ -78,10 +70,7 @@ def _general_model(file: InputFile, model: Any) -> Polynomial:
     if len(kinds) > 1:
         raise file.error("the model mixes spins with 0/1 variables; change them all to one vartype")
     terms: list[Term] = [
-        (
-            [str(v) for v in term if v not in constants],
-            bias * prod(constants.get(v, 1) for v in term),
-        )
+        ([str(v) for v in term if v not in constants], bias * prod(constants.get(v, 1) for v in term))
         for term, bias in _terms(getattr(model, "objective", model))
     ]
     variables = [str(variable) for variable in model.variables if variable not in constants]

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
+from borealis_mpi.errors import blamed
 from borealis_mpi.formats.documents.libraries import library, line_at, parsing
 from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.text.tokens import is_number, real_number
@@ -45,10 +46,8 @@ def read_graphml(file: InputFile, text: str) -> GraphProblem:
         raise file.error(f"line {line}: a second graph begins; save one graph, without nested ones")
     with parsing(file, "GraphML"):
         graph = networkx.read_graphml(_as_stream(text))
-        for owner in ("node", "edge"):
-            graph.graph[f"{owner}_default"] = _defaults_for_all(text) | graph.graph.get(
-                f"{owner}_default", {}
-            )
+        for key in ("node_default", "edge_default"):
+            graph.graph[key] = _defaults_for_all(text) | graph.graph.get(key, {})
     only_count = list(graph) == [f"n{number}" for number in range(len(graph))]
     return network_problem(file, graph, _names(graph, "name", "label"), prefers_ids=not only_count)
 
@@ -100,16 +99,13 @@ def network_problem(
     ids = list(graph)
     shown, others = (ids, names) if prefers_ids or not has_names else (names, ids)
     name_of = dict(zip(ids, shown, strict=True))
-    with file.blamed():
+    with blamed(file.name):
         listing = network_listing(graph, kind, edge_weight, node_weight, file.notices)
         labels = labels_from_text([name_of[node] for node in listing.labels.tolist()])
         problem = graph_of(replace(listing, labels=labels), kind, file.self_loops, file.notices)
     # Bare numbers are no aliases beside names, since solution files use them for values.
-    if (
-        has_names
-        and set(map(str, others)).isdisjoint(map(str, shown))
-        and not any(is_number(str(x)) for x in others)
-    ):
+    aliases = set(map(str, others))
+    if has_names and aliases.isdisjoint(map(str, shown)) and not any(map(is_number, aliases)):
         other_of = dict(zip(ids, map(str, others), strict=True))
         problem.aliases = {other_of[node]: position for position, node in enumerate(listing.labels.tolist())}
     return problem

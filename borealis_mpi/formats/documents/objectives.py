@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from borealis_mpi.errors import blamed
 from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.problems.inputs.values import labels_from_text, real_numbers, row_offsets
 from borealis_mpi.problems.polynomial import Polynomial
@@ -21,7 +22,7 @@ def model_polynomial(
     """The model's own kind is the only one that the user may ask for."""
     file.choose_kind(f"a model of {'spins' if kind == 'ising' else '0/1 variables'}", [kind], kind)
     position = {variable: index for index, variable in enumerate(variables)}
-    with file.blamed():
+    with blamed(file.name):
         coefficients = real_numbers([coefficient for _, coefficient in terms], "coefficient")
         labels = labels_from_text(variables)
     if coefficients.dtype.kind == "f":

@@ -8,7 +8,7 @@ from borealis_mpi.formats.documents.libraries import line_at
 from borealis_mpi.formats.documents.objectives import NO_CONSTRAINTS, Term, model_polynomial
 from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.registry import OPB_COMMENT
-from borealis_mpi.formats.text.tokens import is_number, quoted, real_number, whole_number
+from borealis_mpi.formats.text.tokens import exact_number, is_number, quoted
 from borealis_mpi.problems.base import Number
 from borealis_mpi.problems.limits import MAX_VARIABLES, check_limit
 from borealis_mpi.problems.polynomial import Polynomial
@@ -67,8 +67,7 @@ def _products(file: InputFile, text: str, start: int, end: int) -> list[Product]
         if token.lastgroup == "literal" and products:
             products[-1][1].append(word)
         elif token.lastgroup == "number" and is_number(word):
-            whole = whole_number(word)
-            products.append((real_number(word) if whole is None else whole, []))
+            products.append((exact_number(word), []))
         else:
             cause = f"expected a coefficient and then its literals, found {quoted(word)}"
             raise file.error(f"line {line_at(text, token.start())}: {cause}")

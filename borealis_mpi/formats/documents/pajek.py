@@ -7,7 +7,7 @@ So the sections are checked here and handed over in that form.
 import re
 from collections.abc import Iterator
 
-from borealis_mpi.errors import InputError
+from borealis_mpi.errors import InputError, blamed
 from borealis_mpi.formats.documents.libraries import library, parsing
 from borealis_mpi.formats.documents.networks import network_problem
 from borealis_mpi.formats.input_file import InputFile
@@ -31,7 +31,7 @@ def read_pajek(file: InputFile, text: str) -> GraphProblem:
         words, place = line.split(), f"{file.name}: line {number}"
         if not words or words[0].startswith(("%", "#")):
             continue
-        with file.blamed(place):
+        with blamed(place):
             if words[0].startswith("*"):
                 section, matrix_row = words[0].lower(), 0
                 size = _size_after(words, size)

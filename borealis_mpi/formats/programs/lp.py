@@ -92,7 +92,7 @@ class _Parser:
 
     def __init__(self, file: InputFile, declared: set[str]) -> None:
         self.program = Program()
-        self._request, self._declared, self._splitter = file, declared, Splitter(declared)
+        self._file, self._declared, self._splitter = file, declared, Splitter(declared)
         self._positions: dict[str, int] = {}
         self._numbers: dict[str, Exact] = {}
 
@@ -141,7 +141,7 @@ class _Parser:
             variable.upper = variable.upper if limits[1] is None else limits[1]
 
     def _open(self, section: Section) -> list[str]:
-        self._text = SectionTokens(self._request, section, self._splitter)
+        self._text = SectionTokens(self._file, section, self._splitter)
         self._tokens = self._text.tokens
         return self._tokens
 

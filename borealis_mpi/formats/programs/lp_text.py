@@ -104,7 +104,7 @@ class Splitter(dict[str, list[str]]):
 
 class SectionTokens:
     def __init__(self, file: InputFile, section: Section, splitter: Splitter) -> None:
-        self._request, self._first_line = file, section.line
+        self._file, self._first_line = file, section.line
         self.tokens: list[str] = []
         self._line_ends = []
         for line in section.text.rstrip().split("\n"):
@@ -117,7 +117,7 @@ class SectionTokens:
         return self._first_line + bisect_right(self._line_ends, place)
 
     def error(self, place: int, cause: str) -> InputError:
-        return self._request.error(f"line {self.line(place)}: {cause}")
+        return self._file.error(f"line {self.line(place)}: {cause}")
 
     def unexpected(self, place: int, expected: str) -> InputError:
         found = "the end of the section" if self.tokens[place] == END else quoted(self.tokens[place])

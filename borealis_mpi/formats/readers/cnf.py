@@ -11,17 +11,13 @@ from borealis_mpi.problems.limits import MAX_VARIABLES
 from borealis_mpi.problems.ragged import offsets_of
 
 
-def read_cnf(source: Source) -> Formula:
-    """Clauses of weight 1."""
-    return _read(source, weighted=False)
-
-
 def read_wcnf(source: Source) -> Formula:
     """Clauses that begin with a weight, or with `h` if they are hard."""
-    return _read(source, weighted=True)
+    return read_cnf(source, weighted=True)
 
 
-def _read(source: Source, weighted: bool) -> Formula:
+def read_cnf(source: Source, weighted: bool = False) -> Formula:
+    """Unless `weighted`, each clause weighs 1."""
     header, rows = source.split_at_p_line()
     tokens = rows.tokens
     size, promised = header_sizes(header, 2, "variables", "clauses") if len(header) else (None, None)
@@ -51,9 +47,8 @@ def _read(source: Source, weighted: bool) -> Formula:
         source.check_count(header, promised, len(starts), "clauses")
 
     weights, hard = _weights(header, stream[starts]) if weighted else (None, None)
-    kind = source.choose_kind(
-        "a file of clauses", kinds_of("clauses"), "xorsat" if len(xor) and xor.all() else "maxsat"
-    )
+    default = "xorsat" if len(xor) and xor.all() else "maxsat"
+    kind = source.choose_kind("a file of clauses", kinds_of("clauses"), default)
     size = int(np.abs(literals).max(initial=0)) if size is None else size
     return new_problem(kind, size, offsets, literals, weights, hard, xor)
 

@@ -1,4 +1,4 @@
-"""DIMACS graphs: `p edge N M`, then `e U V [WEIGHT]` and, for vertex weights, `n V WEIGHT`."""
+"""DIMACS graphs: `p edge N M`, then `e U V [WEIGHT]` and, for vertex weights, `n V WEIGHT`; and PACE's."""
 
 import numpy as np
 
@@ -12,9 +12,7 @@ from borealis_mpi.problems.inputs.listing import Listing
 
 def read_dimacs(source: Source) -> GraphProblem:
     """Vertices without an `n` (or `v`) line weigh 1."""
-    header, rows, size, promised = split_graph_header(
-        source, "a DIMACS graph needs a line `p edge VERTICES EDGES`"
-    )
+    header, rows, size, promised = split_graph_header(source, "DIMACS", "edge")
     tokens = rows.tokens
     is_edge = tokens.are_letter(rows.first, "e")
     is_vertex = tokens.are_letter(rows.first, "nv")
@@ -28,6 +26,15 @@ def read_dimacs(source: Source) -> GraphProblem:
     source.check_count(header, promised, len(edges), "edges")
     vertex_weights = _vertex_weights(rows[is_vertex], size) if is_vertex.any() else None
     return build_graph(source, Listing(numbered(size), edges, edge_weights, vertex_weights))
+
+
+def read_pace(source: Source) -> GraphProblem:
+    """`p td N M`, then one edge `U V` a line. Vertices count from 1."""
+    header, rows, size, promised = split_graph_header(source, "PACE", "td")
+    rows.require_width((2,), "two vertices")
+    edges = positions(rows, rows.columns(0, 1), size, "vertex")
+    source.check_count(header, promised, len(edges), "edges")
+    return build_graph(source, Listing(numbered(size), edges))
 
 
 def _vertex_weights(rows: TokenLines, size: int) -> np.ndarray:

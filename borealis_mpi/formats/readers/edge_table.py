@@ -71,12 +71,8 @@ def _begin_with_numbers(source: Source, data: TokenLines) -> bool:
     if not strangers:
         return True
     # A few words among numbers are more likely damage, a footer or the corner of a table than names.
-    is_corner = (
-        len(data) > 2
-        and data.widths[0] > 2
-        and strangers == data.words(0)[:1]
-        and not is_number(strangers[0])
-    )
+    is_first = strangers == data.words(0)[:1] and not is_number(strangers[0])
+    is_corner = is_first and len(data) > 2 and data.widths[0] > 2
     if (4 * len(others) < len(places) or is_corner) and not source.format_given:
         cause = "{} stands among numbered vertices; if it names a vertex, give --format edgelist"
         are_names = [not is_number(word) and not is_missing(word) for word in tokens.words(others)]

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from borealis_mpi.errors import blamed
 from borealis_mpi.formats.readers.edge_table import named_table, numbered_table
 from borealis_mpi.formats.readers.edges import build_graph
 from borealis_mpi.formats.readers.labels import is_numeric_id, labels_on_lines
@@ -27,7 +28,7 @@ def read_edgelist(source: Source) -> GraphProblem:
         source.notices.append("columns used: the two vertices and the weight; ignored: KONECT's timestamps")
         columns = Columns((0, 1), 2)
     else:
-        with source.blamed(table.rows.place(0)):
+        with blamed(table.rows.place(0)):
             columns = edge_columns(table.names, table.samples(), source.kind, source.notices)
     ids = _numeric_ids(table, columns) if numbered else None
     labels, edges = (

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from borealis_mpi.errors import blamed
 from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.problems.graph import GraphProblem
 from borealis_mpi.problems.inputs.listing import Listing, graph_of
@@ -14,7 +15,7 @@ def build_graph(file: InputFile, listing: Listing) -> GraphProblem:
         kind = file.choose_kind("a graph with edge weights", kinds_of("graph"))
     else:
         kind = file.choose_kind("a graph", kinds_of("graph"), DEFAULT_GRAPH_KIND)
-    with file.blamed():
+    with blamed(file.name):
         return graph_of(listing, kind, file.self_loops, file.notices)
 
 

@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 
-from borealis_mpi.errors import InputError
+from borealis_mpi.errors import InputError, blamed
 from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.readers.edges import build_graph
 from borealis_mpi.formats.readers.terms import quadratic, stated_kind
@@ -39,7 +39,7 @@ def read_matrix(source: Source) -> Problem:
     matrix = _numbers(source, grid)
     rows, columns = grid.row_labels, grid.column_labels
     names = rows or columns
-    with source.blamed(grid.rows.place(0)):
+    with blamed(grid.rows.place(0)):
         check_labels(list(dict.fromkeys([*(rows or ()), *(columns or ())])), source.notices)
         if rows is not None and columns is not None:
             names, matrix = aligned(matrix, rows, columns, grid.corner or "", source.notices)
@@ -58,14 +58,14 @@ def read_npy(file: InputFile, data: bytes) -> Problem:
 
 def matrix_problem(file: InputFile, labels: np.ndarray | None, matrix: np.ndarray) -> Problem:
     """The quadratic form in which every entry is a term, or the graph with this adjacency matrix."""
-    with file.blamed():
+    with blamed(file.name):
         entries = entries_of(matrix)
     labels = np.arange(entries.size, dtype=np.int64) if labels is None else labels
     default = DEFAULT_GRAPH_KIND if (entries.values == 1).all() else None
     kind = file.choose_kind("a matrix", kinds_of("terms", "graph"), default)
     if kind in kinds_of("terms"):
         return quadratic(file, labels, entries.pairs, entries.values)
-    with file.blamed():
+    with blamed(file.name):
         listing = adjacency(labels, entries, kind, file.notices)
     return build_graph(file, listing)
 

@@ -34,9 +34,7 @@ def read_metis(source: Source) -> GraphProblem:
     tokens.refuse(rows.first, (degrees < 0) | (spare != 0), "a weight that the header announces is missing")
     places = ranges(rows.first + leading, degrees * stride)[::stride]
     edges = np.column_stack([np.repeat(vertices, degrees), positions(rows, places, size, "vertex")])
-    edge_weights = (
-        tokens.numbers(places + 1, "an edge weight") if stride == 2 else np.ones(len(edges), np.int64)
-    )
+    edge_weights = tokens.numbers(places + 1, "an edge weight") if stride == 2 else np.ones_like(places)
     loops = int((edges[:, 0] == edges[:, 1]).sum())
     found = (len(edges) + loops) // 2
     if found - loops != promised:
@@ -56,10 +54,7 @@ def read_metis(source: Source) -> GraphProblem:
 
 def fits_metis(rows: TokenLines) -> bool:
     """Whether the first row, taken as a METIS header, predicts the number of values after it."""
-    if len(rows) < 2 or rows.widths[0] not in (2, 3, 4) or not rows.tokens.is_integer[rows[:1].flat()].all():
-        return False
-    layout = _layout(rows[:1])
-    if layout is None:
+    if len(rows) < 2 or not rows.begins_with_integers((2, 3, 4)) or (layout := _layout(rows[:1])) is None:
         return False
     size, edges = rows.tokens.values[rows.columns(0, 1)[0]].tolist()
     return len(rows) - 1 <= size and int(rows.widths[1:].sum()) == size * layout[0] + 2 * edges * layout[2]

@@ -39,24 +39,19 @@ def format_of_p_line(rows: TokenLines) -> str:
     return "pace" if word == "td" else "dimacs"
 
 
-def split_graph_header(source: Source, missing: str) -> tuple[TokenLines, TokenLines, int, int]:
-    """The p line, the other rows, and its vertex and edge counts. `missing` is the error without one."""
+def split_graph_header(source: Source, format: str, usual: str) -> tuple[TokenLines, TokenLines, int, int]:
+    """The p line, the other rows, and its vertex and edge counts. `usual` is the format's p word."""
     header, rows = source.split_at_p_line()
     if not len(header):
-        raise source.error(missing)
-    _check_graph_header(source, header)
-    size, promised = header_sizes(header, 2, "vertices", "edges")
-    return header, rows, size, promised
-
-
-def _check_graph_header(source: Source, header: TokenLines) -> None:
-    """Say so if the graph was posed for a problem that is not solved here."""
+        raise source.error(f"a {format} graph needs a line `p {usual} VERTICES EDGES`")
+    # Say so if the graph was posed for a problem that is not solved here.
     word = _known_word(header)
     if word in _GRAPHS_FOR_OTHER_PROBLEMS:
         source.notices.append(
             f"line {header.lines[0]}: 'p {word}' asks for {_GRAPHS_FOR_OTHER_PROBLEMS[word]};"
             f" the problem solved on this graph is {source.kind or DEFAULT_GRAPH_KIND}"
         )
+    return header, rows, *header_sizes(header, 2, "vertices", "edges")
 
 
 def _known_word(rows: TokenLines) -> str:

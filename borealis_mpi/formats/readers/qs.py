@@ -4,10 +4,11 @@ import re
 
 import numpy as np
 
+from borealis_mpi.errors import blamed
 from borealis_mpi.formats.readers.rudy import read_biqmac, stated_sizes
 from borealis_mpi.formats.text.detect import suffix_of
 from borealis_mpi.formats.text.source import Source
-from borealis_mpi.formats.text.tokens import is_number, quoted, real_number, whole_number
+from borealis_mpi.formats.text.tokens import exact_number, is_number, quoted
 from borealis_mpi.problems.inputs.values import real_numbers
 from borealis_mpi.problems.polynomial import Polynomial
 
@@ -29,7 +30,7 @@ def read_qs(source: Source) -> Polynomial:
         source.notices.append("the model in the comments maximises; Zimpl writes its terms negated")
     if not offset:
         return matrix
-    with source.blamed():
+    with blamed(source.name):
         coefficients = real_numbers([*matrix.coefficients.tolist(), offset], "coefficient")
     offsets = np.append(matrix.offsets, matrix.offsets[-1])
     return Polynomial("qubo", matrix.labels, offsets, matrix.variables, coefficients)
@@ -44,5 +45,5 @@ def _offset(source: Source) -> int | float:
             raise source.error(f"line {line}: a second ObjectiveOffset")
         if not is_number(word) or re.fullmatch(r".*,\d{3}", word):
             raise source.error(f"line {line}: expected a number after ObjectiveOffset, found {quoted(word)}")
-        offset = whole_number(word) or real_number(word)
+        offset = exact_number(word)
     return offset

@@ -43,11 +43,7 @@ def read_biqmac(source: Source) -> Polynomial:
 
 def stated_sizes(rows: TokenLines) -> tuple[int, int] | None:
     """The first row's two counts, if it has the shape of a header. A word may follow them."""
-    if (
-        not len(rows)
-        or rows.widths[0] not in (2, 3)
-        or not rows.tokens.is_integer[rows.columns(0, 1)[0]].all()
-    ):
+    if not rows.begins_with_integers((2, 3), 2):
         return None
     if len(rows) > 1 and _lacks_an_end(*(rows.text(row).split("\t") for row in (0, 1))):
         return None
@@ -70,11 +66,8 @@ def refuse_several_instances(rows: TokenLines) -> None:
         entries = rows[start + 1 : start + 1 + sizes[1]]
         is_whole = 0 < len(entries) == sizes[1]
         is_only_one = count == 0 and start + 1 + sizes[1] == len(rows)
-        if (
-            is_only_one
-            or not is_whole
-            or (entries.widths != 3).any()
-            or not bounds_the_ids(entries, sizes[0])
+        if is_only_one or not (
+            is_whole and (entries.widths == 3).all() and bounds_the_ids(entries, sizes[0])
         ):
             return
         start, count = start + 1 + sizes[1], count + 1

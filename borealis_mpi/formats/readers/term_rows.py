@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from borealis_mpi.errors import blamed
 from borealis_mpi.formats.readers.edge_table import notice_skipped_comments, with_hashtag_rows
 from borealis_mpi.formats.readers.labels import labels_on_lines
 from borealis_mpi.formats.text.lines import TokenLines
@@ -111,7 +112,7 @@ def _refuse_unclear_coefficients(data: TokenLines, named_columns: int) -> None:
 
 
 def _columns(source: Source, table: Table, names: list[str]) -> Columns:
-    with source.blamed(table.rows.place(0)):
+    with blamed(table.rows.place(0)):
         return term_columns(names, table.samples(), source.notices)
 
 

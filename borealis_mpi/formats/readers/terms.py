@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from borealis_mpi.errors import blamed
 from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.readers.term_rows import ListedTerms, listed_terms
 from borealis_mpi.formats.text.source import Source
@@ -36,7 +37,7 @@ def stated_kind(source: Source) -> str | None:
     vartype = source.find_comment(VARTYPE)
     if vartype is None:
         return None
-    stated = KIND_OF_VARTYPE.get(vartype[1].upper(), "qubo")
+    stated = KIND_OF_VARTYPE["SPIN" if vartype[1].lower() == "spin" else "BINARY"]
     return source.choose_kind(f"a file whose vartype means {stated}", [stated], stated)
 
 
@@ -49,7 +50,7 @@ def quadratic(
         if values.dtype == np.int64 and np.abs(values).max(initial=0) >= 2**62:
             values = values.astype(object)
         values = np.where(pairs[:, 0] == pairs[:, 1], values, 2 * values)
-    with file.blamed():
+    with blamed(file.name):
         return new_problem(kind, labels, even_offsets(len(pairs), 2), pairs.ravel(), values)
 
 

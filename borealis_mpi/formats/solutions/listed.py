@@ -7,7 +7,7 @@ import numpy as np
 
 from borealis_mpi.formats.solutions.ids import Entry, Ids
 from borealis_mpi.formats.solutions.table import TOLERANCE, nearest_value
-from borealis_mpi.formats.text.tokens import is_number, quoted, real_number, whole_number
+from borealis_mpi.formats.text.tokens import exact_number, is_number, quoted, real_number
 from borealis_mpi.problems.base import Number
 
 Value = tuple[int, str, object]  # a line's number or 0, a name, and its value as text or from JSON
@@ -18,10 +18,6 @@ class Listed:
     values: list[Value]
     objective: object = None
     omits_zeros: bool = False
-
-    @property
-    def claim(self) -> Number | None:
-        return number_in(self.objective)
 
     def assignment(self, ids: Ids) -> np.ndarray:
         return ids.assign(self._entries(ids), complete=not self.omits_zeros)
@@ -46,7 +42,5 @@ class Listed:
 
 def number_in(value: object) -> Number | None:
     """The finite number that a text or a JSON value gives."""
-    if not is_number(word := str(value)) or abs(real_number(word)) > 1e300:
-        return None
-    whole = whole_number(word)
-    return real_number(word) if whole is None else whole
+    word = str(value)
+    return exact_number(word) if is_number(word) and abs(real_number(word)) <= 1e300 else None

@@ -2,15 +2,13 @@
 
 import json
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from borealis_mpi.errors import InputError
+from borealis_mpi.errors import InputError, blamed
 from borealis_mpi.formats.solutions.ids import Ids, Line
 from borealis_mpi.formats.solutions.listed import Listed, number_in
 from borealis_mpi.formats.solutions.sample_sets import sample_json, sample_table
@@ -77,12 +75,8 @@ class StatedSolution:
             return across.assignment(ids)
         pairs = [(number, _PAIR.fullmatch(text)) for number, text in data]
         entries = [(number, pair[1], _TRUTH[pair[2]]) for number, pair in pairs if pair]
-        if (
-            entries
-            and len(entries) == len(data)
-            and ids.has(entries[0][1])
-            and (len(data) > 1 or problem.size == 1)
-        ):
+        are_pairs = len(entries) == len(data) and (len(data) > 1 or problem.size == 1)
+        if entries and are_pairs and ids.has(entries[0][1]):
             return ids.assign(entries, complete=True)
         return _values(ids, data)
 
@@ -93,17 +87,15 @@ def read_solution(path: str | Path) -> StatedSolution:
     if text.lstrip().startswith(("{", "[")):
         return _from_json(name, text)
     lines = tuple((number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip())
-    with _blamed(name):
+    with blamed(name):
         if listed := solver_listing(lines) or sample_table(lines):
-            return StatedSolution(name, objective=listed.claim, listed=listed)
+            return StatedSolution(name, objective=number_in(listed.objective), listed=listed)
     kind, objective = None, None
     for _, line in lines:
         if header := _SET_HEADER.fullmatch(line):
             kind = _SET_KINDS.get(header[1].lower())
-        elif (
-            line[0] in "oO" and len(words := line.split()) == 2 and len(words[0]) == 1 and is_number(words[1])
-        ):
-            objective = number_in(words[1])
+        elif re.match(r"[oO]\s", line) and is_number(value := line[1:].strip()):
+            objective = number_in(value)
     # A line "o 1" of a file without v lines may as well give the value of a variable named o.
     has_v_line = any(line[:2].lower() in ("v ", "v\t") for _, line in lines)
     return StatedSolution(
@@ -111,22 +103,14 @@ def read_solution(path: str | Path) -> StatedSolution:
     )
 
 
-@contextmanager
-def _blamed(name: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-
-
 def _from_json(name: str, text: str) -> StatedSolution:
     try:
         result = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name}: is not valid JSON: {error}") from None
-    with _blamed(name):
+    with blamed(name):
         if listed := _listed_in_json(result):
-            return StatedSolution(name, objective=listed.claim, listed=listed)
+            return StatedSolution(name, objective=number_in(listed.objective), listed=listed)
     result = result if isinstance(result, dict) else {"solution": result}
     if not isinstance(result.get("solution"), list):
         raise InputError(f"{name}: holds no solution (no list under the key 'solution')")
@@ -143,12 +127,9 @@ def _listed_in_json(document: Any) -> Listed | None:
         if (listed := sample_json(document)) or not isinstance(document, dict):
             return listed
         values = document.get("solution", document)
-        if (
-            values
-            and isinstance(values, dict)
-            and all(isinstance(each, int | float) for each in values.values())
-        ):
-            return Listed([(0, *pair) for pair in values.items()])
+        is_mapping = values and isinstance(values, dict)
+        if is_mapping and all(isinstance(each, int | float) for each in values.values()):
+            return Listed([(0, label, value) for label, value in values.items()])
         return solver_json(document)
     except InputError:
         raise

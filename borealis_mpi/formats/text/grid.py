@@ -18,7 +18,7 @@ from borealis_mpi.problems.inputs.column_names import (
     paired_ends,
     stated_ends,
 )
-from borealis_mpi.problems.inputs.matrices import counts_rows
+from borealis_mpi.problems.inputs.matrices import counts_rows, is_triangular
 from borealis_mpi.problems.inputs.values import is_missing
 
 TRUTH_VALUES = {"true": "1", "false": "0"}
@@ -38,10 +38,6 @@ class Grid:
     @property
     def size(self) -> int:
         return len(self.cells)
-
-    @property
-    def is_square(self) -> bool:
-        return len(self.cells[0]) == self.size
 
     @property
     def is_cross_labelled(self) -> bool:
@@ -173,11 +169,10 @@ def _with_telling_blanks(rows: TokenLines, texts: list[str]) -> Grid | None:
     if size < 3 or size != len(cells[0]) or top > MAX_TITLE_ROWS + 2 or not set(filled[top:]) <= set(lines):
         return None
     is_filled = np.array([list(map(bool, line)) for line in cells])
-    is_triangle = not np.tril(is_filled, -1).any() or not np.triu(is_filled, 1).any()
     has_room = size > 3 or labels is not None or columns is not None  # else a margin may look the same
     if is_filled.any(axis=1).sum() + bool(labels or columns) < 2:
         return None
-    if not (_has_blank_diagonal(cells) or (is_triangle and has_room)):
+    if not (_has_blank_diagonal(cells) or (is_triangular(is_filled) and has_room)):
         return None
     if not all(not cell or _is_entry(cell) for line in cells[:CHECKED_SIDE] for cell in line):
         return None
@@ -207,11 +202,7 @@ def _labelled_both_ways(rows: TokenLines, lines: list[list[str]]) -> Grid | None
         width = len(table[-1])
         for top, heading in enumerate(table[: min(MAX_TITLE_ROWS + 1, len(table) - 1)]):
             body = table[top + 1 :]
-            if (
-                width < 2
-                or len(heading) not in (width, width - 1)
-                or any(len(line) != width for line in body)
-            ):
+            if width < 2 or width - len(heading) not in (0, 1) or any(len(line) != width for line in body):
                 continue
             # A row of units may follow the labels, or one in which pandas names the index.
             is_stacked = top > 0 and len(table[top - 1]) == width and len(set(table[top - 1][1:])) == 1

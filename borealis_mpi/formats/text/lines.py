@@ -54,6 +54,11 @@ class TokenLines:
         data, start = self.tokens.data, self.tokens.starts[self.first[row]]
         return data[data.rfind(b"\n", 0, start) + 1 : data.index(b"\n", start)].decode()
 
+    def begins_with_integers(self, widths: tuple[int, ...], count: int | None = None) -> bool:
+        """Whether the first row has one of the widths, and all or `count` of its tokens are whole numbers."""
+        fits = len(self) > 0 and self.widths[0] in widths
+        return fits and bool(self.tokens.is_integer[self[:1].flat()[:count]].all())
+
     def place(self, row: int) -> str:
         """The file and line, for a message."""
         return f"{self.tokens.name}: line {self.lines[row]}"

@@ -12,7 +12,7 @@ _COUNT = re.compile(r"(?:n|m|nodes|vertices|edges)[:=]? [0-9]+", re.IGNORECASE)
 
 def notice_possible_header(source: Source, rows: TokenLines) -> None:
     """`N N M` above M entries, or `N M` above M fields and couplings, is as a rule a line of sizes."""
-    if len(rows) < 3 or rows.widths[0] not in (2, 3) or not rows.tokens.is_integer[rows[:1].flat()].all():
+    if len(rows) < 3 or not rows.begins_with_integers((2, 3)):
         return
     *sizes, count = map(int, rows.words(0))
     entries = rows[1:]
@@ -56,9 +56,6 @@ def refuse_preamble(rows: TokenLines) -> None:
         )
     if size > 2 and count > 0 and size + count == len(rows) - 1:
         weighted, edges = rows[1 : size + 1], rows[size + 1 :]
-        if (
-            counts_rows(tokens.words(weighted.first))
-            and (edges.widths > 1).all()
-            and bounds_the_ids(edges, size)
-        ):
+        are_edges = (edges.widths > 1).all() and bounds_the_ids(edges, size)
+        if are_edges and counts_rows(tokens.words(weighted.first)):
             raise rows.error(1, f"this looks like a vertex's weight, which needs a DIMACS graph; {advice}")

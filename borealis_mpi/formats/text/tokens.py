@@ -38,6 +38,11 @@ def whole_number(word: str) -> int | None:
     return int(value) if value == value.to_integral_value() else None
 
 
+def exact_number(word: str) -> int | float:
+    """As `real_number`, but an int if it is whole."""
+    return real_number(word) if (whole := whole_number(word)) is None else whole
+
+
 def quoted(word: str) -> str:
     """A word or line for a message, cut to a readable length."""
     return repr(word if len(word) <= 40 else word[:37] + "...")

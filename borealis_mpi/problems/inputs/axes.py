@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from difflib import SequenceMatcher
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,15 +16,10 @@ _MARGINS = {"all", "total", "totals", "sum", "grandtotal"}
 _BY_POSITION = "give the rows the labels of the columns"
 
 
-class Aligned(NamedTuple):
-    labels: list[str]
-    matrix: np.ndarray  # square, with both sides in the order of `labels`
-
-
 def aligned(
     matrix: np.ndarray, rows: Sequence[str], columns: Sequence[str], axis_name: str, notices: list[str]
-) -> Aligned:
-    """Each entry joins the labels of its row and its column, unless one side only counts."""
+) -> tuple[list[str], np.ndarray]:
+    """The labels, and a square in that order. An entry joins its labels, unless a side only counts."""
     are_numbers = all(map(_WHOLE.fullmatch, [*rows, *columns]))
     rows, columns = _in_one_spelling(rows, columns) if are_numbers else (list(rows), list(columns))
     _check_side("row", rows)
@@ -35,7 +29,7 @@ def aligned(
         is_named = not ROW_NUMBER.fullmatch(plain(axis_name))
         if _go_by_position(matrix, rows, columns, are_numbers, is_named):
             notices.append("the rows and the columns have different labels, and are matched by position")
-            return Aligned(columns if counts_rows(rows) and not counts_rows(columns) else rows, matrix)
+            return columns if counts_rows(rows) and not counts_rows(columns) else rows, matrix
         labels = list(dict.fromkeys(rows + columns))
         labels = sorted(labels, key=int) if are_numbers else labels
         notices.append(
@@ -44,7 +38,7 @@ def aligned(
     place = {label: position for position, label in enumerate(labels)}
     square = np.zeros((len(labels), len(labels)), matrix.dtype)
     square[np.ix_([place[label] for label in rows], [place[label] for label in columns])] = matrix
-    return Aligned(labels, square)
+    return labels, square
 
 
 def _in_one_spelling(rows: Sequence[str], columns: Sequence[str]) -> tuple[list[str], list[str]]:

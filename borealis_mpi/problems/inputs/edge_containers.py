@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from borealis_mpi.errors import InputError
+from borealis_mpi.errors import InputError, blamed
 from borealis_mpi.problems.inputs.column_names import (
     QUANTITY,
     ROW_NUMBER,
@@ -23,6 +23,7 @@ from borealis_mpi.problems.inputs.containers import (
     is_series,
     refuse_dimod_model,
 )
+from borealis_mpi.problems.inputs.matrices import is_triangular
 from borealis_mpi.problems.inputs.networks import attribute_weights, is_network
 from borealis_mpi.problems.inputs.values import is_real, real_numbers
 from borealis_mpi.problems.kinds import weighs_edges
@@ -100,10 +101,8 @@ def _from_columns(
                 notices.append(f"each tuple, such as {keys[0]!r}, is read as the ends of an edge")
                 return Edges([end for key in keys for end in key], real_numbers(list(weights), "edge weight"))
     samples = [list(map(str, column[:SAMPLE_ROWS])) for column in columns]
-    try:
+    with blamed("the table of edges"):
         (first, second), weight = edge_columns(list(map(str, names)), samples, kind, notices)
-    except InputError as error:
-        raise InputError(f"the table of edges: {error}") from None
     ends = [end for pair in zip(columns[first], columns[second], strict=True) for end in pair]
     if any(end is None for end in ends):
         raise InputError("a label is missing (None)")
@@ -167,8 +166,7 @@ def _other_reading(rows: list[tuple[Any, ...]]) -> str | None:
     size = len(rows)
     if size <= 3 and all(len(row) == size and all(map(is_real, row)) for row in rows):
         square = np.array(rows, float)
-        is_shaped = (square == square.T).all() or not np.tril(square).any() or not np.triu(square).any()
-        if is_shaped and not square.diagonal().any():
+        if ((square == square.T).all() or is_triangular(square)) and not square.diagonal().any():
             return "the rows are read as edges; if they are an adjacency matrix, use from_matrix"
     if _could_be_keys(rows):
         return "the weights could be the keys of a multigraph's edges; from_networkx reads a multigraph"

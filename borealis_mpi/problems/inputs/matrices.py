@@ -67,14 +67,14 @@ def counts_rows(labels: Sequence[str]) -> bool:
     return any(all(label == str(number) for number, label in enumerate(labels, start)) for start in (0, 1))
 
 
+def is_triangular(values: np.ndarray) -> bool:
+    return not np.tril(values, -1).any() or not np.triu(values, 1).any()
+
+
 def is_shaped(values: np.ndarray) -> bool:
     """Symmetric or triangular."""
     filled = np.nan_to_num(values, posinf=0, neginf=0)
-    return (
-        np.allclose(filled, filled.T, 1e-5, 0)
-        or not np.tril(filled, -1).any()
-        or not np.triu(filled, 1).any()
-    )
+    return np.allclose(filled, filled.T, 1e-5, 0) or is_triangular(filled)
 
 
 def is_adjacency(values: np.ndarray) -> bool:

@@ -28,14 +28,6 @@ def is_missing(label: object) -> bool:
     return label is None or (isinstance(label, str) and _MISSING.fullmatch(label) is not None)
 
 
-def missing_label(label: object) -> MissingLabelError:
-    error = MissingLabelError(
-        f"a label is missing: {label!r} stands among numbers; fill it in, or leave it out"
-    )
-    error.label = label
-    return error
-
-
 def all_integers(values: Iterable[Any]) -> bool:
     return all(issubclass(kind, Integral) and kind is not bool for kind in set(map(type, values)))
 
@@ -77,7 +69,9 @@ def check_labels(labels: list[Any], notices: list[str]) -> None:
     if marks := list(filter(is_missing, labels)):
         others = (label for label in labels if not is_missing(label))
         if len(marks) < len(labels) and all(_NUMBER.fullmatch(str(label)) for label in others):
-            raise missing_label(marks[0])
+            cause = f"{marks[0]!r} stands among numbers; fill it in, or leave it out"
+            (error := MissingLabelError(f"a label is missing: {cause}")).label = marks[0]
+            raise error
         notices.append(f"{marks[0]!r} is read as a name; if it marks a missing end, leave those entries out")
     if padded := list(filter(PADDED.fullmatch, names)):
         numbers = {str(label): label for label in labels if _INTEGER.fullmatch(str(label))}

@@ -95,7 +95,7 @@ def _read(path: str | Path, file: InputFile, format: str | None) -> tuple[Proble
     problem = resolve_name(FORMATS[format].reader)(source)
     if format in _LISTS and not source.format_given:
         notice_counted_columns(first_line, source)
-    if not KINDS[problem.kind].set_word:
+    if not KINDS[problem.kind].set_word:  # a set of vertices has no offset or scale
         comments = (each for each in source.outer_comments() if re.match(r"\W|[cC] ", each[1]))
         if format == "qs":
             comments = (each for each in comments if not re.match(QS_OFFSET, each[1], re.IGNORECASE))

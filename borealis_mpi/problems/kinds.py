@@ -8,7 +8,7 @@ Input = Literal["clauses", "graph", "terms"]
 
 class Kind(NamedTuple):
     title: str
-    problem: str  # "module:Class", which extends Formula, GraphProblem or Polynomial to match `stated_by`
+    problem: str  # "module:Class", a Formula, GraphProblem or Polynomial whose constructor is unchanged
     stated_by: Input  # every format and builder of such input can state the kind
     maximize: bool | None  # None if the user chooses
     set_word: str = ""  # if a solution is written as a list of vertices, the word on its `s` line

@@ -64,11 +64,9 @@ def refuse_several_instances(rows: TokenLines) -> None:
     count = 0
     while start < len(rows) and rows.widths[start] == 2 and (sizes := stated_sizes(rows[start:])):
         entries = rows[start + 1 : start + 1 + sizes[1]]
-        is_whole = 0 < len(entries) == sizes[1]
+        is_whole = 0 < len(entries) == sizes[1] and (entries.widths == 3).all()
         is_only_one = count == 0 and start + 1 + sizes[1] == len(rows)
-        if is_only_one or not (
-            is_whole and (entries.widths == 3).all() and bounds_the_ids(entries, sizes[0])
-        ):
+        if is_only_one or not is_whole or not bounds_the_ids(entries, sizes[0]):
             return
         start, count = start + 1 + sizes[1], count + 1
     if count > 1 and start == len(rows):

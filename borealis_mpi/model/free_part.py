@@ -6,7 +6,6 @@ import numpy as np
 
 from borealis_mpi.model.transform import selection
 from borealis_mpi.problems.base import Number, Problem, Terms
-from borealis_mpi.problems.features import Feature
 from borealis_mpi.problems.graph import Graph
 from borealis_mpi.problems.propagation import finds_conflict
 from borealis_mpi.problems.ragged import count_by_row, lengths_of, offsets_of, take_rows
@@ -18,11 +17,7 @@ _ALWAYS_BROKEN = Terms(np.zeros(2, np.int64), np.zeros(0, np.int64), np.ones(1, 
 def free_part(problem: Problem) -> Problem:
     if problem.fixed is None:
         return problem
-    return (
-        FreeVertices(problem)
-        if isinstance(problem, Graph) and Feature.HARD_EDGES in problem.features
-        else FreePart(problem)
-    )
+    return FreeVertices(problem) if isinstance(problem, Graph) else FreePart(problem)
 
 
 class FreePart(Problem):

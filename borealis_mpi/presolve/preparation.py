@@ -23,7 +23,6 @@ from borealis_mpi.parallel.compiling import compile_once_a_node
 from borealis_mpi.parallel.world import World
 from borealis_mpi.presolve.step import Unsatisfiable
 from borealis_mpi.problems.base import Number, Problem
-from borealis_mpi.problems.features import Feature
 from borealis_mpi.problems.graph import Graph
 
 _MOST_MISSING_EDGES = 2_000_000  # of a clique problem; with more, the search is given only the pruned graph
@@ -165,7 +164,7 @@ def _graph_in(searched: Problem) -> Graph | None:
     """The graph of a cover, set or clique problem."""
     if isinstance(searched, FreeVertices):
         return searched.graph
-    return searched if isinstance(searched, Graph) and Feature.HARD_EDGES in searched.features else None
+    return searched if isinstance(searched, Graph) else None
 
 
 def _repaired(prepared: Preparation, start: np.ndarray) -> np.ndarray:

@@ -12,8 +12,6 @@ from borealis_mpi.problems.features import Feature
 
 Number = int | float
 
-KINDS = ("maxsat", "naesat", "xorsat", "mvc", "mis", "clique", "maxcut", "ising", "qubo")
-
 
 @dataclass(frozen=True)
 class Terms:
@@ -44,6 +42,11 @@ class Problem(ABC):
     # gives the problem that is left, and the other methods describe the whole.
     fixed: np.ndarray | None = None
     aliases: Mapping[str, int] = {}  # other names that the file gives the variables at these positions
+
+    def __repr__(self) -> str:
+        fixed = "" if self.fixed is None else f"; fixed: {self.describe_fixed()}"
+        sense = "maximised" if self.maximize else "minimised"
+        return f"<Problem {self.kind}, {sense}: {self.describe()}{fixed}>"
 
     @property
     def size(self) -> int:

@@ -26,8 +26,8 @@ from borealis_mpi.parallel.world import World
 from borealis_mpi.portfolio.solver import Solver
 from borealis_mpi.portfolio.team import Team
 from borealis_mpi.presolve import preparation
-from borealis_mpi.problems.base import KINDS
 from borealis_mpi.problems.generators import generate
+from borealis_mpi.problems.kinds import KINDS
 
 WEIGHTS = {
     "whole": lambda draw: draw.randint(1, 3),

@@ -2,25 +2,22 @@
 
 import numpy as np
 
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import Source, header_sizes
 from borealis_mpi.formats.text.tokens import Tokens
-from borealis_mpi.problems.formula import FORMULA_KINDS, Formula
+from borealis_mpi.problems.formula import Formula
+from borealis_mpi.problems.kinds import kinds_of, new_problem
 from borealis_mpi.problems.limits import MAX_VARIABLES
 from borealis_mpi.problems.ragged import offsets_of
 
 
-def read_cnf(source: Source) -> Formula:
-    """Clauses of weight 1."""
-    return _read(source, weighted=False)
-
-
 def read_wcnf(source: Source) -> Formula:
     """Clauses that begin with a weight, or with `h` if they are hard."""
-    return _read(source, weighted=True)
+    return read_cnf(source, weighted=True)
 
 
-def _read(source: Source, weighted: bool) -> Formula:
+def read_cnf(source: Source, weighted: bool = False) -> Formula:
+    """Unless `weighted`, each clause weighs 1."""
     header, rows = source.split_at_p_line()
     tokens = rows.tokens
     size, promised = header_sizes(header, 2, "variables", "clauses") if len(header) else (None, None)
@@ -50,14 +47,13 @@ def _read(source: Source, weighted: bool) -> Formula:
         source.check_count(header, promised, len(starts), "clauses")
 
     weights, hard = _weights(header, stream[starts]) if weighted else (None, None)
-    kind = source.choose_kind(
-        "a file of clauses", FORMULA_KINDS, "xorsat" if len(xor) and xor.all() else "maxsat"
-    )
+    default = "xorsat" if len(xor) and xor.all() else "maxsat"
+    kind = source.choose_kind("a file of clauses", kinds_of("clauses"), default)
     size = int(np.abs(literals).max(initial=0)) if size is None else size
-    return Formula(kind, size, offsets, literals, weights, hard, xor)
+    return new_problem(kind, size, offsets, literals, weights, hard, xor)
 
 
-def _without_satlib_trailer(source: Source, rows: Rows) -> Rows:
+def _without_satlib_trailer(source: Source, rows: TokenLines) -> TokenLines:
     """SATLIB's files end with a line "%" and a line "0"."""
     comments = source.comments
     if len(rows) and len(comments) and comments.words(-1) == ["%"] and rows.words(-1) == ["0"]:
@@ -67,7 +63,7 @@ def _without_satlib_trailer(source: Source, rows: Rows) -> Rows:
     return rows
 
 
-def _without_xor_marks(rows: Rows, weighted: bool) -> tuple[np.ndarray, np.ndarray]:
+def _without_xor_marks(rows: TokenLines, weighted: bool) -> tuple[np.ndarray, np.ndarray]:
     """The tokens other than a lone x, and the tokens that are or began with an x."""
     tokens, stream = rows.tokens, rows.flat()
     words = stream[~tokens.is_integer[stream]]
@@ -103,7 +99,7 @@ def _clause_ends(tokens: Tokens, stream: np.ndarray, weighted: bool) -> np.ndarr
     return is_end
 
 
-def _require_clause_per_line(rows: Rows, stream: np.ndarray, is_end: np.ndarray) -> None:
+def _require_clause_per_line(rows: TokenLines, stream: np.ndarray, is_end: np.ndarray) -> None:
     """With no count to check, a lost 0 would turn the next weight into a literal unnoticed."""
     last = rows.last[:-1]
     cause = "the clause does not end with 0"
@@ -122,7 +118,7 @@ def _literals(tokens: Tokens, places: np.ndarray, size: int | None) -> np.ndarra
     return literals
 
 
-def _weights(header: Rows, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _weights(header: TokenLines, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     tokens = header.tokens
     hard = tokens.are_letter(places, "h")
     numbered = places[~hard]

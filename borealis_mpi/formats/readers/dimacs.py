@@ -1,20 +1,18 @@
-"""DIMACS graphs: `p edge N M`, then `e U V [WEIGHT]` and, for vertex weights, `n V WEIGHT`."""
+"""DIMACS graphs: `p edge N M`, then `e U V [WEIGHT]` and, for vertex weights, `n V WEIGHT`; and PACE's."""
 
 import numpy as np
 
 from borealis_mpi.formats.readers.edges import build_graph, numbered
 from borealis_mpi.formats.readers.p_lines import split_graph_header
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import Source, positions
-from borealis_mpi.problems.graph import Graph
+from borealis_mpi.problems.graph import GraphProblem
 from borealis_mpi.problems.inputs.listing import Listing
 
 
-def read_dimacs(source: Source) -> Graph:
+def read_dimacs(source: Source) -> GraphProblem:
     """Vertices without an `n` (or `v`) line weigh 1."""
-    header, rows, size, promised = split_graph_header(
-        source, "a DIMACS graph needs a line `p edge VERTICES EDGES`"
-    )
+    header, rows, size, promised = split_graph_header(source, "DIMACS", "edge")
     tokens = rows.tokens
     is_edge = tokens.are_letter(rows.first, "e")
     is_vertex = tokens.are_letter(rows.first, "nv")
@@ -30,7 +28,16 @@ def read_dimacs(source: Source) -> Graph:
     return build_graph(source, Listing(numbered(size), edges, edge_weights, vertex_weights))
 
 
-def _vertex_weights(rows: Rows, size: int) -> np.ndarray:
+def read_pace(source: Source) -> GraphProblem:
+    """`p td N M`, then one edge `U V` a line. Vertices count from 1."""
+    header, rows, size, promised = split_graph_header(source, "PACE", "td")
+    rows.require_width((2,), "two vertices")
+    edges = positions(rows, rows.columns(0, 1), size, "vertex")
+    source.check_count(header, promised, len(edges), "edges")
+    return build_graph(source, Listing(numbered(size), edges))
+
+
+def _vertex_weights(rows: TokenLines, size: int) -> np.ndarray:
     rows.require_width((3,), "n, a vertex and its weight")
     vertices = positions(rows, rows.first + 1, size, "vertex")
     given = rows.tokens.numbers(rows.last, "a vertex weight")

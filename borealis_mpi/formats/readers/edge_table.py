@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from borealis_mpi.formats.readers.labels import is_numeric_id
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import MAX_TITLE_ROWS, Source, count_titles
 from borealis_mpi.formats.text.table import (
     Table,
@@ -46,7 +46,7 @@ def numbered_table(source: Source) -> Table | None:
     return Table(data, names)
 
 
-def _refuse_empty_cells(data: Rows) -> None:
+def _refuse_empty_cells(data: TokenLines) -> None:
     """Words alone do not show which cell of a row is empty."""
     tabs = data.text(0).count("\t")
     if not tabs or (data.widths == tabs + 1).all():
@@ -59,7 +59,7 @@ def _refuse_empty_cells(data: Rows) -> None:
             raise data.error(row, "a vertex is missing")
 
 
-def _begin_with_numbers(source: Source, data: Rows) -> bool:
+def _begin_with_numbers(source: Source, data: TokenLines) -> bool:
     if not len(data):
         return False
     tokens = data.tokens
@@ -71,12 +71,8 @@ def _begin_with_numbers(source: Source, data: Rows) -> bool:
     if not strangers:
         return True
     # A few words among numbers are more likely damage, a footer or the corner of a table than names.
-    is_corner = (
-        len(data) > 2
-        and data.widths[0] > 2
-        and strangers == data.words(0)[:1]
-        and not is_number(strangers[0])
-    )
+    is_first = strangers == data.words(0)[:1] and not is_number(strangers[0])
+    is_corner = is_first and len(data) > 2 and data.widths[0] > 2
     if (4 * len(others) < len(places) or is_corner) and not source.format_given:
         cause = "{} stands among numbered vertices; if it names a vertex, give --format edgelist"
         are_names = [not is_number(word) and not is_missing(word) for word in tokens.words(others)]
@@ -101,7 +97,7 @@ def named_table(source: Source) -> Table:
     return Table.split(source.skip_titles(rows, headings), names, lines[headings:], separator)
 
 
-def with_hashtag_rows(source: Source) -> Rows:
+def with_hashtag_rows(source: Source) -> TokenLines:
     """The rows, and those comments that are rows beginning with a name such as #cats."""
     rows, comments = source.rows, source.comments
     if not len(rows) or not len(comments):
@@ -117,11 +113,11 @@ def with_hashtag_rows(source: Source) -> Rows:
         bool(_HASHTAG.match(line.lstrip())) and len(line.split(separator)) == width
         for line in lines_of(comments)
     ]
-    every = Rows.of(rows.tokens)
+    every = TokenLines.of(rows.tokens)
     return every[np.isin(every.lines, np.append(rows.lines, comments.lines[is_data]))]
 
 
-def notice_skipped_comments(source: Source, rows: Rows, after_line: int) -> None:
+def notice_skipped_comments(source: Source, rows: TokenLines, after_line: int) -> None:
     """Among names, a line that begins with # may have been meant as data."""
     later = source.comments.lines[source.comments.lines > after_line]
     later = later[~np.isin(later, rows.lines)]
@@ -132,7 +128,7 @@ def notice_skipped_comments(source: Source, rows: Rows, after_line: int) -> None
 
 
 def _count_headings(
-    source: Source, rows: Rows, lines: list[str], separator: str | None
+    source: Source, rows: TokenLines, lines: list[str], separator: str | None
 ) -> tuple[int, list[str] | None]:
     """The number of rows before the first edge, and the names of the columns if they have any."""
     head = [split_cells(line, separator) for line in lines[: MAX_TITLE_ROWS + 1]]

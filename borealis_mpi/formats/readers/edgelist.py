@@ -4,13 +4,14 @@ import re
 
 import numpy as np
 
+from borealis_mpi.errors import blamed
 from borealis_mpi.formats.readers.edge_table import named_table, numbered_table
 from borealis_mpi.formats.readers.edges import build_graph
 from borealis_mpi.formats.readers.labels import is_numeric_id, labels_on_lines
 from borealis_mpi.formats.text.source import Source
 from borealis_mpi.formats.text.table import Table
 from borealis_mpi.formats.text.tokens import is_number, quoted
-from borealis_mpi.problems.graph import Graph
+from borealis_mpi.problems.graph import GraphProblem
 from borealis_mpi.problems.inputs.columns import SAMPLE_ROWS, Columns, edge_columns
 from borealis_mpi.problems.inputs.listing import Listing
 from borealis_mpi.problems.inputs.values import is_missing
@@ -18,7 +19,7 @@ from borealis_mpi.problems.inputs.values import is_missing
 KONECT = r"%\s*(sym|asym|bip)(?:artite)?(?:\s+[\w-]+)?$"
 
 
-def read_edgelist(source: Source) -> Graph:
+def read_edgelist(source: Source) -> GraphProblem:
     """The vertices are those that occur."""
     numbered = numbered_table(source)
     table = numbered or named_table(source)
@@ -27,7 +28,7 @@ def read_edgelist(source: Source) -> Graph:
         source.notices.append("columns used: the two vertices and the weight; ignored: KONECT's timestamps")
         columns = Columns((0, 1), 2)
     else:
-        with source.blamed(table.rows.place(0)):
+        with blamed(table.rows.place(0)):
             columns = edge_columns(table.names, table.samples(), source.kind, source.notices)
     ids = _numeric_ids(table, columns) if numbered else None
     labels, edges = (

@@ -3,9 +3,9 @@
 import numpy as np
 
 from borealis_mpi.formats.readers.edges import build_graph, numbered
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import Source, header_sizes, positions
-from borealis_mpi.problems.graph import Graph
+from borealis_mpi.problems.graph import GraphProblem
 from borealis_mpi.problems.inputs.listing import Listing
 from borealis_mpi.problems.inputs.symmetry import upper_triangle
 from borealis_mpi.problems.ragged import ranges
@@ -13,7 +13,7 @@ from borealis_mpi.problems.ragged import ranges
 _FLAGS = (0, 1, 10, 11, 100, 101, 110, 111)
 
 
-def read_metis(source: Source) -> Graph:
+def read_metis(source: Source) -> GraphProblem:
     """A blank line is a vertex without neighbours."""
     rows = source.skip_titles(source.without_c_comments())
     if not len(rows):
@@ -34,9 +34,7 @@ def read_metis(source: Source) -> Graph:
     tokens.refuse(rows.first, (degrees < 0) | (spare != 0), "a weight that the header announces is missing")
     places = ranges(rows.first + leading, degrees * stride)[::stride]
     edges = np.column_stack([np.repeat(vertices, degrees), positions(rows, places, size, "vertex")])
-    edge_weights = (
-        tokens.numbers(places + 1, "an edge weight") if stride == 2 else np.ones(len(edges), np.int64)
-    )
+    edge_weights = tokens.numbers(places + 1, "an edge weight") if stride == 2 else np.ones_like(places)
     loops = int((edges[:, 0] == edges[:, 1]).sum())
     found = (len(edges) + loops) // 2
     if found - loops != promised:
@@ -54,18 +52,15 @@ def read_metis(source: Source) -> Graph:
     return build_graph(source, Listing(numbered(size), edges[once], edge_weights[once], vertex_weights))
 
 
-def fits_metis(rows: Rows) -> bool:
+def fits_metis(rows: TokenLines) -> bool:
     """Whether the first row, taken as a METIS header, predicts the number of values after it."""
-    if len(rows) < 2 or rows.widths[0] not in (2, 3, 4) or not rows.tokens.is_integer[rows[:1].flat()].all():
-        return False
-    layout = _layout(rows[:1])
-    if layout is None:
+    if len(rows) < 2 or not rows.begins_with_integers((2, 3, 4)) or (layout := _layout(rows[:1])) is None:
         return False
     size, edges = rows.tokens.values[rows.columns(0, 1)[0]].tolist()
     return len(rows) - 1 <= size and int(rows.widths[1:].sum()) == size * layout[0] + 2 * edges * layout[2]
 
 
-def _layout(header: Rows) -> tuple[int, bool, int] | None:
+def _layout(header: TokenLines) -> tuple[int, bool, int] | None:
     """Values before a line's neighbours; whether the last of those is a weight; values a neighbour."""
     extra = header.tokens.integers(header.flat()[2:], "a METIS header").tolist()
     flags = extra[0] if extra else 0
@@ -75,7 +70,7 @@ def _layout(header: Rows) -> tuple[int, bool, int] | None:
     return flags // 100 + has_vertex_weights, bool(has_vertex_weights), 1 + flags % 10
 
 
-def _vertex_of_each_row(source: Source, header: Rows, rows: Rows, size: int) -> np.ndarray:
+def _vertex_of_each_row(source: Source, header: TokenLines, rows: TokenLines, size: int) -> np.ndarray:
     # With a filled line for every vertex, blank lines can only be spacing.
     if len(rows) >= size:
         return np.arange(len(rows))
@@ -89,7 +84,7 @@ def _vertex_of_each_row(source: Source, header: Rows, rows: Rows, size: int) -> 
     return rows.lines - header.lines[0] - 1 - np.searchsorted(comment_lines, rows.lines)
 
 
-def _asymmetry(rows: Rows, edges: np.ndarray, weights: np.ndarray, places: np.ndarray) -> Exception:
+def _asymmetry(rows: TokenLines, edges: np.ndarray, weights: np.ndarray, places: np.ndarray) -> Exception:
     entries = list(zip(*edges.T.tolist(), weights.tolist(), strict=True))
     known = set(entries)
     at = next((i for i, (u, v, weight) in enumerate(entries) if (v, u, weight) not in known), 0)

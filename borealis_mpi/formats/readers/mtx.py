@@ -7,13 +7,12 @@ import numpy as np
 from borealis_mpi.formats.readers.edges import build_graph, numbered
 from borealis_mpi.formats.readers.matrix import matrix_problem
 from borealis_mpi.formats.readers.terms import quadratic
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import Source, header_sizes, positions
 from borealis_mpi.formats.text.tokens import whole_number
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.inputs.listing import Listing
 from borealis_mpi.problems.limits import MAX_TERMS, check_limit
-from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
 
 BANNER = r"%+\s*MatrixMarket\b(.*)"
 _SIZES_IN_A_COMMENT = re.compile(r"(?:\S+\s+|%)([0-9]+)\s+\1\s+[0-9]+")
@@ -41,7 +40,7 @@ def read_mtx(source: Source) -> Problem:
     values = rows.tokens.numbers(rows.last, "a value") if has_values else None
     source.check_count(header, promised, len(rows), "entries")
 
-    if source.kind in POLYNOMIAL_KINDS:
+    if source.asks_for("terms"):
         values = np.ones(len(rows), np.int64) if values is None else values
         if "symmetric" in traits:
             source.notices.append("a symmetric matrix: each entry off the diagonal counts twice")
@@ -72,14 +71,14 @@ def _read_array(source: Source, is_symmetric: bool) -> Problem:
     return matrix_problem(source, numbered(size), matrix)
 
 
-def _side(header: Rows, start: int) -> int:
+def _side(header: TokenLines, start: int) -> int:
     size, columns = header_sizes(header, start, "rows", "columns")
     if size != columns:
         raise header.error(0, f"the matrix has {size} rows and {columns} columns; it must be square")
     return size
 
 
-def _split_at_sizes(source: Source) -> tuple[Rows, Rows]:
+def _split_at_sizes(source: Source) -> tuple[TokenLines, TokenLines]:
     rows = source.skip_titles(source.rows)
     # The Network Repository hides the sizes in the last comment before the entries.
     comment = source.comments[source.comments.lines < (rows.lines[0] if len(rows) else np.inf)][-1:]

@@ -4,19 +4,20 @@ import numpy as np
 
 from borealis_mpi.formats.readers.edges import build_graph, numbered
 from borealis_mpi.formats.readers.terms import quadratic
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import Source, header_sizes, positions
 from borealis_mpi.formats.text.tokens import is_number
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.inputs.listing import Listing
 from borealis_mpi.problems.inputs.symmetry import upper_triangle
-from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS, Polynomial
+from borealis_mpi.problems.kinds import kinds_of
+from borealis_mpi.problems.polynomial import Polynomial
 
 
 def read_rudy(source: Source) -> Problem:
     """A weighted graph; or, as `ising` or `qubo`, one term a line."""
     labels, pairs, values = _read_entries(source)
-    if source.kind in POLYNOMIAL_KINDS:
+    if source.asks_for("terms"):
         return quadratic(source, labels, pairs, np.ones(len(pairs), np.int64) if values is None else values)
     if values is not None and source.kind is None:
         raise source.error(
@@ -28,7 +29,7 @@ def read_rudy(source: Source) -> Problem:
 
 def read_biqmac(source: Source) -> Polynomial:
     """One triangle of a symmetric Q. The objective is x'Qx, so entries off the diagonal count twice."""
-    source.kind = source.choose_kind("a Biq Mac matrix", POLYNOMIAL_KINDS, "qubo")
+    source.kind = source.choose_kind("a Biq Mac matrix", kinds_of("terms"), "qubo")
     labels, pairs, values = _read_entries(source)
     if values is None:
         if len(pairs):
@@ -40,13 +41,9 @@ def read_biqmac(source: Source) -> Polynomial:
     return quadratic(source, labels, pairs, values, twice=not has_both_triangles)
 
 
-def stated_sizes(rows: Rows) -> tuple[int, int] | None:
+def stated_sizes(rows: TokenLines) -> tuple[int, int] | None:
     """The first row's two counts, if it has the shape of a header. A word may follow them."""
-    if (
-        not len(rows)
-        or rows.widths[0] not in (2, 3)
-        or not rows.tokens.is_integer[rows.columns(0, 1)[0]].all()
-    ):
+    if not rows.begins_with_integers((2, 3), 2):
         return None
     if len(rows) > 1 and _lacks_an_end(*(rows.text(row).split("\t") for row in (0, 1))):
         return None
@@ -61,20 +58,15 @@ def _lacks_an_end(cells: list[str], below: list[str]) -> bool:
     return len(cells) == len(below) == 3 and all(below) and not all(cells[:2])
 
 
-def refuse_several_instances(rows: Rows) -> None:
+def refuse_several_instances(rows: TokenLines) -> None:
     """OR-Library joins instances in one file, after a line that counts them; people join them without."""
     start = first = int(len(rows) > 0 and rows.widths[0] == 1)
     count = 0
     while start < len(rows) and rows.widths[start] == 2 and (sizes := stated_sizes(rows[start:])):
         entries = rows[start + 1 : start + 1 + sizes[1]]
-        is_whole = 0 < len(entries) == sizes[1]
+        is_whole = 0 < len(entries) == sizes[1] and (entries.widths == 3).all()
         is_only_one = count == 0 and start + 1 + sizes[1] == len(rows)
-        if (
-            is_only_one
-            or not is_whole
-            or (entries.widths != 3).any()
-            or not bounds_the_ids(entries, sizes[0])
-        ):
+        if is_only_one or not is_whole or not bounds_the_ids(entries, sizes[0]):
             return
         start, count = start + 1 + sizes[1], count + 1
     if count > 1 and start == len(rows):
@@ -82,7 +74,7 @@ def refuse_several_instances(rows: Rows) -> None:
         raise rows.error(0, f"the file holds {count} instances; save each in its own file{other_reading}")
 
 
-def bounds_the_ids(entries: Rows, size: int) -> bool:
+def bounds_the_ids(entries: TokenLines, size: int) -> bool:
     """Whether the first two values of every row are whole numbers of at most `size`."""
     ids = entries.columns(0, 1)
     return bool(entries.tokens.is_integer[ids].all() and (entries.tokens.values[ids] <= size).all())

@@ -2,36 +2,35 @@
 
 import json
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from borealis_mpi.errors import InputError
+from borealis_mpi.errors import InputError, blamed
 from borealis_mpi.formats.solutions.ids import Ids, Line
 from borealis_mpi.formats.solutions.listed import Listed, number_in
 from borealis_mpi.formats.solutions.sample_sets import sample_json, sample_table
 from borealis_mpi.formats.solutions.solvers import commented_objective, solver_json, solver_listing
 from borealis_mpi.formats.solutions.table import is_table, table_entries, table_rows, truth_of
-from borealis_mpi.formats.solutions.write import SET_WORDS
 from borealis_mpi.formats.text.decode import display_name, read_text
 from borealis_mpi.formats.text.tokens import is_number
-from borealis_mpi.problems.base import KINDS, Number, Problem
+from borealis_mpi.problems.base import Number, Problem
 from borealis_mpi.problems.choices import canonical_choice
 from borealis_mpi.problems.formula import Formula
 from borealis_mpi.problems.graph import SELF_LOOPS
+from borealis_mpi.problems.kinds import KINDS
 
-_SET_HEADER = re.compile(rf"s\s+({'|'.join(SET_WORDS.values())})\s+([0-9]{{1,18}})\s+([0-9]{{1,18}})", re.I)
+_SET_KINDS = {kind.set_word: name for name, kind in KINDS.items() if kind.set_word}
+_SET_HEADER = re.compile(rf"s\s+({'|'.join(_SET_KINDS)})\s+([0-9]{{1,18}})\s+([0-9]{{1,18}})", re.I)
 _COMMENT = re.compile(r"[#%]|[cos](\s|$)|(UN)?SAT$", re.I)
 _PAIR = re.compile(r"(.*[^\s,;])[\s,;]+([-+]?1|0)")
 _TRUTH = {"1": True, "+1": True, "0": False, "-1": False}
 
 
 @dataclass(frozen=True)
-class Answer:
+class StatedSolution:
     """A solution before it is matched with an instance, and what it says of itself."""
 
     name: str
@@ -76,61 +75,51 @@ class Answer:
             return across.assignment(ids)
         pairs = [(number, _PAIR.fullmatch(text)) for number, text in data]
         entries = [(number, pair[1], _TRUTH[pair[2]]) for number, pair in pairs if pair]
-        if (
-            entries
-            and len(entries) == len(data)
-            and ids.has(entries[0][1])
-            and (len(data) > 1 or problem.size == 1)
-        ):
+        are_pairs = len(entries) == len(data) and (len(data) > 1 or problem.size == 1)
+        if entries and are_pairs and ids.has(entries[0][1]):
             return ids.assign(entries, complete=True)
         return _values(ids, data)
 
 
-def read_answer(path: str | Path) -> Answer:
+def read_solution(path: str | Path) -> StatedSolution:
     """Read a solution from a file, or from standard input for "-"."""
     name, text = display_name(path), read_text(path)
     if text.lstrip().startswith(("{", "[")):
         return _from_json(name, text)
     lines = tuple((number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip())
-    with _blamed(name):
+    with blamed(name):
         if listed := solver_listing(lines) or sample_table(lines):
-            return Answer(name, objective=listed.claim, listed=listed)
+            return StatedSolution(name, objective=number_in(listed.objective), listed=listed)
     kind, objective = None, None
     for _, line in lines:
         if header := _SET_HEADER.fullmatch(line):
-            kind = next(kind for kind, word in SET_WORDS.items() if word == header.group(1).lower())
-        elif (
-            line[0] in "oO" and len(words := line.split()) == 2 and len(words[0]) == 1 and is_number(words[1])
-        ):
-            objective = number_in(words[1])
+            kind = _SET_KINDS.get(header[1].lower())
+        elif re.match(r"[oO]\s", line) and is_number(value := line[1:].strip()):
+            objective = number_in(value)
     # A line "o 1" of a file without v lines may as well give the value of a variable named o.
     has_v_line = any(line[:2].lower() in ("v ", "v\t") for _, line in lines)
-    return Answer(name, kind, objective if has_v_line else number_in(commented_objective(lines)), lines=lines)
+    return StatedSolution(
+        name, kind, objective if has_v_line else number_in(commented_objective(lines)), lines=lines
+    )
 
 
-@contextmanager
-def _blamed(name: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-
-
-def _from_json(name: str, text: str) -> Answer:
+def _from_json(name: str, text: str) -> StatedSolution:
     try:
         result = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name}: is not valid JSON: {error}") from None
-    with _blamed(name):
+    with blamed(name):
         if listed := _listed_in_json(result):
-            return Answer(name, objective=listed.claim, listed=listed)
+            return StatedSolution(name, objective=number_in(listed.objective), listed=listed)
     result = result if isinstance(result, dict) else {"solution": result}
     if not isinstance(result.get("solution"), list):
         raise InputError(f"{name}: holds no solution (no list under the key 'solution')")
     kind, objective = result.get("problem"), result.get("objective")
     objective = objective if isinstance(objective, int | float) else None
     self_loops = canonical_choice(result.get("self_loops"), SELF_LOOPS)
-    return Answer(name, canonical_choice(kind, KINDS), objective, result["solution"], self_loops=self_loops)
+    return StatedSolution(
+        name, canonical_choice(kind, KINDS), objective, result["solution"], self_loops=self_loops
+    )
 
 
 def _listed_in_json(document: Any) -> Listed | None:
@@ -138,12 +127,9 @@ def _listed_in_json(document: Any) -> Listed | None:
         if (listed := sample_json(document)) or not isinstance(document, dict):
             return listed
         values = document.get("solution", document)
-        if (
-            values
-            and isinstance(values, dict)
-            and all(isinstance(each, int | float) for each in values.values())
-        ):
-            return Listed([(0, *pair) for pair in values.items()])
+        is_mapping = values and isinstance(values, dict)
+        if is_mapping and all(isinstance(each, int | float) for each in values.values()):
+            return Listed([(0, label, value) for label, value in values.items()])
         return solver_json(document)
     except InputError:
         raise

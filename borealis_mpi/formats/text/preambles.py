@@ -3,17 +3,16 @@
 import re
 
 from borealis_mpi.formats.readers.rudy import bounds_the_ids, stated_sizes
-from borealis_mpi.formats.text.rows import Rows
+from borealis_mpi.formats.text.lines import TokenLines
 from borealis_mpi.formats.text.source import Source
 from borealis_mpi.problems.inputs.matrices import counts_rows
-from borealis_mpi.problems.polynomial import POLYNOMIAL_KINDS
 
 _COUNT = re.compile(r"(?:n|m|nodes|vertices|edges)[:=]? [0-9]+", re.IGNORECASE)
 
 
-def notice_possible_header(source: Source, rows: Rows) -> None:
+def notice_possible_header(source: Source, rows: TokenLines) -> None:
     """`N N M` above M entries, or `N M` above M fields and couplings, is as a rule a line of sizes."""
-    if len(rows) < 3 or rows.widths[0] not in (2, 3) or not rows.tokens.is_integer[rows[:1].flat()].all():
+    if len(rows) < 3 or not rows.begins_with_integers((2, 3)):
         return
     *sizes, count = map(int, rows.words(0))
     entries = rows[1:]
@@ -22,13 +21,13 @@ def notice_possible_header(source: Source, rows: Rows) -> None:
         advice = "--format mtx"
     else:
         pairs = entries[entries.widths == 3]
-        fits = source.kind in POLYNOMIAL_KINDS and count in (len(entries), len(pairs)) and len(pairs) > 0
+        fits = source.asks_for("terms") and count in (len(entries), len(pairs)) and len(pairs) > 0
         entries, advice = pairs, "# before it"
     if fits and bounds_the_ids(entries, sizes[0]):
         source.notices.append(f"line {rows.lines[0]} is read as data; if it holds the sizes, give {advice}")
 
 
-def refuse_possible_header(rows: Rows) -> None:
+def refuse_possible_header(rows: TokenLines) -> None:
     if len(rows) > 1 and rows.words(0) == ["1"]:  # OR-Library's count of instances
         rows = rows[1:]
     sizes = stated_sizes(rows)
@@ -40,7 +39,7 @@ def refuse_possible_header(rows: Rows) -> None:
         )
 
 
-def refuse_preamble(rows: Rows) -> None:
+def refuse_preamble(rows: TokenLines) -> None:
     """Sizes, and vertex weights, that have the shape of edges."""
     if len(rows) < 3 or rows.widths[0] != 2 or rows.widths[-1] < 2:
         return
@@ -57,9 +56,6 @@ def refuse_preamble(rows: Rows) -> None:
         )
     if size > 2 and count > 0 and size + count == len(rows) - 1:
         weighted, edges = rows[1 : size + 1], rows[size + 1 :]
-        if (
-            counts_rows(tokens.words(weighted.first))
-            and (edges.widths > 1).all()
-            and bounds_the_ids(edges, size)
-        ):
+        are_edges = (edges.widths > 1).all() and bounds_the_ids(edges, size)
+        if are_edges and counts_rows(tokens.words(weighted.first)):
             raise rows.error(1, f"this looks like a vertex's weight, which needs a DIMACS graph; {advice}")

@@ -9,6 +9,7 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.problems.inputs.listing import Listing
 from borealis_mpi.problems.inputs.symmetry import upper_triangle
 from borealis_mpi.problems.inputs.values import real_numbers
+from borealis_mpi.problems.kinds import weighs_edges
 from borealis_mpi.problems.limits import MAX_VARIABLES, check_limit
 from borealis_mpi.problems.weights import as_weights
 
@@ -54,7 +55,7 @@ def adjacency(labels: np.ndarray, entries: Entries, kind: str | None, notices: l
             pairs, values = once
         elif len(np.unique(np.sort(pairs), axis=0)) == len(pairs):
             notices.append("the matrix is not symmetric; each entry is an edge")
-        elif kind == "maxcut":
+        elif weighs_edges(kind):
             raise InputError("the matrix of a Max-Cut problem must be symmetric or triangular")
         else:
             notices.append("the matrix is not symmetric; an entry in either triangle makes an edge")
@@ -66,14 +67,14 @@ def counts_rows(labels: Sequence[str]) -> bool:
     return any(all(label == str(number) for number, label in enumerate(labels, start)) for start in (0, 1))
 
 
+def is_triangular(values: np.ndarray) -> bool:
+    return not np.tril(values, -1).any() or not np.triu(values, 1).any()
+
+
 def is_shaped(values: np.ndarray) -> bool:
     """Symmetric or triangular."""
     filled = np.nan_to_num(values, posinf=0, neginf=0)
-    return (
-        np.allclose(filled, filled.T, 1e-5, 0)
-        or not np.tril(filled, -1).any()
-        or not np.triu(filled, 1).any()
-    )
+    return np.allclose(filled, filled.T, 1e-5, 0) or is_triangular(filled)
 
 
 def is_adjacency(values: np.ndarray) -> bool:

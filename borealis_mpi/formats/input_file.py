@@ -1,14 +1,14 @@
 """What the user asked of one file, and the notices that reading it has raised so far."""
 
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from borealis_mpi.errors import InputError
+from borealis_mpi.problems.kinds import Input, kinds_of
 
 
 @dataclass
-class Request:
+class InputFile:
     name: str
     kind: str | None
     format_given: bool
@@ -20,13 +20,9 @@ class Request:
         """An error about the file as a whole."""
         return InputError(f"{self.name}: {cause}")
 
-    @contextmanager
-    def blamed(self, place: str = "") -> Iterator[None]:
-        """Put the file's name, or a place in it, before the errors of code that knows no file."""
-        try:
-            yield
-        except InputError as error:
-            raise InputError(f"{place or self.name}: {error}") from None
+    def asks_for(self, *inputs: Input) -> bool:
+        """Whether the kind is known, and is one that such input states."""
+        return self.kind in kinds_of(*inputs)
 
     def choose_kind(self, what: str, allowed: Collection[str], default: str | None = None) -> str:
         """The kind that was asked for, or else the default; it must be one that the file can hold."""

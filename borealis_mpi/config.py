@@ -216,7 +216,7 @@ class Settings:
 
     mode: str = _option(
         "search.mode",
-        _one_of("auto", "answer", "chains"),
+        _one_of(["auto", "answer", "chains"]),
         "What the run asks for: the best `answer`, or the `chains` and their statistics. `auto` is `chains` "
         "given every temperature, a number of sweeps, samples or the free energy",
         "auto",

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import llvmlite
+import llvmlite.binding
 import numba
 import numpy as np
 
@@ -129,6 +129,12 @@ def keep_in(
 def uncompiled_callback(function: Callable[..., Any], argument_types: tuple[Any, ...]) -> Any:
     with _relying_on_numba():
         return CFunc(function, (tuple(argument_types), numba.none), locals={}, options=dict(OPTIONS))
+
+
+def has_mask_registers() -> bool:
+    """Whether code is compiled for AVX-512."""
+    features = numba.config.CPU_FEATURES
+    return "+avx512bw" in (llvmlite.binding.get_host_cpu_features().flatten() if features is None else features)
 
 
 def before_each_pass(call: Callable[[], None]) -> AbstractContextManager[object]:

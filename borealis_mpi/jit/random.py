@@ -20,13 +20,19 @@ def sfc32(a: Lanes, b: Lanes, c: Lanes, counter: Lanes) -> tuple[Lanes, Lanes, L
 
 
 @inlined
-def exponential(bits: Lanes) -> Lanes:
-    """-ln u for u = bits / 2^32, within 3e-5.
+def as_real(bits: Lanes) -> Lanes:
+    """2^31 u, for u = bits / 2^32."""
+    return convert(reinterpret((bits >> 1) | 1, np.int32), np.float32)
+
+
+@inlined
+def exponential(real: Lanes) -> Lanes:
+    """-ln u for what `as_real` gives, within 3e-5.
 
     The bits of the float 2^e m, read as an integer, are 2^23 (e + 126 + m). That is the logarithm
     but for a bulge in m, between 1 and 2, which a minimax polynomial corrects.
     """
-    raw = reinterpret(convert(reinterpret((bits >> 1) | 1, np.int32), np.float32), np.int32)
+    raw = reinterpret(real, np.int32)
     m = reinterpret((raw & 0x7FFFFF) | 0x3F800000, np.float32)
     bulge = multiply_add(m, -0.03110402, 0.288739987)
     bulge = multiply_add(bulge, m, -1.13062634)

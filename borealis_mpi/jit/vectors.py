@@ -12,6 +12,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from borealis_mpi.jit.internals import has_mask_registers
+
 Lanes = Any  # how kernels annotate a vector
 _BIT, _INT32 = ir.IntType(1), ir.IntType(32)
 
@@ -125,6 +127,64 @@ def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
         return builder.select(condition, *_operands(context, builder, signature, values, skip=1))
 
     return chosen(mask, chosen, otherwise), emit
+
+
+def _is_paired(vector: Vector) -> bool:
+    return vector.element.bitwidth == 16 and vector.lanes == 32 and not has_mask_registers()
+
+
+@intrinsic
+def masked(_: Any, word: Any, vector: Any) -> Any:
+    """Zero in the lanes whose bit is clear. The lanes of a sum of these must be put `in_order`.
+
+    Without mask registers, the quickest way to a mask is to repeat the word as it lies in memory. A 16-bit
+    lane then sees only half of it, so lanes i and i + 16 lie side by side.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lanes, element = vector.lanes, ir.IntType(vector.element.bitwidth)
+        if has_mask_registers():
+            bits = builder.trunc(context.cast(builder, values[0], word, types.uint64), ir.IntType(lanes))
+            condition = builder.bitcast(bits, ir.VectorType(_BIT, lanes))
+        else:
+            share = 2 if _is_paired(vector) else 1
+            words = Vector(types.Integer.from_bitwidth(element.width * share, False), lanes // share)
+            own = _constants(element, [1 << lane // share for lane in range(lanes)])
+            repeated = builder.bitcast(_as_vector(context, builder, values[0], word, words), own.type)
+            condition = builder.icmp_unsigned("==", builder.and_(repeated, own), own)
+        return builder.select(condition, values[1], ir.Constant(values[1].type, None))
+
+    return vector(word, vector), emit
+
+
+@intrinsic
+def in_order(_: Any, vector: Any) -> Any:
+    """See `masked`. Lanes of 16 bits come out 32 wide."""
+    result = Vector(types.int32, vector.lanes) if vector.element.bitwidth == 16 else vector
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if not _is_paired(vector):
+            return values[0] if result == vector else builder.sext(values[0], context.get_value_type(result))
+        half = _constants(_INT32, [16] * 16)
+        pairs = builder.bitcast(values[0], half.type)
+        low, high = builder.ashr(builder.shl(pairs, half), half), builder.ashr(pairs, half)
+        return builder.shuffle_vector(low, high, _constants(_INT32, list(range(32))))
+
+    return result(vector), emit
+
+
+def _constants(element: Any, values: list[int]) -> Any:
+    return ir.Constant(ir.VectorType(element, len(values)), values)
+
+
+@intrinsic
+def larger(_: Any, vector: Any, other: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        left, right = _operands(context, builder, signature, values)
+        compare = getattr(builder, _pick(vector, "icmp_signed", "icmp_unsigned", "fcmp_ordered"))
+        return builder.select(compare(">", left, right), left, right)
+
+    return vector(vector, other), emit
 
 
 @intrinsic

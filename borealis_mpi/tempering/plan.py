@@ -10,6 +10,7 @@ from borealis_mpi.problems.ragged import lengths_of, offsets_of
 
 TRIPLES, QUADS, LONG, PARITIES = range(4)
 GROUPS = 4
+STRETCH = 64  # variables, whose scratch fits the first cache and whose flips a byte can count
 LANE_TYPES = ("int16", "int32", "float64")  # narrowest first
 _DENSE_DEGREE = 10  # from here on, keeping fields can beat recomputing them
 
@@ -31,6 +32,8 @@ class SweepPlan(NamedTuple):
     running_terms: np.ndarray  # the long conjunctions and the parities
     fields: np.ndarray  # blocks x (variables x 32 lanes); no columns unless the graph is dense
     fields_state: np.ndarray  # the state to which `fields` belong
+    thresholds: np.ndarray  # scratch for a stretch of variables, x 32 lanes
+    taken: np.ndarray  # the same, for the energies of their flips
     damps_near_ties: bool = False
 
 
@@ -125,6 +128,8 @@ class SweepLayout:
             self._entries.running_terms,
             _aligned_bytes(blocks, 32 * kept * np.dtype(lane_type).itemsize),
             np.zeros((blocks, kept), np.uint32),
+            _aligned_bytes(1, 32 * STRETCH * 4)[0].view(np.float32),
+            _aligned_bytes(1, 32 * STRETCH * 8)[0],
         )
 
 

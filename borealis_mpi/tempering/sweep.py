@@ -2,6 +2,9 @@
 
 Flip energies are whole numbers and each lane has its own random stream, so a copy's chain does not
 depend on the width of its vector, on its neighbours in it, or on whether fields are kept.
+
+A stretch of variables takes four short loops: random numbers, their thresholds, the flips, and the sums.
+One long loop would need far more registers than AVX2 has.
 """
 
 import math
@@ -12,20 +15,24 @@ import numpy as np
 
 from borealis_mpi.incumbent.state import Scratch
 from borealis_mpi.jit.compile import addressable, inlined, kernel
-from borealis_mpi.jit.random import exponential, sfc32
+from borealis_mpi.jit.random import as_real, exponential, sfc32
 from borealis_mpi.jit.vectors import (
     Lanes,
     call_address,
     convert,
+    count_bits,
     following,
+    in_order,
+    larger,
     load,
+    masked,
     multiply_add,
     repeat,
     store,
     where,
 )
 from borealis_mpi.model.model import Structure
-from borealis_mpi.tempering.plan import SweepKind, SweepPlan
+from borealis_mpi.tempering.plan import STRETCH, SweepKind, SweepPlan
 from borealis_mpi.tempering.state import Copies
 from borealis_mpi.tempering.sweep_terms import (
     add_running_fields,
@@ -38,9 +45,9 @@ from borealis_mpi.tempering.sweep_terms import (
 # flat region oscillate. To damp near ties too, a threshold below the tie's cost drops by that cost. The
 # chances are then min(7/8, e^(-dE/T)) uphill and min(1, 7/8 e^(-dE/T)) downhill, in Boltzmann's ratio.
 _TIE_COST = -math.log(7 / 8)
-_MOST_COUNTED = 2**15 - 1  # flips are counted in 16-bit lanes
 _BUSY_SHARE = 0.4  # of variables flipping in some lane; above it, recomputing a field is cheaper
-_TOTAL_TYPES = {"int16": "int32", "int32": "int64", "float64": "float64"}
+# By lane type: those of one flip's energy, and of a sweep's.
+_WIDER_TYPES = {"int16": ("int32", "int32"), "int32": ("int32", "int64"), "float64": ("float64", "float64")}
 
 
 @kernel
@@ -75,14 +82,15 @@ def _sweeper(
     keep_fields: bool,
     argument_types: tuple[Any, ...],
 ) -> Any:
-    lane_type, total_type = np.dtype(lane_name).type, np.dtype(_TOTAL_TYPES[lane_name]).type
-    mask_type = np.dtype(f"uint{lanes}").type
+    names = lane_name, *_WIDER_TYPES[lane_name], f"uint{lanes}"
+    lane_type, change_type, total_type, mask_type = (np.dtype(name).type for name in names)
+    negated = _negated_real if lane_name == "float64" else _negated_whole
 
     def sweep_block(
         structure: Structure, plan: SweepPlan, copies: Copies, scratch: Scratch, block: int
     ) -> None:
         size, first_lane, width = scratch.size, 32 * block, mask_type(0)
-        state, random, active = copies.state[block], copies.random[block], copies.active[block]
+        state, thresholds, taken = copies.state[block], plan.thresholds, plan.taken.view(change_type)
         linear, couplings = plan.linear.view(lane_type), plan.couplings.view(lane_type)
         entry_weights = plan.entry_weights.view(lane_type)
         fields, fields_state = plan.fields[block].view(lane_type), plan.fields_state[block]
@@ -93,24 +101,23 @@ def _sweeper(
                         structure, couplings, fields, fields_state, variable, state[variable], width
                     )
 
-        a, b, c = load(random, 0, width), load(random, 32, width), load(random, 64, width)
-        counter = load(random, 96, width)
-        temperature = load(copies.temperature, first_lane, width)
-        zero, total = repeat(lane_type(0), width), repeat(total_type(0), width)
-        tie_cost = temperature * _TIE_COST
+        zero, nothing = repeat(lane_type(0), width), repeat(change_type(0), width)
+        tie_cost = load(copies.temperature, first_lane, width) * _TIE_COST
         link = entry = np.uint64(0)
         busy = 0
         copies.flips[first_lane : first_lane + 32] = 0
-        heat = repeat(np.float32(0), width)
-        for chunk in range(0, size, _MOST_COUNTED):
-            flips = repeat(np.int16(0), width)
-            for variable in range(max(chunk, 0), min(chunk + _MOST_COUNTED, size)):
+        copies.heat[first_lane : first_lane + 32] = 0
+        for first in range(0, size, STRETCH):
+            count, flips = min(STRETCH, size - first), repeat(np.int8(0), width)
+            _draw_thresholds(plan, copies, block, count, width)
+            for place in range(count):
+                variable = max(first, 0) + place
                 field = zero + linear[variable]
                 if keep_fields:
                     field = field + load(fields, 32 * variable, width)
                 elif has_pairs:
                     while link < structure.neighbour_start[variable + 1]:
-                        field = where(state[structure.neighbours[link]], field + couplings[link], field)
+                        field = field + masked(state[structure.neighbours[link]], zero + couplings[link])
                         link = following(link)
                 if has_terms:
                     field, entry = add_short_fields(plan, entry_weights, state, variable, field, entry)
@@ -119,19 +126,13 @@ def _sweeper(
                         plan, entry_weights, scratch, state, variable, field, entry
                     )
                 own = state[variable]
-                change = where(own, zero - field, field)
-
-                bits, a, b, c, counter = sfc32(a, b, c, counter)
+                change = in_order(negated(own, field))
                 cost = where(change == 0, tie_cost, convert(change, np.float32))
-                threshold = temperature * exponential(bits)
-                flipped = (cost < threshold) & active
-                if plan.damps_near_ties:
-                    flipped &= (threshold > tie_cost) | (cost < threshold - tie_cost)
+                flipped = cost < load(thresholds, 32 * place, width)
 
                 state[variable] = own ^ flipped
-                total = where(flipped, total + convert(change, total_type), total)
+                store(taken, 32 * place, where(flipped, change, nothing))
                 flips = where(flipped, flips + 1, flips)
-                heat = where(flipped & (change > 0), multiply_add(cost, cost, heat), heat)
                 busy += flipped != 0
                 if has_terms:
                     state[size + variable] = ~(own ^ flipped)
@@ -141,20 +142,61 @@ def _sweeper(
                     _spread_change(
                         structure, couplings, fields, fields_state, variable, state[variable], width
                     )
-            _add_to(copies.flips, first_lane, flips, width)
 
-        store(random, 0, a)
-        store(random, 32, b)
-        store(random, 64, c)
-        store(random, 96, counter)
-        _add_to(copies.energy, first_lane, total, width)
-        store(copies.heat, first_lane, heat)
+            total, heat = repeat(total_type(0), width), load(copies.heat, first_lane, width)
+            for place in range(count):
+                change = load(taken, 32 * place, width)
+                uphill = convert(larger(change, 0), np.float32)
+                total, heat = total + convert(change, total_type), multiply_add(uphill, uphill, heat)
+            store(copies.heat, first_lane, heat)
+            _add_to(copies.energy, first_lane, total, width)
+            _add_to(copies.flips, first_lane, flips, width)
         copies.busy[block] = busy
 
     # numba names machine code after the function, and two variants loaded from its cache must not clash.
     flags = "".join(str(int(flag)) for flag in (has_pairs, has_terms, has_running_terms, keep_fields))
     sweep_block.__qualname__ = f"sweep_{lanes}_{lane_name}_{flags}"
     return addressable(sweep_block, argument_types)
+
+
+@kernel
+def _draw_thresholds(plan: SweepPlan, copies: Copies, block: int, count: int, width: int) -> None:
+    """A flip is taken if it costs less than its threshold, -T ln u. In an empty lane none is."""
+    random, thresholds, part, end = copies.random[block], plan.thresholds, np.uint16(0), np.uint64(count)
+    temperature, row = load(copies.temperature, 32 * block, width), np.uint64(32)
+    for lane in range(0, count_bits(temperature > 0), 16):
+        a, b, c = load(random, lane, part), load(random, 32 + lane, part), load(random, 64 + lane, part)
+        counter, place = load(random, 96 + lane, part), np.uint64(0)
+        while place < end:
+            bits, a, b, c, counter = sfc32(a, b, c, counter)
+            store(thresholds, row * place + np.uint64(lane), as_real(bits))
+            place = following(place)
+        store(random, lane, a)
+        store(random, 32 + lane, b)
+        store(random, 64 + lane, c)
+        store(random, 96 + lane, counter)
+    barred, place = masked(~copies.active[block], repeat(np.float32(-np.inf), width)), np.uint64(0)
+    while place < end:
+        drawn = exponential(load(thresholds, row * place, width))
+        store(thresholds, row * place, multiply_add(drawn, temperature, barred))
+        place = following(place)
+    if plan.damps_near_ties:
+        tie_cost = temperature * _TIE_COST
+        for start in range(0, 32 * count, 32):
+            threshold = load(thresholds, start, width)
+            store(thresholds, start, where(threshold > tie_cost, threshold, threshold - tie_cost))
+
+
+@inlined
+def _negated_whole(word: int, field: Lanes) -> Lanes:
+    """In the lanes whose bit is set."""
+    sign = masked(word, masked(0, field) - 1)
+    return (field ^ sign) - sign
+
+
+@inlined
+def _negated_real(word: int, field: Lanes) -> Lanes:
+    return field - masked(word, field + field)
 
 
 @inlined
@@ -173,7 +215,7 @@ def _spread_change(
     width: int,
 ) -> None:
     zero = repeat(couplings.dtype.type(0), width)
-    step = where(now, zero + 1, zero) - where(fields_state[variable], zero + 1, zero)
+    step = masked(now, zero + 1) - masked(fields_state[variable], zero + 1)
     fields_state[variable] = now
     for link in range(structure.neighbour_start[variable], structure.neighbour_start[variable + 1]):
         start = 32 * structure.neighbours[link]

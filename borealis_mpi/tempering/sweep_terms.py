@@ -8,7 +8,7 @@ import numpy as np
 
 from borealis_mpi.incumbent.state import Scratch
 from borealis_mpi.jit.compile import inlined, kernel
-from borealis_mpi.jit.vectors import Lanes, following, where
+from borealis_mpi.jit.vectors import Lanes, following, masked
 from borealis_mpi.model.model import Structure
 from borealis_mpi.tempering.plan import GROUPS, LONG, PARITIES, QUADS, TRIPLES, SweepPlan
 from borealis_mpi.tempering.terms import ALL_LANES, literal_mask, term_mask
@@ -46,13 +46,14 @@ def _operands(plan: SweepPlan, entry: np.uint64) -> tuple[int, int, int]:
 def add_short_fields(
     plan: SweepPlan, weights: np.ndarray, state: np.ndarray, variable: int, field: Lanes, entry: np.uint64
 ) -> tuple[Lanes, np.uint64]:
+    zero = masked(0, field)
     while entry < _end(plan, variable, TRIPLES):
         first, second, _ = _operands(plan, entry)
-        field = where(state[first] & state[second], field + weights[entry], field)
+        field = field + masked(state[first] & state[second], zero + weights[entry])
         entry = following(entry)
     while entry < _end(plan, variable, QUADS):
         first, second, third = _operands(plan, entry)
-        field = where(state[first] & state[second] & state[third], field + weights[entry], field)
+        field = field + masked(state[first] & state[second] & state[third], zero + weights[entry])
         entry = following(entry)
     return field, entry
 
@@ -67,13 +68,15 @@ def add_running_fields(
     field: Lanes,
     entry: np.uint64,
 ) -> tuple[Lanes, np.uint64]:
+    zero = masked(0, field)
     while entry < _end(plan, variable, LONG):
         term, place, _ = _operands(plan, entry)
-        field = where(scratch.running[term] & scratch.remaining[place], field + weights[entry], field)
+        field = field + masked(scratch.running[term] & scratch.remaining[place], zero + weights[entry])
         entry = following(entry)
     while entry < _end(plan, variable, PARITIES):
         others_odd = scratch.running[_operands(plan, entry)[0]] ^ state[variable]
-        field = where(others_odd, field - weights[entry], field + weights[entry])
+        weight = zero + weights[entry]
+        field = field + weight - masked(others_odd, weight + weight)
         entry = following(entry)
     return field, entry
 

@@ -134,7 +134,9 @@ def uncompiled_callback(function: Callable[..., Any], argument_types: tuple[Any,
 def has_mask_registers() -> bool:
     """Whether code is compiled for AVX-512."""
     features = numba.config.CPU_FEATURES
-    return "+avx512bw" in (llvmlite.binding.get_host_cpu_features().flatten() if features is None else features)
+    return "+avx512bw" in (
+        llvmlite.binding.get_host_cpu_features().flatten() if features is None else features
+    )
 
 
 def before_each_pass(call: Callable[[], None]) -> AbstractContextManager[object]:

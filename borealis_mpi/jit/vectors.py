@@ -4,10 +4,12 @@ A vector has as many lanes as its `width` argument has bits. Arithmetic works la
 scalar operand is repeated in every lane. A comparison gives an integer mask with one bit a lane.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
@@ -22,6 +24,15 @@ class Vector(types.Type):
     def __init__(self, element: Any, lanes: int) -> None:
         self.element, self.lanes = element, lanes
         super().__init__(f"Vector({element} x {lanes})")
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: type) -> np.ndarray:
+    """They start on a cache line, so that no vector straddles two."""
+    if not (count := math.prod(shape) * np.dtype(dtype).itemsize):
+        return np.zeros(shape, dtype)
+    memory = np.zeros(count + 64, np.uint8)
+    skip = -memory.ctypes.data % 64
+    return memory[skip : skip + count].view(dtype).reshape(shape)
 
 
 def _members(builder: Any, values: Any) -> list[Any]:
@@ -93,7 +104,7 @@ def repeat(_: Any, scalar: Any, width: Any) -> Any:
 
 @intrinsic
 def convert(_: Any, vector: Any, element: Any) -> Any:
-    """Signed lanes as another type, no narrower if both are integers."""
+    """Signed lanes as another type. A narrower integer keeps the low bits."""
     result = Vector(element.dtype, vector.lanes)
     growth = result.element.bitwidth - vector.element.bitwidth
     if _is_real(vector) != _is_real(result):
@@ -101,7 +112,7 @@ def convert(_: Any, vector: Any, element: Any) -> Any:
     elif _is_real(vector):
         instruction = "fpext" if growth > 0 else "fptrunc"
     else:
-        instruction = "sext"
+        instruction = "sext" if growth > 0 else "trunc"
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return getattr(builder, instruction)(values[0], context.get_value_type(result))
@@ -177,14 +188,20 @@ def _constants(element: Any, values: list[int]) -> Any:
     return ir.Constant(ir.VectorType(element, len(values)), values)
 
 
-@intrinsic
-def larger(_: Any, vector: Any, other: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        left, right = _operands(context, builder, signature, values)
-        compare = getattr(builder, _pick(vector, "icmp_signed", "icmp_unsigned", "fcmp_ordered"))
-        return builder.select(compare(">", left, right), left, right)
+def _extreme(relation: str) -> Any:
+    @intrinsic
+    def choose(_: Any, vector: Any, other: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            left, right = _operands(context, builder, signature, values)
+            compare = getattr(builder, _pick(vector, "icmp_signed", "icmp_unsigned", "fcmp_ordered"))
+            return builder.select(compare(relation, left, right), left, right)
 
-    return vector(vector, other), emit
+        return vector(vector, other), emit
+
+    return choose
+
+
+larger, smaller = _extreme(">"), _extreme("<")
 
 
 @intrinsic

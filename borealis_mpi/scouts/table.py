@@ -3,7 +3,7 @@
 SCOUTS = {
     "rounds": "borealis_mpi.scouts.rounds.scout:Rounds",
     "refining": "borealis_mpi.scouts.rounds.refining:Refining",
-    "annealing": "borealis_mpi.scouts.annealing:PopulationAnnealing",
+    "annealing": "borealis_mpi.scouts.annealing.scout:PopulationAnnealing",
     "weighting": "borealis_mpi.scouts.weighting.scout:FocusedSearch",
     "cores": "borealis_mpi.scouts.sat.scout:CoreSearch",
     "groups": "borealis_mpi.scouts.one_hot.scout:GroupMoves",

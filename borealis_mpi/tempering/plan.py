@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from borealis_mpi.jit.vectors import aligned_zeros
 from borealis_mpi.model.model import Model, Structure
 from borealis_mpi.model.units import magnitude
 from borealis_mpi.problems.ragged import lengths_of, offsets_of
@@ -126,10 +127,10 @@ class SweepLayout:
             self._entries.third_operands,
             weights.view(np.uint8),
             self._entries.running_terms,
-            _aligned_bytes(blocks, 32 * kept * np.dtype(lane_type).itemsize),
+            aligned_zeros((blocks, 32 * kept * np.dtype(lane_type).itemsize), np.uint8),
             np.zeros((blocks, kept), np.uint32),
-            _aligned_bytes(1, 32 * STRETCH * 4)[0].view(np.float32),
-            _aligned_bytes(1, 32 * STRETCH * 8)[0],
+            aligned_zeros((32 * STRETCH,), np.float32),
+            aligned_zeros((32 * STRETCH * 8,), np.uint8),
         )
 
 
@@ -137,12 +138,3 @@ def _lane_type(largest_flip: float, total: float) -> str:
     if largest_flip < 2**15 and total < 2**31:
         return "int16"
     return "int32" if largest_flip < 2**31 else "float64"
-
-
-def _aligned_bytes(rows: int, columns: int) -> np.ndarray:
-    """Zeros that start on a cache line, so that no vector straddles two."""
-    if not columns:
-        return np.zeros((rows, 0), np.uint8)
-    memory = np.zeros(rows * columns + 64, np.uint8)
-    skip = -memory.ctypes.data % 64
-    return memory[skip : skip + rows * columns].reshape(rows, columns)

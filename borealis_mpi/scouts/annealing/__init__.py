@@ -1,0 +1,1 @@
+"""Population annealing, with an inexact sweep in byte lanes."""

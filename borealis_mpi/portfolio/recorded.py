@@ -32,8 +32,8 @@ from borealis_mpi.tempering.workspace import Workspace
 
 State = dict[str, dict[str, Any]]  # groups of numbers, strings and arrays
 
-_FEWEST_SWEEPS_ALONE, _SWEEPS_ALONE, _WORK_ALONE = 32, 4096, 0.3 * SECOND  # the last two: whichever is less
-_SWEEPS_ALONE_ON_GRAPHS = 16384  # where the tuned ladder is seldom a bad bet
+_FEWEST_SWEEPS_ALONE, _ALONE = 32, (4096, 0.05 * SECOND)  # sweeps or work, whichever is less
+_ALONE_ON_GRAPHS = 16384, 0.3 * SECOND  # where the tuned ladder is seldom a bad bet
 _PROMISE, _LEAST_SHARE, _SHARE_WHEN_COUNTED = 0.5, 0.04, 0.5
 _RANK_WORK = 400e3  # ten times what rank 0 spends on each rank's reply
 _EXCHANGE_WORK = 100e3  # generous, for ranks that share cores
@@ -82,9 +82,9 @@ class RecordedChains(Search):
     @property
     def has_head_start(self) -> bool:
         """So that an easy instance pays nothing for scouts, unless those have less to search."""
-        sweeps = _SWEEPS_ALONE_ON_GRAPHS if Feature.HARD_EDGES in self._model.features else _SWEEPS_ALONE
+        sweeps, most_work = _ALONE_ON_GRAPHS if Feature.HARD_EDGES in self._model.features else _ALONE
         work = self._worker.scouting.work_so_far
-        has_waited = self.sweep >= (_FEWEST_SWEEPS_ALONE if work >= _WORK_ALONE else sweeps)
+        has_waited = self.sweep >= (_FEWEST_SWEEPS_ALONE if work >= most_work else sweeps)
         return not (self._worker.is_reduced or (work and has_waited))
 
     @property

@@ -54,12 +54,12 @@ class PopulationAnnealing(Search):
             Yardstick(context.model),
         )
         self._wins: deque[bool] = deque(maxlen=_MEMORY)
-        self._count, self._has_begun = 0, False
+        self._count = 0
 
     @property
     def least_share(self) -> float:  # type: ignore[override]
         """It can gain only as a round ends, so it is judged against the ladders' rounds of equal work."""
-        leads = self._has_begun and 2 * sum(self._wins) >= len(self._wins)
+        leads = self.context.shared(Workspace).tuned and 2 * sum(self._wins) >= len(self._wins)
         return _LEADING_SHARE if leads else _SMALL_SHARE
 
     @staticmethod
@@ -67,7 +67,7 @@ class PopulationAnnealing(Search):
         kernels()
 
     def work(self, amount: float) -> Record:
-        context, self._has_begun = self.context, True
+        context = self.context
         if context.shared(Workspace).tuned is None:
             self._tuning = Round.tuning(context, self.random)
         if self._tuning and self._tuning.sweep < WARM_UP:

@@ -83,6 +83,27 @@ def load(_: Any, array: Any, start: Any, width: Any) -> Any:
     return vector(array, start, width), emit
 
 
+def in_words(values: np.ndarray) -> np.ndarray:
+    """For `load_repeated`. Narrow values are repeated to fill 32 bits."""
+    return values.repeat(4 // values.itemsize) if values.itemsize < 4 else values
+
+
+@intrinsic
+def load_repeated(_: Any, array: Any, index: Any, width: Any) -> Any:
+    """In every lane, one value of an array that is `in_words`. Only whole words are repeated by a load alone."""
+    vector, bits = Vector(array.dtype, width.bitwidth), max(array.dtype.bitwidth, 32)
+    words = Vector(types.Integer.from_bitwidth(bits), vector.lanes * array.dtype.bitwidth // bits)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        first = builder.bitcast(data, ir.IntType(bits).as_pointer())
+        word = builder.load(builder.gep(first, [context.cast(builder, values[1], index, types.intp)]))
+        repeated = _as_vector(context, builder, word, words.element, words)
+        return builder.bitcast(repeated, context.get_value_type(vector))
+
+    return vector(array, index, width), emit
+
+
 @intrinsic
 def store(_: Any, array: Any, start: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -237,7 +258,10 @@ def count_bits(_: Any, mask: Any) -> Any:
 
 @intrinsic
 def following(_: Any, index: Any) -> Any:
-    """index + 1, hidden from the optimiser, whose unrolling makes a short loop slower."""
+    """index + 1, hidden from the optimiser, whose unrolling makes a short loop slower.
+
+    Call it before the loop's loads, or it may part a load from the instruction that could have held it.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         word = values[0].type

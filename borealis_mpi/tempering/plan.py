@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from borealis_mpi.jit.vectors import aligned_zeros
+from borealis_mpi.jit.vectors import aligned_zeros, in_words
 from borealis_mpi.model.model import Model, Structure
 from borealis_mpi.model.units import magnitude
 from borealis_mpi.problems.ragged import lengths_of, offsets_of
@@ -120,12 +120,12 @@ class SweepLayout:
         weights, kept = term_weights[self._entries.terms], self._size if self._is_dense else 0
         np.negative(weights, where=self._entries.is_negated, out=weights)
         return SweepPlan(
-            linear.view(np.uint8),
-            couplings.view(np.uint8),
+            in_words(linear).view(np.uint8),
+            in_words(couplings).view(np.uint8),
             self._entries.end,
             self._entries.operands,
             self._entries.third_operands,
-            weights.view(np.uint8),
+            in_words(weights).view(np.uint8),
             self._entries.running_terms,
             aligned_zeros((blocks, 32 * kept * np.dtype(lane_type).itemsize), np.uint8),
             np.zeros((blocks, kept), np.uint32),

@@ -25,6 +25,7 @@ from borealis_mpi.jit.vectors import (
     in_order,
     larger,
     load,
+    load_repeated,
     masked,
     multiply_add,
     repeat,
@@ -101,7 +102,7 @@ def _sweeper(
                         structure, couplings, fields, fields_state, variable, state[variable], width
                     )
 
-        zero, nothing = repeat(lane_type(0), width), repeat(change_type(0), width)
+        nothing = repeat(change_type(0), width)
         tie_cost = load(copies.temperature, first_lane, width) * _TIE_COST
         link = entry = np.uint64(0)
         busy = 0
@@ -112,18 +113,20 @@ def _sweeper(
             _draw_thresholds(plan, copies, block, count, width)
             for place in range(count):
                 variable = max(first, 0) + place
-                field = zero + linear[variable]
+                field = load_repeated(linear, variable, width)
                 if keep_fields:
                     field = field + load(fields, 32 * variable, width)
                 elif has_pairs:
-                    while link < structure.neighbour_start[variable + 1]:
-                        field = field + masked(state[structure.neighbours[link]], zero + couplings[link])
-                        link = following(link)
+                    end = structure.neighbour_start[variable + 1]
+                    while link < end:
+                        this, link = link, following(link)
+                        coupling = load_repeated(couplings, this, width)
+                        field = field + masked(state[structure.neighbours[this]], coupling)
                 if has_terms:
-                    field, entry = add_short_fields(plan, entry_weights, state, variable, field, entry)
+                    field, entry = add_short_fields(plan, entry_weights, state, variable, field, entry, width)
                 if has_running_terms:
                     field, entry = add_running_fields(
-                        plan, entry_weights, scratch, state, variable, field, entry
+                        plan, entry_weights, scratch, state, variable, field, entry, width
                     )
                 own = state[variable]
                 change = in_order(negated(own, field))
@@ -219,4 +222,4 @@ def _spread_change(
     fields_state[variable] = now
     for link in range(structure.neighbour_start[variable], structure.neighbour_start[variable + 1]):
         start = 32 * structure.neighbours[link]
-        store(fields, start, load(fields, start, width) + step * couplings[link])
+        store(fields, start, load(fields, start, width) + step * load_repeated(couplings, link, width))

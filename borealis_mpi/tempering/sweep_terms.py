@@ -8,7 +8,7 @@ import numpy as np
 
 from borealis_mpi.incumbent.state import Scratch
 from borealis_mpi.jit.compile import inlined, kernel
-from borealis_mpi.jit.vectors import Lanes, following, masked
+from borealis_mpi.jit.vectors import Lanes, following, load_repeated, masked
 from borealis_mpi.model.model import Structure
 from borealis_mpi.tempering.plan import GROUPS, LONG, PARITIES, QUADS, TRIPLES, SweepPlan
 from borealis_mpi.tempering.terms import ALL_LANES, literal_mask, term_mask
@@ -44,17 +44,26 @@ def _operands(plan: SweepPlan, entry: np.uint64) -> tuple[int, int, int]:
 
 @inlined
 def add_short_fields(
-    plan: SweepPlan, weights: np.ndarray, state: np.ndarray, variable: int, field: Lanes, entry: np.uint64
+    plan: SweepPlan,
+    weights: np.ndarray,
+    state: np.ndarray,
+    variable: int,
+    field: Lanes,
+    entry: np.uint64,
+    width: int,
 ) -> tuple[Lanes, np.uint64]:
-    zero = masked(0, field)
-    while entry < _end(plan, variable, TRIPLES):
-        first, second, _ = _operands(plan, entry)
-        field = field + masked(state[first] & state[second], zero + weights[entry])
-        entry = following(entry)
-    while entry < _end(plan, variable, QUADS):
-        first, second, third = _operands(plan, entry)
-        field = field + masked(state[first] & state[second] & state[third], zero + weights[entry])
-        entry = following(entry)
+    end = _end(plan, variable, TRIPLES)
+    while entry < end:
+        this, entry = entry, following(entry)
+        first, second, _ = _operands(plan, this)
+        field = field + masked(state[first] & state[second], load_repeated(weights, this, width))
+    end = _end(plan, variable, QUADS)
+    while entry < end:
+        this, entry = entry, following(entry)
+        first, second, third = _operands(plan, this)
+        field = field + masked(
+            state[first] & state[second] & state[third], load_repeated(weights, this, width)
+        )
     return field, entry
 
 
@@ -67,17 +76,21 @@ def add_running_fields(
     variable: int,
     field: Lanes,
     entry: np.uint64,
+    width: int,
 ) -> tuple[Lanes, np.uint64]:
-    zero = masked(0, field)
-    while entry < _end(plan, variable, LONG):
-        term, place, _ = _operands(plan, entry)
-        field = field + masked(scratch.running[term] & scratch.remaining[place], zero + weights[entry])
-        entry = following(entry)
-    while entry < _end(plan, variable, PARITIES):
-        others_odd = scratch.running[_operands(plan, entry)[0]] ^ state[variable]
-        weight = zero + weights[entry]
+    end = _end(plan, variable, LONG)
+    while entry < end:
+        this, entry = entry, following(entry)
+        term, place, _ = _operands(plan, this)
+        field = field + masked(
+            scratch.running[term] & scratch.remaining[place], load_repeated(weights, this, width)
+        )
+    end = _end(plan, variable, PARITIES)
+    while entry < end:
+        this, entry = entry, following(entry)
+        others_odd = scratch.running[_operands(plan, this)[0]] ^ state[variable]
+        weight = load_repeated(weights, this, width)
         field = field + weight - masked(others_odd, weight + weight)
-        entry = following(entry)
     return field, entry
 
 

@@ -201,7 +201,7 @@ def carry(log: np.ndarray, chosen: np.ndarray) -> None:
 
 
 def completed(rows: Adjacency, chosen: np.ndarray) -> np.ndarray:
-    """An independent set with each vertex added that can be, since removed ones may have been in it."""
+    """An independent set: clashes that penalties allowed are dropped, and each vertex that fits is added."""
     _complete(rows, chosen)
     return chosen
 
@@ -212,4 +212,4 @@ def _complete(rows: Adjacency, chosen: np.ndarray) -> None:
         is_free = True
         for link in range(rows.start[vertex], rows.start[vertex + 1]):
             is_free &= not chosen[rows.neighbours[link]]
-        chosen[vertex] |= is_free
+        chosen[vertex] = is_free

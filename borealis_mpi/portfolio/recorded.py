@@ -106,6 +106,8 @@ class RecordedChains(Search):
     def work(self, amount: float) -> Record:
         before, step_work = self.sweep, self._worker.chains.step_work(self._ranks)
         self.advance(self._last_sweep(), amount)
+        if self.context.lone_sweep is not None:
+            self.context.lone_sweep = self.sweep
         return Record((self.sweep - before) * step_work, sweeps=self.sweep - before)
 
     def advance(self, limit: float, amount: float) -> None:

@@ -48,7 +48,8 @@ class Context:
     key: list[int]  # of the random streams; it differs between ranks, and after a resume
     rank: int
     seconds_left: Callable[[], float]  # of the run; 0 after a signal
-    work_so_far: float = 0.0
+    work_so_far: float = 0.0  # since the start or the last resume
+    lone_sweep: int | None = None  # the recorded chains' last, if they run without scouts
     outcomes: list[int | None] = field(default_factory=list)  # independent rounds' costs, not yet reported
     bound: float = -math.inf  # a cost that no solution beats; infinite if there is none
     bound_gain: int = 0  # rises of the bound that the schedule should reward

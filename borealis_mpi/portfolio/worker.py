@@ -139,7 +139,9 @@ class Worker:
             Incumbent(Evaluator(model), setup.settings.recombine),
             [setup.parameters.seed, rank, setup.sweep],
         )
-        return Context(model, incumbent, scales, setup.settings, key, rank, self._seconds_left)
+        context = Context(model, incumbent, scales, setup.settings, key, rank, self._seconds_left)
+        context.lone_sweep = None if setup.roles.scouts else setup.sweep
+        return context
 
     def _seconds_left(self) -> float:
         return 0.0 if self._is_signalled() else self.deadline - time.monotonic()

@@ -17,7 +17,7 @@ RESULT = Result("clique", 25, True, [], 100, 1, 1, None, 1.0, 0.5, 50, "time", h
     [
         ({}, True, "warning", "only one search"),
         ({"hits": 500}, True, "unchecked", "not proved: 500 independent"),
-        ({}, False, "unchecked", "leave out the ladder and --sweeps"),
+        ({}, False, "unchecked", "set --mode answer"),
         ({"stopped_by": "target"}, True, "unchecked", "A better value may exist"),
         ({"feasible": False}, True, "warning", "may exist"),
         ({"stopped_by": "optimal"}, True, "ok", "proved"),

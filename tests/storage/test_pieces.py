@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from borealis_mpi import InputError, from_edges, load, solve
-from borealis_mpi.portfolio import recorded
+from borealis_mpi.portfolio.recorded import RecordedChains
 from borealis_mpi.storage import pieces, run_files
 
 RING = from_edges([(i, (i + 1) % 999) for i in range(999)])
@@ -26,7 +26,7 @@ def moments(tmp_path_factory):
         shutil.copytree(folder, kept[-1], ignore=shutil.ignore_patterns(".*", "*.lock"), dirs_exist_ok=True)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(recorded, "batch_length", lambda *_: 256)
+        patch.setattr(RecordedChains, "_length", lambda *_: 256)
         patch.setattr("borealis_mpi.runs.recorder._SEARCH_PER_SAVE", 0)
         for module in (pieces, run_files):
             patch.setattr(module, "replace_durably", rename_and_keep)

@@ -2,6 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 RANKS ?= 4
 BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --editable
+
+# Otherwise each of the tests' many processes would byte-compile all that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-openmpi test-install test-hosts test-slurm lint benchmark
 
@@ -27,7 +31,7 @@ test-hosts: $(VENV)/.test
 test-slurm: $(VENV)/.test
 	$(BIN)/pytest -m slurm
 
-lint: $(VENV)/.test $(VENV)/.lint
+lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -40,9 +44,18 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: pyproject.toml setup.py | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[mpich]"
+	$(INSTALL) ".[mpich]"
 	touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.benchmark: $(VENV)/.%: $(VENV)/.run
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
-	touch $@
+$(VENV)/.benchmark: pyproject.toml setup.py | $(BIN)/python
+	$(INSTALL) ".[mpich,benchmark]"
+	touch $(VENV)/.run $@
+
+# Little of these packages is ever imported, so pip need not byte-compile them.
+$(VENV)/.test: pyproject.toml setup.py | $(BIN)/python
+	$(INSTALL) ".[mpich,test]" --no-compile
+	touch $(VENV)/.run $@
+
+$(VENV)/.lint: pyproject.toml setup.py | $(BIN)/python
+	$(INSTALL) ".[mpich,test,lint]" --no-compile
+	touch $(VENV)/.run $(VENV)/.test $@

@@ -1,10 +1,14 @@
 """Starting the program as its users do: alone, or under a real mpirun."""
 
+import atexit
 import os
 import shlex
 import shutil
+import socket
 import subprocess
 import sys
+import tempfile
+from functools import cache
 from pathlib import Path
 
 # Open MPI refuses root, and more ranks than cores, unless told. Other launchers ignore these.
@@ -33,8 +37,20 @@ def mpirun_command(ranks):
     return [*launcher, "-n", str(ranks)]
 
 
-def python_command(*arguments, ranks=1):
-    return [*(mpirun_command(ranks) if ranks > 1 else []), sys.executable, *map(str, arguments)]
+@cache
+def _warm_python():
+    program, folder = str(Path(__file__).with_name("warm_python.py")), tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, folder)
+    with socket.create_server(f"{folder}/line", family=socket.AF_UNIX) as listener:
+        command = [sys.executable, program, str(listener.fileno())]
+        atexit.register(end, start(command, stdin=subprocess.PIPE, stderr=None, pass_fds=[listener.fileno()]))
+    return [sys.executable, "-S", program, f"{folder}/line"]
+
+
+def python_command(*arguments, ranks=1, warm=False):
+    """`warm` is for tests that care for neither imports nor signals. Under another launcher it is ignored."""
+    python = _warm_python() if warm and "BOREALIS_MPIRUN" not in os.environ else [sys.executable]
+    return [*(mpirun_command(ranks) if ranks > 1 else []), *python, *map(str, arguments)]
 
 
 def start(command, cwd=None, env=None, **details):
@@ -61,13 +77,13 @@ def end(process):
         process.wait()
 
 
-def run_python(*arguments, ranks=1, cwd=None, stdin=None, env=None, timeout=120):
+def run_python(*arguments, ranks=1, cwd=None, stdin=None, env=None, timeout=120, warm=False):
     """One rank runs without a launcher. `stdin` is text."""
     source = subprocess.DEVNULL if stdin is None else subprocess.PIPE
-    return finish(start(python_command(*arguments, ranks=ranks), cwd, env, stdin=source), stdin, timeout)
+    command = python_command(*arguments, ranks=ranks, warm=warm)
+    return finish(start(command, cwd, env, stdin=source), stdin, timeout)
 
 
-def run_cli(*arguments, ranks=1, cwd=None, stdin=None, env=None, timeout=120):
-    return run_python(
-        "-m", "borealis_mpi", *arguments, ranks=ranks, cwd=cwd, stdin=stdin, env=env, timeout=timeout
-    )
+def run_cli(*arguments, env=None, **details):
+    """Warm, unless there is an environment, which may be meant for the imports."""
+    return run_python("-m", "borealis_mpi", *arguments, env=env, **{"warm": not env} | details)

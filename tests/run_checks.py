@@ -50,8 +50,8 @@ def refusal(capsys, *arguments):
     return errors.partition("borealis-mpi: error:")[2]
 
 
-def started(*arguments, ranks=1, **details):
-    return start(python_command("-m", "borealis_mpi", *arguments, ranks=ranks), **details)
+def started(*arguments, ranks=1, warm=False, **details):
+    return start(python_command("-m", "borealis_mpi", *arguments, ranks=ranks, warm=warm), **details)
 
 
 def wait_for(condition, process=None, seconds=120):

@@ -12,5 +12,5 @@ ROOT = Path(__file__).parents[1]
     "name", ["hard", "maxsat", "penalty", "race", "ranks", "reading", "sampler", "scaling", "speed"]
 )
 def test_a_benchmark_starts(name):
-    done = run_python("-m", f"benchmarks.{name}", "--help", cwd=ROOT)
+    done = run_python("-m", f"benchmarks.{name}", "--help", cwd=ROOT, warm=True)
     assert (done.returncode, done.stdout[:6]) == (0, "usage:"), done.stderr

@@ -4,10 +4,12 @@ import os
 import re
 import shlex
 import sys
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 
 import pytest
-from launching import finish, mpirun_command, start
+from launching import finish, mpirun_command, python_command, start
 
 from borealis_mpi.cli.main import main
 from borealis_mpi.cli.options import describe_key
@@ -18,22 +20,35 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 FENCE = re.compile(r"^```(sh|python)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
+@pytest.fixture(scope="module")
+def warm_program(tmp_path_factory):
+    program = tmp_path_factory.mktemp("bin") / "borealis-mpi"
+    program.write_text(
+        f'#!/bin/sh\nexec {shlex.join(python_command("-m", "borealis_mpi", warm=True))} "$@"\n'
+    )
+    program.chmod(0o755)
+    return program
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if FENCE.search(page.read_text("utf-8"))], ids=lambda page: page.name
 )
-def test_the_examples_run(page, tmp_path):
-    if page.name != "README.md":  # its reader may have installed with pip
+def test_the_examples_run(page, tmp_path, warm_program):
+    folders = [str(Path(sys.executable).parent), os.environ["PATH"]]
+    if warm := page.name != "README.md":  # which meets the installed program, and an empty folder
         assert main(["init", str(tmp_path)]) == 0
-    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+        folders.insert(0, str(warm_program.parent))
+    path = {"PATH": os.pathsep.join(folders)}
     launcher = f'mpirun() {{ command {shlex.join(mpirun_command(1)[:-2])} "$@"; }}\n'
     earlier_python = ""
-    for language, code in FENCE.findall(page.read_text("utf-8")):
+    for language, blocks in groupby(FENCE.findall(page.read_text("utf-8")), key=itemgetter(0)):
+        code = "".join(code for _, code in blocks)
         if language == "python":
             earlier_python += code
         command = (
             ["bash", "-euo", "pipefail", "-c", launcher + code]
             if language == "sh"
-            else [sys.executable, "-c", earlier_python]
+            else python_command("-c", earlier_python, warm=warm)
         )
         done = finish(start(command, tmp_path, path), timeout=300)
         assert done.returncode == 0, f"{code}\n{done.stderr}"

@@ -198,7 +198,7 @@ if everyone := world.gather(seen):
 
 @pytest.mark.mpi
 def test_all_ranks_share_the_result_the_error_and_the_interrupt(tmp_path):
-    done = run_python("-c", ON_THREE_RANKS, ranks=3, cwd=tmp_path)
+    done = run_python("-c", ON_THREE_RANKS, ranks=3, cwd=tmp_path, warm=True)
     assert done.returncode == 0, done.stderr
     ranks = json.loads(done.stdout)
     assert [seen.pop("part") for seen in ranks] == [2, 2, 1]

@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import islice
 
 import pytest
-from launching import end, run_cli, run_python
+from launching import end, python_command, run_cli, run_python, start
 from run_checks import SMALL, call, keys, printed_json, refusal, started
 
 from borealis_mpi import load
@@ -24,7 +24,7 @@ def in_a_folder_with_instances(tmp_path, monkeypatch):
 
 
 def test_json_from_standard_input():
-    done = run_cli("-", "--json", "--sweeps", 50, stdin=PATH_OF_THREE)
+    done = run_cli("-", "--json", "--sweeps", 50, stdin=PATH_OF_THREE, warm=False)
     result = json.loads(done.stdout)
     assert set(JSON_KEYS.split()) <= set(result)
     assert (done.returncode, result["problem"], result["solution"]) == (0, "mvc", [2])
@@ -143,7 +143,8 @@ def test_a_terminal_gets_one_line_redrawn(ranks):
 
 
 def test_a_log_gets_plain_lines():
-    process = started(*SMALL, "--time-limit", 100)
+    script = "from borealis_mpi.cli import main, progress; progress._FIRST_LOG_SECONDS /= 10; main.main()"
+    process = start(python_command("-c", script, *SMALL, "--time-limit", 100, warm=True))
     try:
         lines = list(islice((line for line in process.stderr if not line.startswith("compiling")), 3))
     finally:

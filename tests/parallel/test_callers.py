@@ -48,5 +48,5 @@ def test_after_the_main_thread_has_ended_and_with_over_1024_files_open(tmp_path)
 
 
 def test_no_communicator_is_leaked():
-    done = run_python("-c", AGAIN_AND_AGAIN, ranks=3)
+    done = run_python("-c", AGAIN_AND_AGAIN, ranks=3, warm=True)
     assert done.stdout == "0 0 0\n", done.stderr

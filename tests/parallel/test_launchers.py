@@ -17,6 +17,7 @@ import os, sys, time
 from borealis_mpi.cli import failure
 from borealis_mpi.cli.main import main
 from borealis_mpi.tempering.chains import Chains
+from borealis_mpi.parallel import speaker
 from borealis_mpi.parallel.launch import launched
 
 rank, sound_run, sound_log = launched()[1], Chains.run, failure.log
@@ -32,6 +33,8 @@ def log(text):
         open("late", "w").close()
         time.sleep(2)
 Chains.run, failure.log = run, log
+if sys.argv[2] != "at once":
+    speaker._WAIT_FOR_RANK_0_SECONDS /= 5
 sys.exit(main(sys.argv[3:]))
 """
 
@@ -87,7 +90,8 @@ def test_bad_input_gives_one_message(tmp_path, arguments, cause):
     ("failing", "rank_0"), [("0", "at once"), ("2", "at once"), ("2", "late"), ("12", "never")]
 )
 def test_an_internal_error_on_any_rank_ends_all(tmp_path, failing, rank_0):
-    done = run_python("-c", FAULTY, failing, rank_0, *SMALL, "--sweeps", 10**12, ranks=3, cwd=tmp_path)
+    arguments = failing, rank_0, *SMALL, "--sweeps", 10**12
+    done = run_python("-c", FAULTY, *arguments, ranks=3, cwd=tmp_path, warm=True)
     assert_one_message(done, 1, "ZeroDivisionError: on purpose")
     assert any(f"internal error on rank {rank}:" in done.stderr for rank in failing)
 

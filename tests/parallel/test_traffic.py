@@ -20,6 +20,7 @@ from borealis_mpi.runs.run import run
 from borealis_mpi.portfolio.team import lead
 
 def traffic(ranks, ladders, piece_bytes=None):
+    everyone.barrier()  # the idle ranks sleep here; in MPI's own wait they would spin
     communicator = MPI.COMM_WORLD.Split(int(MPI.COMM_WORLD.rank < ranks))
     if MPI.COMM_WORLD.rank >= ranks:
         return
@@ -35,7 +36,9 @@ def traffic(ranks, ladders, piece_bytes=None):
         lead(world, lambda team: run(team, load_instance(settings), settings, "resume").result, lambda: False)
     return world.gather((world.mail.bytes_sent, world.mail.bytes_received))
 
+everyone = MpiWorld(MPI.COMM_WORLD)
 found = [traffic(2, 2), traffic(6, 6), traffic(2, 2, 64)]
+everyone.barrier()
 if MPI.COMM_WORLD.rank == 0:
     print(json.dumps(found))
 """
@@ -44,7 +47,7 @@ if MPI.COMM_WORLD.rank == 0:
 @pytest.fixture(scope="module")
 def folder_and_bytes(tmp_path_factory):
     folder = tmp_path_factory.mktemp("traffic")
-    done = run_python("-c", BYTES, ranks=6, cwd=folder)
+    done = run_python("-c", BYTES, ranks=6, cwd=folder, warm=True)
     assert done.returncode == 0, done.stderr
     return folder, json.loads(done.stdout)
 

@@ -7,12 +7,18 @@ from contextlib import contextmanager
 
 import h5py
 import numpy as np
+import pytest
 from run_checks import GRAPH, SMALL, assert_same_run, call, keys, refusal, solved, wait_for
 
 from borealis_mpi import load
 
 FOR_EVER = ["--sweeps", 10**12]
 ALWAYS_SAVING = keys(output__checkpoint_seconds=1e-6)
+
+
+@pytest.fixture(autouse=True)
+def no_pause_after_a_slow_save(monkeypatch):
+    monkeypatch.setattr("borealis_mpi.runs.recorder._SEARCH_PER_SAVE", 0)
 
 
 @contextmanager

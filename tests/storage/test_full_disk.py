@@ -50,7 +50,7 @@ def assert_resumes(output, folder):
 def test_a_full_disk_gives_the_answer_and_one_error(small_disk, tmp_path, ranks):
     output = small_disk / "run.h5"
     arguments = *GROWING, *keys(search__swap="copy"), "--time-limit", 100, "--output", output, "--json"
-    done = finish(started(*arguments, ranks=ranks))
+    done = finish(started(*arguments, ranks=ranks, warm=True))
     result = json.loads(done.stdout)
     assert (done.returncode, result["stopped_by"], len(result["solution"])) == (
         2,

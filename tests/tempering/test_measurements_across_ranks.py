@@ -41,7 +41,7 @@ def unbroken(tmp_path_factory):
 def test_a_run_that_moves_from_one_rank_to_three_and_back(unbroken, tmp_path):
     for name, options in CASES.items():
         swept(tmp_path / f"{name}.h5", 45, options)
-    done = run_python("-c", ON_RANKS, ranks=3, cwd=tmp_path)
+    done = run_python("-c", ON_RANKS, ranks=3, cwd=tmp_path, warm=True)
     assert done.returncode == 0, done.stderr
     for name, options in CASES.items():
         resumed = swept(tmp_path / f"{name}.h5", 900, options)

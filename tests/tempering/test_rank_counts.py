@@ -1,98 +1,101 @@
 """Under a real mpirun: the same seed gives the same chains, whatever the number of ranks."""
 
 import json
-import platform
 
-import h5py
 import numpy as np
 import pytest
-from launching import run_cli, run_python
+from chain_checks import CLAUSES, FIXED, assert_same_chains, chains_in, chains_of
+from launching import run_python
 
-GRAPH = ["problem.generate={family='graph', size=150}"]
-CLAUSES = ["problem.generate={family='ksat', size=60, ratio=7, k=3, hard_ratio=3.5, max_weight=5}"]
-SIX = ["ladder.values=[0.1, 0.13, 0.17, 0.22, 0.3, 0.4]", "search.clusters=4"]
+pytestmark = pytest.mark.mpi
 
-
-def chains(folder, ranks, settings, env=None):
-    output = folder / f"{len(list(folder.iterdir()))}.h5"
-    sets = [word for setting in [*settings, "stop.optimal=false"] for word in ("--set", setting)]
-    done = run_cli(*sets, "--seed", 7, "--sweeps", 830, "--output", output, "--json", ranks=ranks, env=env)
-    assert done.returncode == 0, done.stderr
-    assert json.loads(done.stdout)["ranks"] == ranks
-    with h5py.File(output) as results, h5py.File(f"{output}.checkpoint") as checkpoint:
-        groups = results["statistics"], checkpoint["checkpoint/copies"]
-        return {name: dataset[...] for group in groups for name, dataset in group.items()}
-
-
-def assert_same(actual, expected):
-    assert actual.keys() == expected.keys()
-    assert np.nanmin(expected["swap_acceptance"].mean(axis=0)[:, :-1], initial=1) > 0
-    for name in expected:
-        np.testing.assert_array_equal(actual[name], expected[name], err_msg=name)
-
-
-@pytest.mark.mpi
-@pytest.mark.parametrize("swap", ["pair", "copy"])
-def test_one_two_three_and_a_rank_a_temperature(tmp_path, swap):
-    settings = [*GRAPH, *SIX, f"search.swap={swap}"]
-    alone = chains(tmp_path, 1, settings)
-    for ranks in (2, 3, 6):
-        assert_same(chains(tmp_path, ranks, settings), alone)
-
-
-@pytest.mark.mpi
-@pytest.mark.parametrize("swap", ["pair", "copy"])
-def test_tuning_and_a_rising_hard_weight_ignore_the_rank_count(tmp_path, swap):
-    settings = [*CLAUSES, f"search.swap={swap}", "search.ladders=2"]
-    assert_same(chains(tmp_path, 3, settings), chains(tmp_path, 1, settings))
-
-
-@pytest.mark.mpi
-def test_more_ranks_than_temperatures_add_ladders(tmp_path):
-    settings = [*GRAPH, "ladder.values=[0.1, 0.12, 0.15]", "search.swap_every=3"]
-    spread = chains(tmp_path, 4, settings)
-    assert spread["energy_mean"].shape == (9, 2, 3)
-    assert not np.array_equal(spread["energy_mean"][:, 0], spread["energy_mean"][:, 1])
-    assert_same(spread, chains(tmp_path, 1, [*settings, "search.swap=pair", "search.ladders=2"]))
-
-
-@pytest.mark.mpi
-def test_auto_swaps_copies_where_each_rank_has_a_whole_ladder(tmp_path):
-    settings = [*GRAPH, *SIX, "search.ladders=2"]
-    assert_same(chains(tmp_path, 2, settings), chains(tmp_path, 1, [*settings, "search.swap=copy"]))
-
-
-TRAFFIC = """
+SWAPS = ("pair", "copy")
+GRAPH = {"problem.generate": {"family": "graph", "size": 150}}
+SIX = GRAPH | {"ladder.values": [0.1, 0.13, 0.17, 0.22, 0.3, 0.4], "search.clusters": 4}
+# Each case's options, and the numbers of ranks that run it.
+CASES = {
+    **{f"six, {swap}": (SIX | {"search.swap": swap}, (2, 3, 6)) for swap in SWAPS},
+    **{f"tuned, {swap}": (CLAUSES | {"search.swap": swap, "search.ladders": 2}, (3,)) for swap in SWAPS},
+    "three": (GRAPH | {"ladder.values": [0.1, 0.12, 0.15], "search.swap_every": 3}, (4,)),
+    "two ladders": (SIX | {"search.ladders": 2}, (2,)),
+}
+ONE_LAUNCH = f"""
+import json
 from mpi4py import MPI
+from borealis_mpi import solve
 from borealis_mpi.config import make_settings
+from borealis_mpi.parallel.world import MpiWorld
+from borealis_mpi.portfolio.team import lead
 from borealis_mpi.runs.instance import load_instance
 from borealis_mpi.runs.run import run
-from borealis_mpi.portfolio.team import lead
-from borealis_mpi.parallel.world import MpiWorld
 
-for swap in ("pair", "copy"):
-    for size in (50, 5000):
-        settings = make_settings({
-            "problem.generate": {"family": "graph", "size": size}, "ladder.values": [0.2, 0.2001],
-            "search": {"swap": swap, "seed": 1}, "stop.sweeps": 100,
-        })
-        world = MpiWorld(MPI.COMM_WORLD)
-        lead(world, lambda team: run(team, load_instance(settings), settings).result, lambda: False)
-        if world.rank == 0:
-            print(world.mail.bytes_swapped)
+def bytes_swapped(swap, size):
+    settings = make_settings({{
+        "problem.generate": {{"family": "graph", "size": size}}, "ladder.values": [0.2, 0.2001],
+        "search": {{"swap": swap, "seed": 1}}, "stop.sweeps": 100,
+    }})
+    world = MpiWorld(first[2])
+    lead(world, lambda team: run(team, load_instance(settings), settings).result, lambda: False)
+    return world.mail.bytes_swapped
+
+everyone = MpiWorld(MPI.COMM_WORLD)
+first = {{count: MPI.COMM_WORLD.Split(int(everyone.rank < count)) for count in (2, 3, 4, 6)}}
+for name, (options, counts) in {CASES!r}.items():
+    for count in counts:
+        if everyone.rank < count:
+            output = f"{{name}} on {{count}}.h5"
+            assert solve(options=options | {FIXED!r}, output=output, communicator=first[count]).ranks == count
+        everyone.barrier()  # the idle ranks sleep here; in MPI's own wait they would spin
+if everyone.rank < 2:
+    swapped = [bytes_swapped(swap, size) for swap in {SWAPS!r} for size in (50, 5000)]
+everyone.barrier()
+if everyone.rank == 0:
+    print(json.dumps(swapped))
 """
 
 
-@pytest.mark.mpi
-def test_pair_swaps_send_no_more_for_a_larger_instance():
-    done = run_python("-c", TRAFFIC, ranks=2)
+@pytest.fixture(scope="module")
+def launch(tmp_path_factory):
+    """The folder of all the runs on ranks, and the bytes swapped."""
+    folder = tmp_path_factory.mktemp("ranks")
+    done = run_python("-m", "mpi4py", "-c", ONE_LAUNCH, ranks=6, cwd=folder, timeout=600, warm=True)
     assert done.returncode == 0, done.stderr
-    small_pair, large_pair, small_copy, large_copy = map(int, done.stdout.split())
+    return folder, json.loads(done.stdout)
+
+
+@pytest.fixture
+def assert_as_alone(launch, tmp_path):
+    def compare(name, options_alone=None):
+        options, counts = CASES[name]
+        alone = chains_of(options | (options_alone or {}), tmp_path / "alone.h5")
+        for count in counts:
+            assert_same_chains(spread := chains_in(launch[0] / f"{name} on {count}.h5"), alone)
+        return spread
+
+    return compare
+
+
+@pytest.mark.parametrize("swap", SWAPS)
+def test_one_two_three_and_a_rank_a_temperature(assert_as_alone, swap):
+    assert_as_alone(f"six, {swap}")
+
+
+@pytest.mark.parametrize("swap", SWAPS)
+def test_tuning_and_a_rising_hard_weight_ignore_the_rank_count(assert_as_alone, swap):
+    assert_as_alone(f"tuned, {swap}")
+
+
+def test_more_ranks_than_temperatures_add_ladders(assert_as_alone):
+    spread = assert_as_alone("three", {"search.swap": "pair", "search.ladders": 2})
+    assert spread["energy_mean"].shape == (9, 2, 3)
+    assert not np.array_equal(spread["energy_mean"][:, 0], spread["energy_mean"][:, 1])
+
+
+def test_auto_swaps_copies_where_each_rank_has_a_whole_ladder(assert_as_alone):
+    assert_as_alone("two ladders", {"search.swap": "copy"})
+
+
+def test_pair_swaps_send_no_more_for_a_larger_instance(launch):
+    small_pair, large_pair, small_copy, large_copy = launch[1]
     assert 0 < small_pair == large_pair
     assert large_copy > 5 * small_copy
-
-
-@pytest.mark.skipif(platform.machine() != "x86_64", reason="AVX2 is an x86 target")
-def test_an_avx2_processor_gives_the_same_chains(tmp_path):
-    target = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2,+popcnt"}
-    assert_same(chains(tmp_path, 1, CLAUSES, target), chains(tmp_path, 1, CLAUSES))

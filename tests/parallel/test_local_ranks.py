@@ -120,7 +120,10 @@ def test_solve_passes_on_warnings_and_errors(tmp_path):
 
 @mpi
 def test_ctrl_c_in_solve_saves_and_then_raises(tmp_path):
-    code = "from borealis_mpi import *; solve(from_edges([(0, 1)]), sweeps=10**12, ranks=2, output='run.h5')"
+    code = (
+        "from borealis_mpi import *; solve(from_edges([(0, 1)]), sweeps=10**12, ranks=2, output='run.h5', "
+        "options={'output.checkpoint_seconds': 0.05})"
+    )
     process = start(python_command("-c", code), tmp_path)
     wait_for(lambda: has_swept(tmp_path / "run.h5"), process)
     process.send_signal(signal.SIGINT)

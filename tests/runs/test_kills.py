@@ -45,6 +45,8 @@ def test_a_run_survives_kills_at_any_moment(tmp_path):
     for kill in range(40):
         old = drafts()
         with killed_at_the_end(*arguments, *FOR_EVER, *ALWAYS_SAVING, "--output", output, "--resume"):
+            if kill % 20 == 5:  # on a busy machine, no run would otherwise live to save a sweep
+                wait_for(lambda saved=saved: checkpoint.exists() and load(checkpoint).sweeps > saved)
             if kill % 2:
                 wait_for(lambda old=old: drafts() - old)
             time.sleep(moments.uniform(0, 0.1))

@@ -7,12 +7,18 @@ from contextlib import contextmanager
 
 import h5py
 import numpy as np
+import pytest
 from run_checks import GRAPH, SMALL, assert_same_run, call, keys, refusal, solved, wait_for
 
 from borealis_mpi import load
 
 FOR_EVER = ["--sweeps", 10**12]
 ALWAYS_SAVING = keys(output__checkpoint_seconds=1e-6)
+
+
+@pytest.fixture(autouse=True)
+def no_pause_after_a_slow_save(monkeypatch):
+    monkeypatch.setattr("borealis_mpi.runs.recorder._SEARCH_PER_SAVE", 0)
 
 
 @contextmanager
@@ -39,6 +45,8 @@ def test_a_run_survives_kills_at_any_moment(tmp_path):
     for kill in range(40):
         old = drafts()
         with killed_at_the_end(*arguments, *FOR_EVER, *ALWAYS_SAVING, "--output", output, "--resume"):
+            if kill % 20 == 5:  # on a busy machine, no run would otherwise live to save a sweep
+                wait_for(lambda saved=saved: checkpoint.exists() and load(checkpoint).sweeps > saved)
             if kill % 2:
                 wait_for(lambda old=old: drafts() - old)
             time.sleep(moments.uniform(0, 0.1))

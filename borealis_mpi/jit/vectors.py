@@ -90,7 +90,7 @@ def in_words(values: np.ndarray) -> np.ndarray:
 
 @intrinsic
 def load_repeated(_: Any, array: Any, index: Any, width: Any) -> Any:
-    """In every lane, one value of an array that is `in_words`. Only whole words are repeated by a load alone."""
+    """One value of an array that is `in_words`. A word is quicker to repeat than its half."""
     vector, bits = Vector(array.dtype, width.bitwidth), max(array.dtype.bitwidth, 32)
     words = Vector(types.Integer.from_bitwidth(bits), vector.lanes * array.dtype.bitwidth // bits)
 
@@ -258,10 +258,7 @@ def count_bits(_: Any, mask: Any) -> Any:
 
 @intrinsic
 def following(_: Any, index: Any) -> Any:
-    """index + 1, hidden from the optimiser, whose unrolling makes a short loop slower.
-
-    Call it before the loop's loads, or it may part a load from the instruction that could have held it.
-    """
+    """index + 1, hidden from the optimiser, whose unrolling makes a short loop slower."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         word = values[0].type

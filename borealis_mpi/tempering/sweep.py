@@ -119,9 +119,9 @@ def _sweeper(
                 elif has_pairs:
                     end = structure.neighbour_start[variable + 1]
                     while link < end:
-                        this, link = link, following(link)
-                        coupling = load_repeated(couplings, this, width)
-                        field = field + masked(state[structure.neighbours[this]], coupling)
+                        coupling = load_repeated(couplings, link, width)
+                        field = field + masked(state[structure.neighbours[link]], coupling)
+                        link = following(link)
                 if has_terms:
                     field, entry = add_short_fields(plan, entry_weights, state, variable, field, entry, width)
                 if has_running_terms:

@@ -54,16 +54,16 @@ def add_short_fields(
 ) -> tuple[Lanes, np.uint64]:
     end = _end(plan, variable, TRIPLES)
     while entry < end:
-        this, entry = entry, following(entry)
-        first, second, _ = _operands(plan, this)
-        field = field + masked(state[first] & state[second], load_repeated(weights, this, width))
+        first, second, _ = _operands(plan, entry)
+        field = field + masked(state[first] & state[second], load_repeated(weights, entry, width))
+        entry = following(entry)
     end = _end(plan, variable, QUADS)
     while entry < end:
-        this, entry = entry, following(entry)
-        first, second, third = _operands(plan, this)
+        first, second, third = _operands(plan, entry)
         field = field + masked(
-            state[first] & state[second] & state[third], load_repeated(weights, this, width)
+            state[first] & state[second] & state[third], load_repeated(weights, entry, width)
         )
+        entry = following(entry)
     return field, entry
 
 
@@ -80,17 +80,17 @@ def add_running_fields(
 ) -> tuple[Lanes, np.uint64]:
     end = _end(plan, variable, LONG)
     while entry < end:
-        this, entry = entry, following(entry)
-        term, place, _ = _operands(plan, this)
+        term, place, _ = _operands(plan, entry)
         field = field + masked(
-            scratch.running[term] & scratch.remaining[place], load_repeated(weights, this, width)
+            scratch.running[term] & scratch.remaining[place], load_repeated(weights, entry, width)
         )
+        entry = following(entry)
     end = _end(plan, variable, PARITIES)
     while entry < end:
-        this, entry = entry, following(entry)
-        others_odd = scratch.running[_operands(plan, this)[0]] ^ state[variable]
-        weight = load_repeated(weights, this, width)
+        others_odd = scratch.running[_operands(plan, entry)[0]] ^ state[variable]
+        weight = load_repeated(weights, entry, width)
         field = field + weight - masked(others_odd, weight + weight)
+        entry = following(entry)
     return field, entry
 
 

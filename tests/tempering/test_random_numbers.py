@@ -1,14 +1,14 @@
 import numpy as np
 
 from borealis_mpi.jit.compile import entry_point
-from borealis_mpi.jit.random import exponential, sfc32
+from borealis_mpi.jit.random import as_real, exponential, sfc32
 from borealis_mpi.jit.vectors import load, store
 
 
 @entry_point
 def thresholds_of(bits, thresholds):
     for start in range(0, len(bits), 16):
-        store(thresholds, start, exponential(load(bits, start, np.uint16(0))))
+        store(thresholds, start, exponential(as_real(load(bits, start, np.uint16(0)))))
 
 
 @entry_point

@@ -29,8 +29,8 @@ RECIPES = (
 _JITTER = 0.12  # of each end's temperature
 _FEWEST_SWEEPS, _LEAST_WORK = 500, 8e6  # of a round
 _LEAST_SIZE, _MOST_LINKS = 64, 250  # variables; for each of them, or keeping the fields would be quicker
-_SMALL_SHARE, _LEADING_SHARE = 0.04, 0.65
-_MEMORY = 4  # rounds
+_SMALL_SHARE, _LEADING_SHARE = 0.04, 0.8
+_MEMORY = 6  # rounds
 
 
 class PopulationAnnealing(Search):
@@ -59,8 +59,8 @@ class PopulationAnnealing(Search):
     @property
     def least_share(self) -> float:  # type: ignore[override]
         """It can gain only as a round ends, so it is judged against the ladders' rounds of equal work."""
-        leads = self.context.shared(Workspace).tuned and 2 * sum(self._wins) >= len(self._wins)
-        return _LEADING_SHARE if leads else _SMALL_SHARE
+        won = sum(self._wins) / len(self._wins) if self._wins else bool(self.context.shared(Workspace).tuned)
+        return max(_LEADING_SHARE * won**2, _SMALL_SHARE)
 
     @staticmethod
     def load_kernels() -> None:

@@ -15,12 +15,12 @@ import numpy as np
 
 from borealis_mpi.incumbent.state import Scratch
 from borealis_mpi.jit.compile import addressable, inlined, kernel
+from borealis_mpi.jit.internals import has_mask_registers
 from borealis_mpi.jit.random import as_real, exponential, sfc32
 from borealis_mpi.jit.vectors import (
     Lanes,
     call_address,
     convert,
-    count_bits,
     following,
     in_order,
     larger,
@@ -83,8 +83,9 @@ def _sweeper(
     keep_fields: bool,
     argument_types: tuple[Any, ...],
 ) -> Any:
-    names = lane_name, *_WIDER_TYPES[lane_name], f"uint{lanes}"
-    lane_type, change_type, total_type, mask_type = (np.dtype(name).type for name in names)
+    together = lanes if has_mask_registers() else 16  # generators, whose states must stay in registers
+    names = lane_name, *_WIDER_TYPES[lane_name], f"uint{lanes}", f"uint{together}"
+    lane_type, change_type, total_type, mask_type, part_type = (np.dtype(name).type for name in names)
     negated = _negated_real if lane_name == "float64" else _negated_whole
 
     def sweep_block(
@@ -110,7 +111,9 @@ def _sweeper(
         copies.heat[first_lane : first_lane + 32] = 0
         for first in range(0, size, STRETCH):
             count, flips = min(STRETCH, size - first), repeat(np.int8(0), width)
-            _draw_thresholds(plan, copies, block, count, width)
+            for lane in range(0, lanes, together):
+                _draw_reals(thresholds, copies.random[block], lane, count, part_type(0))
+            _make_thresholds(plan, copies, block, count, width)
             for place in range(count):
                 variable = max(first, 0) + place
                 field = load_repeated(linear, variable, width)
@@ -162,22 +165,25 @@ def _sweeper(
     return addressable(sweep_block, argument_types)
 
 
+@inlined
+def _draw_reals(reals: np.ndarray, random: np.ndarray, lane: int, count: int, width: int) -> None:
+    a, b, c = load(random, lane, width), load(random, 32 + lane, width), load(random, 64 + lane, width)
+    counter, place = load(random, 96 + lane, width), np.uint64(0)
+    while place < np.uint64(count):
+        bits, a, b, c, counter = sfc32(a, b, c, counter)
+        store(reals, np.uint64(32) * place + np.uint64(lane), as_real(bits))
+        place = following(place)
+    store(random, lane, a)
+    store(random, 32 + lane, b)
+    store(random, 64 + lane, c)
+    store(random, 96 + lane, counter)
+
+
 @kernel
-def _draw_thresholds(plan: SweepPlan, copies: Copies, block: int, count: int, width: int) -> None:
+def _make_thresholds(plan: SweepPlan, copies: Copies, block: int, count: int, width: int) -> None:
     """A flip is taken if it costs less than its threshold, -T ln u. In an empty lane none is."""
-    random, thresholds, part, end = copies.random[block], plan.thresholds, np.uint16(0), np.uint64(count)
-    temperature, row = load(copies.temperature, 32 * block, width), np.uint64(32)
-    for lane in range(0, count_bits(temperature > 0), 16):
-        a, b, c = load(random, lane, part), load(random, 32 + lane, part), load(random, 64 + lane, part)
-        counter, place = load(random, 96 + lane, part), np.uint64(0)
-        while place < end:
-            bits, a, b, c, counter = sfc32(a, b, c, counter)
-            store(thresholds, row * place + np.uint64(lane), as_real(bits))
-            place = following(place)
-        store(random, lane, a)
-        store(random, 32 + lane, b)
-        store(random, 64 + lane, c)
-        store(random, 96 + lane, counter)
+    thresholds, end, row = plan.thresholds, np.uint64(count), np.uint64(32)
+    temperature = load(copies.temperature, 32 * block, width)
     barred, place = masked(~copies.active[block], repeat(np.float32(-np.inf), width)), np.uint64(0)
     while place < end:
         drawn = exponential(load(thresholds, row * place, width))

@@ -54,6 +54,8 @@ class Context:
     bound_gain: int = 0  # rises of the bound that the schedule should reward
     loading_seconds: float = 0.0  # of `can_load`, which count against the time limit
     lacking: set[str] = field(default_factory=set)  # the sets of kernels that there was no time to compile
+    notices: set[str] = field(default_factory=set)  # rank 0's are shown if the run ends with no proof
+    whole: "Context | None" = None  # that of the model before its reductions, on a rank that has both
     _made: dict[Any, Any] = field(default_factory=dict)
 
     def random(self, name: str) -> np.random.Generator:

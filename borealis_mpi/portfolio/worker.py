@@ -66,10 +66,8 @@ class Worker:
         context = self.scouting = self._context(reduced.model, reduced.scales) if reduced else self.whole
         if reduced:
             context.incumbent.restore(reduced.start, found_by=REDUCTIONS)
-        self.incumbents = [
-            context.incumbent,
-            *([self.whole.incumbent] if reduced and self.holds_chains else []),
-        ]
+            context.whole = self.whole if self.holds_chains else None
+        self.incumbents = [each.incumbent for each in (context, context.whole) if each]
         workspace, resumed = context.shared(Workspace), [self.setup.parameters.penalty] * (not reduced)
         for penalty in (context.scales.first_penalty, *resumed):
             load_sweep(self.world, workspace, workspace.weighing(penalty).lane_type)
@@ -90,7 +88,8 @@ class Worker:
         before, record = incumbent.score, self.portfolio.work(name, amount)
         if record.work:
             self.report.records[name].add(record)
-        self.credit(incumbent, name)
+        for each in self.incumbents:
+            self.credit(each, name)
         if incumbent.score.violation and incumbent.score < before:  # no find yet, but other ranks ask whose
             incumbent.found_by = name
         return record.work
@@ -122,7 +121,7 @@ class Worker:
     def take_report(self) -> Report:
         report, self.report, context = self.report, Report(), self.scouting
         report.outcomes += [cost if cost is None else cost + self.offset for cost in context.outcomes]
-        report.bound = max(report.bound, context.bound + self.offset)
+        report.bound = max(report.bound, context.bound + self.offset, (context.whole or context).bound)
         report.lacking, report.is_signalled = context.lacking, self.is_signalled
         report.loading_seconds, context.loading_seconds, context.outcomes = context.loading_seconds, 0.0, []
         return report

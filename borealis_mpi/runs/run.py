@@ -181,6 +181,9 @@ def _reviewed(outcome: Outcome, solver: Solver, watcher: Watcher) -> Outcome:
     """With what there is to say after a search. Whoever sends a signal wants no more work done."""
     if not solver.team.signalled and (lacking := compile_later(solver.worker.scouting.lacking)):
         watcher.notice(lacking)
+    if not outcome.result.optimal:
+        for notice in sorted(solver.worker.scouting.notices):
+            watcher.notice(notice)
     if isinstance(objective := outcome.result.objective, float) and not outcome.result.optimal:
         blur, place = map(float, solver.prepared.rounding)
         if blur > _NOTABLE_ROUNDING * max(abs(objective), place):

@@ -24,6 +24,7 @@ LAYERS = [
 HOMES = {
     "numba": {"jit"},
     "llvmlite": {"jit"},
+    "pymatching": {"scouts"},
     "pysat": {"scouts"},
     "h5py": {"storage"},
     "mpi4py": {"parallel", "api"},

@@ -8,6 +8,7 @@ SCOUTS = {
     "cores": "borealis_mpi.scouts.sat.scout:CoreSearch",
     "groups": "borealis_mpi.scouts.one_hot.scout:GroupMoves",
     "tabu": "borealis_mpi.scouts.tabu.scout:TabuSearch",
+    "matching": "borealis_mpi.scouts.matching.scout:Matching",
 }
 # These are in every run, whatever it asks for, and work only while nothing feasible is known.
 RESCUERS = {"feasibility": "borealis_mpi.scouts.weighting.feasibility:Feasibility"}

@@ -1,0 +1,1 @@
+"""Spin glasses on surfaces, solved by minimum-weight matching."""

@@ -148,6 +148,15 @@ def test_every_face_is_found(wraps, unchecked, steps, holes):
     assert len(lattice.unchecked_edges(lattice.forest(lattice.wants_cut, 0))) == unchecked
 
 
+def test_a_honeycomb_has_its_hexagons():
+    sites = np.arange(144).reshape(12, 12)
+    is_rung = np.indices(sites.shape).sum(axis=0) % 2 == 0
+    pairs = np.stack([sites, np.roll(sites, 1, 0)], -1)[is_rung], np.stack([sites, np.roll(sites, 1, 1)], -1)
+    edges = [tuple(pair) for each in pairs for pair in each.reshape(-1, 2).tolist()]
+    model = build_model(glass(edges, np.random.default_rng(0)))
+    assert may_be_lattice(model) and lattice_of(model).faces + 1 == 72
+
+
 def test_other_models_are_turned_down():
     random = np.random.default_rng(5)
     sparse = {tuple(sorted(random.choice(500, 2, replace=False).tolist())) for _ in range(1000)}

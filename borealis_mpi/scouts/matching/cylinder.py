@@ -1,7 +1,7 @@
 """A tighter bound on a torus: cut it open along a loop, and close each end with that loop as a face.
 
-Each edge of the loop then has a left and a right copy, which share its weight. Any sharing gives a bound. It is
-raised by a level method, which remembers every join, since a matching costs far more than the choice of a step.
+Each edge of the loop then has a left and a right copy, which share its weight. Any sharing gives a bound.
+A level method raises it. That remembers every join, since a matching costs far more than choosing a step.
 """
 
 import math

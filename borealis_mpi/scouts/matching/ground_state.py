@@ -1,7 +1,7 @@
 """The search for a lattice's ground state, and for its proof.
 
-The edges that an assignment breaks are a join: they meet each frustrated face an odd number of times, and each
-other face an even number. So the lightest join is a bound. In a plane some assignment breaks just that join.
+The edges that an assignment breaks are a join: they meet each frustrated face an odd number of times, and
+each other an even number. So the lightest join is a bound. In a plane some assignment breaks just that join.
 """
 
 import math
@@ -18,9 +18,9 @@ from borealis_mpi.scouts.matching.lattice import Lattice
 from borealis_mpi.scouts.matching.network import loop_through
 
 _NOISE_LEVELS, _NOISE_IN_UNIT = 8, 1024  # so faint that it does no more than choose among ties
-_SHAKE_OCTAVES = 3
+_SHAKE_OCTAVES = 3  # weights lose up to a share between an eighth and all
 _HEADROOM = 4  # an edge is taken to weigh at most this many times the heaviest of the lightest join
-_WITNESSES, _ASCENTS_A_ROUND = 8, 8
+_TIES_A_ROUND, _WITNESSES, _ASCENTS_A_ROUND, _MOST_ASCENTS = 6, 16, 8, 32
 _EDGE_IN_FOREST = 20  # work
 
 
@@ -31,21 +31,22 @@ class GroundState:
         self._cost_step = int(np.gcd.reduce(context.model.soft))  # every cost is a multiple of it
         self._witnesses = deque[np.ndarray](maxlen=_WITNESSES)  # light joins, which a new bound must forbid
         self._cylinder: Cylinder | None = None
-        self.matchings = 0
+        self.matchings, self._may_tie = 0, True
 
     def search(self) -> Steps[None]:
         """It ends when the incumbent is the best for the weights as the matching sees them."""
-        lattice = self._lattice
-        join = yield from self._first_bound()
+        join = lightest = yield from self._first_bound()
+        idle_rounds = 0
         while True:
             before = self._weight_to_beat
             yield from self._mend(join)
-            if self._weight_to_beat == before:  # it may be the optimum, so now the bound is worth some work
-                yield from self._tighten()
+            yield from self._try_ties(lightest)
+            idle_rounds = idle_rounds + 1 if self._weight_to_beat == before else 0
+            # The longer the incumbent stands, the likelier it is the bound that falls short.
+            yield from self._tighten(min(_ASCENTS_A_ROUND * (idle_rounds - 1), _MOST_ASCENTS))
             if self._is_done:
                 return
-            weights = self._shaken_weights() if self._random.random() < 0.5 else self._noisy_weights()
-            join = yield from self._join(weights, lattice.wants_cut)
+            join = yield from self._join(self._shaken_weights(), self._lattice.wants_cut)
 
     @property
     def _weight_to_beat(self) -> int:
@@ -88,8 +89,18 @@ class GroundState:
             broken[is_free] = yield from self._join(self._noisy_weights(), broken, is_free)
             yield from self._offer(broken)
 
-    def _tighten(self) -> Steps[None]:
-        for _ in range(_ASCENTS_A_ROUND):
+    def _try_ties(self, lightest: np.ndarray) -> Steps[None]:
+        """One that winds the right way is the optimum and its proof, for the price of one matching."""
+        for _ in range(_TIES_A_ROUND):
+            if self._is_done or not self._may_tie or self._least_weight > self._weights[lightest].sum():
+                return
+            join = yield from self._join(self._noisy_weights(), lightest)
+            self._may_tie = not np.array_equal(join, lightest)
+            self._witnesses.append(join)
+            yield from self._offer(join)
+
+    def _tighten(self, ascents: int) -> Steps[None]:
+        for _ in range(ascents):
             if self._is_done or not (cylinder := self._cylinder or self._new_cylinder()):
                 return
             join = yield from cylinder.ascend(self._weight_to_beat)
@@ -126,7 +137,7 @@ class GroundState:
         return self._weights + noise * (self._scale // _NOISE_IN_UNIT)
 
     def _shaken_weights(self) -> np.ndarray:
-        """Without ties, it takes a real change to make the join wind another way."""
+        """They give a join that winds another way, or at least has its seam elsewhere."""
         most_lost = 2 ** -self._random.uniform(0, _SHAKE_OCTAVES)
         return (self._weights * self._random.uniform(1 - most_lost, 1, len(self._weights))).astype(np.int64)
 

@@ -115,7 +115,7 @@ def add_faces(network: Network, tiling: Tiling, edges: np.ndarray, longest: int,
         while tiling.is_open[edge]:
             length = _close_cycle(network, tiling, edge, barred, longest)
             if length > 0 and _add_face(network, tiling, edge, length):
-                barred = other_barred = NONE
+                barred = other_barred = np.int64(NONE)
             elif length > 0 and barred == NONE:  # a rim: try to leave it at either end of the edge
                 vertex = network.ends[edge, 1]
                 barred = tiling.via[vertex]
@@ -124,7 +124,7 @@ def add_faces(network: Network, tiling: Tiling, edges: np.ndarray, longest: int,
                     vertex = _across(network, other_barred, vertex)
             else:
                 has_longer |= length == _TOO_LONG
-                barred, other_barred = other_barred, NONE
+                barred, other_barred = other_barred, np.int64(NONE)
                 if barred == NONE:
                     tiling.is_waiting[edge] = has_longer
                     break

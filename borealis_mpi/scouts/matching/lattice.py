@@ -1,6 +1,6 @@
 """A model as a signed graph with faces. They are found from its couplings alone, shortest first.
 
-Any cycles will do for a bound, as long as no edge lies in more than two. So a wrong face costs only tightness.
+Any cycles give a bound, as long as no edge lies in more than two. So a wrong face costs only tightness.
 """
 
 from collections import Counter
@@ -15,7 +15,7 @@ from borealis_mpi.scouts.matching.network import edges_outside, forest_of, netwo
 
 _MOST_EDGES_A_VERTEX = 3  # Euler's formula, for a torus
 _MOST_EDGES = 500_000  # PyMatching cannot be interrupted, and takes a second or more on these
-_VOTES, _LONGEST_LIKELY_FACE, _WIDEST_FRONT = 6, 6, 24
+_VOTES, _SQUARE, _LONGEST_LIKELY_FACE, _WIDEST_FRONT = 6, 4, 6, 24
 _STRIDE = 0.618  # of the edges, between those that vote; it falls in with no period of a lattice
 _READS_A_STEP, _MOST_READS_AN_EDGE = 10**6, 2000
 _READ, _EDGE = 6, 400  # work
@@ -25,7 +25,7 @@ _TORUS_LOOPS, _FACES_A_FLAW = 2, 50
 
 @dataclass(frozen=True)
 class Lattice:
-    """An edge is broken if its ends do not lie as it wants. Twice a cost is `ideal` plus the broken weights."""
+    """An edge is broken if its ends do not lie as it wants. Twice a cost is `ideal` plus broken weights."""
 
     network: Network
     weights: np.ndarray
@@ -63,14 +63,17 @@ def may_be_lattice(model: Model) -> bool:
     for vote in range(1, 2 * _VOTES + 1):
         entry = int(vote * _STRIDE % 1 * len(neighbours))
         source = int(start.searchsorted(np.uint32(entry), "right")) - 1
-        lead += 1 <= _shortest_cycles(model, source, int(neighbours[entry])) <= 2
+        length, count = _shortest_cycles(model, source, int(neighbours[entry]))
+        if count > 2 and length <= _SQUARE:  # longer ones can tie on their way round a hole
+            return False
+        lead += count > 0
         if _VOTES in (lead, vote - lead):
             break
     return lead == _VOTES
 
 
-def _shortest_cycles(model: Model, source: int, goal: int) -> int:
-    """The number of them through an edge, or 0 if they are long."""
+def _shortest_cycles(model: Model, source: int, goal: int) -> tuple[int, int]:
+    """The length and number of those through an edge. It counts none if they are long."""
     start, neighbours = model.structure[:2]
     front, seen = {source: 1}, {source}
     for length in range(2, _LONGEST_LIKELY_FACE + 1):
@@ -83,7 +86,7 @@ def _shortest_cycles(model: Model, source: int, goal: int) -> int:
             break
         front = paths
         seen.update(paths)
-    return paths[goal]
+    return length, paths[goal]
 
 
 def find_lattice(model: Model) -> Steps[Lattice | None]:
@@ -117,10 +120,14 @@ def _tiled(network: Network) -> Steps[Tiling]:
     tiling = Tiling(
         np.full((edges, 2), NONE),
         np.zeros((edges, 2), bool),
-        *np.ones((2, edges), bool),
-        *np.zeros((2, edges), np.int64),
-        *np.zeros((3, size), np.int64),
-        np.zeros(3, np.int64),
+        is_open=np.ones(edges, bool),
+        is_waiting=np.ones(edges, bool),
+        patch=np.zeros(edges, np.int64),
+        rim=np.zeros(edges, np.int64),
+        seen=np.zeros(size, np.int64),
+        via=np.zeros(size, np.int64),
+        queue=np.zeros(size, np.int64),
+        counts=np.zeros(3, np.int64),
     )
     longest, waiting = 2, np.arange(0)
     while (reads := int(tiling.counts[READS])) <= _MOST_READS_AN_EDGE * edges:

@@ -17,7 +17,7 @@ NO_LIBRARY = (
 _IMPORT_SECONDS = 0.5
 _WORK_BEFORE = 0.2 * SECOND  # so that a lattice that is solved sooner than the import never waits for it
 # Its share until it has made so many matchings. A few find the optimum, and a proof can take hundreds.
-_SHARES, _LAST_SHARE = {32: URGENT, 500: 0.6}, 0.05
+_SHARES, _LAST_SHARE = {48: URGENT, 500: 0.6}, 0.05
 _SLOWEST_STEP = 4  # times the work that it counts
 
 

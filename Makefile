@@ -44,11 +44,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: pyproject.toml setup.py | $(BIN)/python
-	$(INSTALL) ".[mpich]"
+	$(INSTALL) ".[mpich,matching]"
 	touch $@
 
 $(VENV)/.benchmark: pyproject.toml setup.py | $(BIN)/python
-	$(INSTALL) ".[mpich,benchmark]"
+	$(INSTALL) ".[mpich,matching,benchmark]"
 	touch $(VENV)/.run $@
 
 # Little of these packages is ever imported, so pip need not byte-compile them.

@@ -48,7 +48,7 @@ if seen:
 
 @pytest.mark.mpi
 def test_every_rank_scouts_differently_and_ends_with_the_best():
-    done = run_python("-c", SHARING, ranks=5)
+    done = run_python("-c", SHARING, ranks=5, warm=True)
     assert done.returncode == 0, done.stderr
     best, rounds, costs, holds_chains, seeds = json.loads(done.stdout)
     assert (costs, holds_chains) == ([best] * 5, [True] + [False] * 4)

@@ -105,7 +105,7 @@ def test_a_call_that_cannot_end_is_cut_into_slices():
 def test_a_refutation_ends_the_run_on_any_rank(tmp_path, ranks):
     flock, apart = pigeons(6)
     instance = write_wcnf(tmp_path / "in.wcnf", [[1]], flock + apart)
-    done = finish(started("--maxsat-evaluation", instance, 100, ranks=ranks))
+    done = finish(started("--maxsat-evaluation", instance, 100, ranks=ranks, warm=True))
     assert (done.returncode, done.stdout) == (20, "s UNSATISFIABLE\n")
 
 

@@ -25,7 +25,8 @@ def next_narrower_processor():
     if has["avx512f"]:
         return "haswell", "+avx2,+fma,+bmi,+bmi2,+popcnt"
     if has["avx2"] and has["fma"]:
-        return "sandybridge", "+avx,+fma,+popcnt"  # whole numbers get 128 bits, not 256
+        # Whole numbers get 128 bits, not 256. The sweep is laid out as for AVX-512, which is then switched off.
+        return "sandybridge", "+avx,+fma,+popcnt,+avx512bw,-avx512f,-avx2"
     return "x86-64", "+fma" if has["fma"] else "+sse2"
 
 

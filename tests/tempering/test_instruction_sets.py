@@ -25,7 +25,7 @@ def next_narrower_processor():
     if has["avx512f"]:
         return "haswell", "+avx2,+fma,+bmi,+bmi2,+popcnt"
     if has["avx2"] and has["fma"]:
-        # Whole numbers get 128 bits, not 256. The sweep is laid out as for AVX-512, which is then switched off.
+        # Whole numbers get 128 bits, not 256. The sweep is laid out as for AVX-512, but may not use it.
         return "sandybridge", "+avx,+fma,+popcnt,+avx512bw,-avx512f,-avx2"
     return "x86-64", "+fma" if has["fma"] else "+sse2"
 

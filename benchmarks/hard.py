@@ -21,6 +21,7 @@ SETS = {
     "large": (10, ["large/*", "pace2019/*_007.gr"]),
     "cliques": (10, ["large/*", "networks/*GrQc*"]),
     "glassy": (10, ["glassy/[!G]*"]),
+    "records": (10, ["quadratic/*", "gset/G67.txt", "gset/G7[27].txt", "gset/G81.txt"]),
 }
 _RECORDS = {"gset/G70.txt": 9595}  # better than the index's value
 
@@ -58,7 +59,7 @@ def main() -> None:
     if not (arguments.shared / "hard" / "index.tsv").exists():
         sys.exit(f"no public instances in {arguments.shared}; give their folder with --shared")
     warnings.simplefilter("ignore")
-    entries = indexed(arguments.shared / "instances") + indexed(arguments.shared / "hard")
+    entries = [each for name in ("instances", "hard", "records") for each in indexed(arguments.shared / name)]
     for name in arguments.sets:
         limit, patterns = SETS[name]
         print(

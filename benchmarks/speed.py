@@ -11,8 +11,10 @@ import numpy as np
 import borealis_mpi
 from benchmarks.annealer import quadratic_model
 from benchmarks.processes import run, settings
-from borealis_mpi.model.model import build_model
+from borealis_mpi.model.model import Model, build_model
 from borealis_mpi.problems.generators import generate
+from borealis_mpi.scouts.annealing import population
+from borealis_mpi.scouts.annealing.kernel import COPIES
 
 MAIN_JOB = Path(__file__).parents[1] / "configs" / "mvc.toml"
 REPEATS = 5
@@ -39,6 +41,21 @@ def flips() -> None:
         theirs.append((time.perf_counter() - began) / 40_000 / problem.size * 1e9)
     own, other = statistics.median(ours), statistics.median(theirs)
     print(f"ns an attempted flip: borealis {own:.2f}, dwave-samplers {other:.1f}; ratio {other / own:.1f}")
+    print(f"the inexact sweep of the scout `annealing`: {inexact_flip(build_model(problem)):.3f}")
+
+
+def inexact_flip(model: Model) -> float:
+    """In nanoseconds."""
+    landscape, random, seconds = population.Landscape(model), np.random.default_rng(1), []
+    rows = landscape.layout.rows(landscape.coefficients, np.full(model.size, 0.5), 0.5)
+    state = population.state_of(landscape.layout, random.integers(2, size=(model.size, COPIES), dtype=bool))
+    cool, table = population.kernels().cool, population.threshold_table(random)
+    temperatures = np.linspace(1, 0.1, 10_000, dtype=np.float32)
+    for seed in range(REPEATS):
+        began = time.perf_counter()
+        cool(rows, state, table, temperatures, np.uint64(seed))
+        seconds.append(time.perf_counter() - began)
+    return statistics.median(seconds) / len(temperatures) / COPIES / model.size * 1e9
 
 
 def kernels() -> None:

@@ -8,6 +8,8 @@ SCOUTS = {
     "cores": "borealis_mpi.scouts.sat.scout:CoreSearch",
     "groups": "borealis_mpi.scouts.one_hot.scout:GroupMoves",
     "tabu": "borealis_mpi.scouts.tabu.scout:TabuSearch",
+    "parity": "borealis_mpi.scouts.parity.scout:ParitySearch",
+    "renormalisation": "borealis_mpi.scouts.renormalisation.scout:Renormalisation",
 }
 # These are in every run, whatever it asks for, and work only while nothing feasible is known.
 RESCUERS = {"feasibility": "borealis_mpi.scouts.weighting.feasibility:Feasibility"}

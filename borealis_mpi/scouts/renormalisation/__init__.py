@@ -1,0 +1,1 @@
+"""Genetic renormalisation, for spin glasses of low dimension."""

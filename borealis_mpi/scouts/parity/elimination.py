@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from borealis_mpi.scouts.stepping import Steps
 
 _MOST_BITS = 2**30  # of the dense rows together, which is 140 MB
-_ROW, _LITERAL, _XOR, _BITS_PER_UNIT = 400, 140, 80, 50  # work
+_ROW, _LITERAL, _XOR, _BITS_PER_UNIT = 500, 200, 90, 40  # work
 
 
 class Elimination:
@@ -77,7 +77,7 @@ class Elimination:
         yield from self._substitute(self._chain + self._leaves[::-1], is_odd, values)
 
     def cycles(self) -> Steps[dict[int, int]]:
-        """Cycle c is redundant row c with the rows of the basis that sum to it. Each row's cycles, as bits."""
+        """Cycle c is redundant row c and the basis rows that sum to it. Returns them by row, as bits."""
         cycles = dict.fromkeys(self._dense, 0)
         for cycle, (own, bits) in enumerate(zip(self.redundant, self._sums, strict=True)):
             cycles[own] = flag = 1 << cycle

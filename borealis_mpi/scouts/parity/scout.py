@@ -12,7 +12,7 @@ from borealis_mpi.problems.features import Feature
 from borealis_mpi.scouts.flipping.arrays import offer
 from borealis_mpi.scouts.parity.decoding import Tableau
 from borealis_mpi.scouts.parity.elimination import Elimination
-from borealis_mpi.scouts.parity.expansion import Equations, Expansion
+from borealis_mpi.scouts.parity.expansion import Expansion
 from borealis_mpi.scouts.stepping import SteppedSearch, Steps
 
 _MOST_LITERALS, _MOST_USES = 2_000_000, 20_000  # in all, for memory; and of one variable, for short turns

@@ -1,5 +1,6 @@
 """Genetic renormalisation as a scout: where it runs, its populations, and the share of work that it earns."""
 
+from collections import deque
 from collections.abc import Iterator
 from itertools import count
 
@@ -23,7 +24,8 @@ _UNEVEN_SHARE, _EVEN_SHARE, _SMALLEST_SHARE = 0.95, 0.05, 0.01  # annealing suit
 # A population that gains nothing multiplies the share by one of these. It is far behind if it has this much
 # left of the way from its founders to the incumbent.
 _IF_CLOSE, _IF_FAR, _FAR = 0.7, 0.2, 0.2
-_FIRST_FOUNDERS, _MOST_DOUBLINGS = 16, 4
+_FOUNDERS = 20, 32, 48, 64  # new ones for each population; the last number repeats
+_STOCK = 96  # the founders' latest children. They are the dearest to make, so several populations use them
 _SURVIVAL = 0.7  # the size of a generation, relative to the last
 _ELDERS = 8  # the best of earlier populations, kept to breed with
 
@@ -49,47 +51,48 @@ class Renormalisation(SteppedSearch):
         list(breeder.child(breeder.glass, [Member(0, np.ones(2, np.int8))] * 2))
 
     def steps(self) -> Iterator[float]:
-        """Ever larger populations, each from scratch, so that one wrong domain does not stay for good."""
+        """Each population starts again from the founders' children, so that no wrong domain stays for good."""
         incumbent, elders = self.context.incumbent, list[Member]()
         breeder = self._breeder = Breeder(glass_of(self.context.model), self.random)
+        stock: deque[Member] = deque(maxlen=_STOCK)
         yield incumbent.work.building
-        for doublings in count():
+        for number in count():
             self._has_gained, founders = False, []
-            for _ in range(_FIRST_FOUNDERS << min(doublings, _MOST_DOUBLINGS)):
+            for _ in range(_FOUNDERS[min(number, len(_FOUNDERS) - 1)]):
                 founders.append((yield from breeder.founder()))
-            best = yield from self._evolve(founders)
+            stock += yield from self._generation(founders, len(founders) // 2)
+            best = yield from self._evolve(list(stock))
             spins = 2 * incumbent.assignment.astype(np.int8) - 1
             rival = yield from breeder.descended(breeder.glass, spins)
             elders = sorted(distinct([*elders, best]), key=lambda member: member.energy)[:_ELDERS]
-            yield from self._evolve([*elders, rival])
+            yield from self._generation([*elders, rival], 2)
             way = np.mean([founder.energy for founder in founders]) - rival.energy
-            fading = _IF_FAR if best.energy - rival.energy > _FAR * way else _IF_CLOSE
-            is_leading = self._has_gained and fading == _IF_CLOSE
-            self.least_share = (
-                _UNEVEN_SHARE if is_leading else max(fading * self.least_share, _SMALLEST_SHARE)
-            )
+            is_far = best.energy - rival.energy > _FAR * way
+            faded = max(self.least_share * (_IF_FAR if is_far else _IF_CLOSE), _SMALLEST_SHARE)
+            self.least_share = _UNEVEN_SHARE if self._has_gained and not is_far else faded
 
     def _evolve(self, members: list[Member]) -> Steps[Member]:
         """Children replace the whole generation, since among their parents they soon crowd out the rest."""
-        incumbent, breeder = self.context.incumbent, self._breeder
-        best = min(members, key=lambda member: member.energy)
-        yield offer(incumbent, best.spins > 0)
+        best = members[0]
         while len(members := distinct(members)) > 1:
-            children = []
-            for _ in range(int(_SURVIVAL * len(members))):
-                shuffled = [members[each] for each in self.random.permutation(len(members))]
-                child, _ = yield from breeder.child(breeder.glass, shuffled)
-                children.append(child)
-                best, before = min(best, child, key=lambda member: member.energy), incumbent.score
-                work = offer(incumbent, child.spins > 0)
-                self._has_gained |= incumbent.score < before
-                yield work
-            members = children
+            members = yield from self._generation(members, int(_SURVIVAL * len(members)))
+            best = min(best, *members, key=lambda member: member.energy)
         return best
+
+    def _generation(self, parents: list[Member], size: int) -> Steps[list[Member]]:
+        incumbent, breeder, children = self.context.incumbent, self._breeder, []
+        for _ in range(size):
+            shuffled = [parents[each] for each in self.random.permutation(len(parents))]
+            child, _ = yield from breeder.child(breeder.glass, shuffled)
+            children.append(child)
+            before, work = incumbent.score, offer(incumbent, child.spins > 0)
+            self._has_gained |= incumbent.score < before
+            yield work
+        return children
 
 
 def _degrees(model: Model) -> tuple[float, float]:
-    """Over a sample of the variables: how many couplings matter, (sum |J|)^2 / sum J^2, and how many there are."""
+    """For a typical variable, how many couplings matter, (sum |J|)^2 / sum J^2, and how many there are."""
     start = model.structure.neighbour_start
     coupled = (start[1:] > start[:-1]).nonzero()[0]
     sample = coupled[:: max(len(coupled) // _SAMPLE, 1)]

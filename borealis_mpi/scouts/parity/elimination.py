@@ -29,6 +29,7 @@ class Elimination:
     def factorise(self, most_cycles: int) -> Steps[bool]:
         """False if it would take too much memory. `cycles` will serve up to so many redundant rows."""
         uses: list[list[int]] = [[] for _ in range(self._size)]
+        yield _ROW * self._size
         for row, variables in enumerate(self._rows):
             for variable in variables:
                 uses[variable].append(row)

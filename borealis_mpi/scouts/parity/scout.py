@@ -15,7 +15,7 @@ from borealis_mpi.scouts.parity.elimination import Elimination
 from borealis_mpi.scouts.parity.expansion import Expansion
 from borealis_mpi.scouts.stepping import SteppedSearch, Steps
 
-_MOST_LITERALS, _MOST_USES = 2_000_000, 20_000  # in all, for memory; and of one variable, for short turns
+_MOST_LITERALS, _MOST_USES = 1_000_000, 20_000  # in all, for memory; and of one variable, for short turns
 _SAMPLE, _SURVEY_WORK = 32, 1e6  # variables, unless they take more work
 # Of the sample's weight, in parities of three or more. Clauses of three have about 0.25.
 _LEAST_LONG_SHARE = 0.4
@@ -24,7 +24,7 @@ _SOLVING_SHARE, _LEADING_SHARE, _TRAILING_SHARE = 0.8, 0.4, 0.01
 _CLOSE = Fraction(6, 5)  # it leads while its best breaks at most this many times the incumbent's weight
 _WARMTH = 0.5  # of the choice of rows to break, relative to the weight broken a cycle; 0.1 to 1 do alike
 _ROUNDING = 1e-12  # of a sum of weights
-_SORTED_ROW = 500  # work
+_SORTED_ROW = 700  # work
 
 
 class ParitySearch(SteppedSearch):
@@ -75,6 +75,7 @@ class ParitySearch(SteppedSearch):
         equations, most_cycles = self._equations, _MOST_TABLEAU_BITS // len(rows)
         is_odd, weights = [equations.is_odd[row] for row in rows], [equations.weights[row] for row in rows]
         system = Elimination([equations.rows[row] for row in rows], self.context.model.size)
+        yield _SORTED_ROW * len(rows)
         if not (yield from system.factorise(most_cycles)):
             return
         score = yield from self._offer(system, is_odd, [])

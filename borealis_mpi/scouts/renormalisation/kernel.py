@@ -120,11 +120,11 @@ def _grow(
             place[other], count = at, count + is_new
             keys[at] += pull * spins[other] * glass.couplings[entry]
         key = _TAKEN
-        for at in range(np.uint64(1), count):
-            key = min(key, keys[at])
+        for slot in range(np.uint64(1), count):
+            key = min(key, keys[slot])
         work += _STEP + _ENTRY * np.int64(end - first) + np.int64(count) // _SCANNED_PER_UNIT
-    for at in range(np.uint64(1), count):
-        place[touched[at]] = 0
+    for slot in range(np.uint64(1), count):
+        place[touched[slot]] = 0
     return best_length, best_cost, work + _STEP
 
 

@@ -51,7 +51,7 @@ class Renormalisation(SteppedSearch):
         list(breeder.child(breeder.glass, [Member(0, np.ones(2, np.int8))] * 2))
 
     def steps(self) -> Iterator[float]:
-        """Each population starts again from the founders' children, so that no wrong domain stays for good."""
+        """Each population starts from the founders' children, so that no wrong domain stays for good."""
         incumbent, elders = self.context.incumbent, list[Member]()
         breeder = self._breeder = Breeder(glass_of(self.context.model), self.random)
         stock: deque[Member] = deque(maxlen=_STOCK)

@@ -122,7 +122,7 @@ def _grow(
         key = _TAKEN
         for slot in range(np.uint64(1), count):
             key = min(key, keys[slot])
-        work += _STEP + _ENTRY * np.int64(end - first) + np.int64(count) // _SCANNED_PER_UNIT
+        work += int(_STEP + _ENTRY * np.int64(end - first) + np.int64(count) // _SCANNED_PER_UNIT)
     for slot in range(np.uint64(1), count):
         place[touched[slot]] = 0
     return best_length, best_cost, work + _STEP

@@ -9,6 +9,8 @@ SCOUTS = {
     "groups": "borealis_mpi.scouts.one_hot.scout:GroupMoves",
     "tabu": "borealis_mpi.scouts.tabu.scout:TabuSearch",
     "matching": "borealis_mpi.scouts.matching.scout:Matching",
+    "parity": "borealis_mpi.scouts.parity.scout:ParitySearch",
+    "renormalisation": "borealis_mpi.scouts.renormalisation.scout:Renormalisation",
 }
 # These are in every run, whatever it asks for, and work only while nothing feasible is known.
 RESCUERS = {"feasibility": "borealis_mpi.scouts.weighting.feasibility:Feasibility"}

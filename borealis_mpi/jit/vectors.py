@@ -239,6 +239,25 @@ def multiply_add(_: Any, vector: Any, factor: Any, addend: Any) -> Any:
 
 
 @intrinsic
+def sign_bits(_: Any, vector: Any) -> Any:
+    """Of whole lanes, as a mask. Without mask registers, eight at a time need no shuffles."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        word, count = ir.IntType(64)(0), vector.lanes if has_mask_registers() else 8
+        for first in range(0, vector.lanes, count):
+            part = builder.shuffle_vector(
+                values[0], values[0], _constants(_INT32, [*range(first, first + count)])
+            )
+            bits = builder.bitcast(
+                builder.icmp_signed("<", part, ir.Constant(part.type, None)), ir.IntType(count)
+            )
+            word = builder.or_(word, builder.shl(builder.zext(bits, word.type), word.type(first)))
+        return word
+
+    return types.int64(vector), emit
+
+
+@intrinsic
 def lowest_bit(_: Any, mask: Any) -> Any:
     """The index of the lowest set bit of a nonzero mask."""
 

@@ -35,6 +35,7 @@ class SweepPlan(NamedTuple):
     fields_state: np.ndarray  # the state to which `fields` belong
     thresholds: np.ndarray  # scratch for a stretch of variables, x 32 lanes
     taken: np.ndarray  # the same, for the energies of their flips
+    flipped: np.ndarray  # the same, with a bit a lane
     damps_near_ties: bool = False
 
 
@@ -131,6 +132,7 @@ class SweepLayout:
             np.zeros((blocks, kept), np.uint32),
             aligned_zeros((32 * STRETCH,), np.float32),
             aligned_zeros((32 * STRETCH * 8,), np.uint8),
+            np.zeros(STRETCH, np.uint32),
         )
 
 

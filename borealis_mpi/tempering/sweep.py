@@ -29,6 +29,7 @@ from borealis_mpi.jit.vectors import (
     masked,
     multiply_add,
     repeat,
+    sign_bits,
     store,
     where,
 )
@@ -110,7 +111,7 @@ def _sweeper(
         copies.flips[first_lane : first_lane + 32] = 0
         copies.heat[first_lane : first_lane + 32] = 0
         for first in range(0, size, STRETCH):
-            count, flips = min(STRETCH, size - first), repeat(np.int8(0), width)
+            count = min(STRETCH, size - first)
             for lane in range(0, lanes, together):
                 _draw_reals(thresholds, copies.random[block], lane, count, part_type(0))
             _make_thresholds(plan, copies, block, count, width)
@@ -134,11 +135,11 @@ def _sweeper(
                 own = state[variable]
                 change = in_order(negated(own, field))
                 cost = where(change == 0, tie_cost, convert(change, np.float32))
-                flipped = cost < load(thresholds, 32 * place, width)
+                is_taken = cost < load(thresholds, 32 * place, width)
+                flipped = sign_bits(where(is_taken, repeat(np.int32(-1), width), 0))
 
-                state[variable] = own ^ flipped
-                store(taken, 32 * place, where(flipped, change, nothing))
-                flips = where(flipped, flips + 1, flips)
+                state[variable], plan.flipped[place] = own ^ flipped, flipped
+                store(taken, 32 * place, where(is_taken, change, nothing))
                 busy += flipped != 0
                 if has_terms:
                     state[size + variable] = ~(own ^ flipped)
@@ -149,14 +150,7 @@ def _sweeper(
                         structure, couplings, fields, fields_state, variable, state[variable], width
                     )
 
-            total, heat = repeat(total_type(0), width), load(copies.heat, first_lane, width)
-            for place in range(count):
-                change = load(taken, 32 * place, width)
-                uphill = convert(larger(change, 0), np.float32)
-                total, heat = total + convert(change, total_type), multiply_add(uphill, uphill, heat)
-            store(copies.heat, first_lane, heat)
-            _add_to(copies.energy, first_lane, total, width)
-            _add_to(copies.flips, first_lane, flips, width)
+            _add_sums(plan, copies, taken, first_lane, count, total_type, width)
         copies.busy[block] = busy
 
     # numba names machine code after the function, and two variants loaded from its cache must not clash.
@@ -194,6 +188,23 @@ def _make_thresholds(plan: SweepPlan, copies: Copies, block: int, count: int, wi
         for start in range(0, 32 * count, 32):
             threshold = load(thresholds, start, width)
             store(thresholds, start, where(threshold > tie_cost, threshold, threshold - tie_cost))
+
+
+@inlined
+def _add_sums(
+    plan: SweepPlan, copies: Copies, taken: np.ndarray, lane: int, count: int, total_type: Any, width: int
+) -> None:
+    """Of a stretch's flips."""
+    total = repeat(total_type(0), width)
+    flips, heat, place = repeat(np.int8(0), width), load(copies.heat, lane, width), np.uint64(0)
+    while place < np.uint64(count):
+        change = load(taken, np.uint64(32) * place, width)
+        uphill = convert(larger(change, 0), np.float32)
+        total, heat = total + convert(change, total_type), multiply_add(uphill, uphill, heat)
+        flips, place = where(plan.flipped[place], flips + 1, flips), following(place)
+    store(copies.heat, lane, heat)
+    _add_to(copies.energy, lane, total, width)
+    _add_to(copies.flips, lane, flips, width)
 
 
 @inlined

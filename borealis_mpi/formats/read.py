@@ -110,7 +110,8 @@ def _source_of(text: str, quoted_names: list[int], file: InputFile) -> Source:
     is_comment = _comment_rows(rows)
     if quoted_names:
         is_comment &= ~np.isin(rows.lines, quoted_names)
-    source = Source(**vars(file), rows=rows[~is_comment], comments=rows[is_comment])
+    data = rows[~is_comment] if is_comment.any() else rows
+    source = Source(**vars(file), rows=data, comments=rows[is_comment])
     if source.kind is None and (stated := source.find_comment(_STATED_KIND.format("|".join(KINDS)))):
         source.kind = stated.group(1).lower()
     return source

@@ -54,7 +54,7 @@ def hard_clauses_of(model: Model) -> Clauses:
 
 
 def clauses_of(model: Model) -> Clauses:
-    hard, soft = hard_clauses_of(model), _joined([*_short_terms(model), *_long_terms(model)])
+    hard, soft = hard_clauses_of(model), TermList.joined([*_short_terms(model), *_long_terms(model)])
     prices = soft.weights[:, 0].copy()
     return Clauses(
         model.size,
@@ -82,9 +82,8 @@ def fields_and_pairs(model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     if not len(weights):
         return linear.copy(), products, couplings[once]
     literals = np.sort(literals.astype(np.int64))
-    rest = expand_short_terms(
-        _conjunctions(np.concatenate([products, literals]), np.concatenate([couplings[once], -weights])), size
-    )
+    both = _conjunctions(np.concatenate([products, literals]), np.concatenate([couplings[once], -weights]))
+    rest = expand_short_terms(both.in_pieces(), size)
     return (
         linear + rest.linear[:, 0],
         np.concatenate([2 * np.column_stack([rest.first, rest.second]), literals]),
@@ -130,12 +129,3 @@ def _conjunctions(literals: np.ndarray, weights: np.ndarray) -> TermList:
 
 def _as_soft(weights: np.ndarray) -> np.ndarray:
     return np.column_stack([weights, np.zeros_like(weights)])
-
-
-def _joined(parts: list[TermList]) -> TermList:
-    return TermList(
-        np.concatenate([part.lengths for part in parts]),
-        np.concatenate([part.literals for part in parts]),
-        np.concatenate([part.parity for part in parts]),
-        np.concatenate([part.weights for part in parts]),
-    )

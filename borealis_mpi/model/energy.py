@@ -29,7 +29,7 @@ def chain_energy(model: Model, penalty: Fraction) -> ChainEnergy:
     coefficients = weighted_sum(model, scale, weight, total)
     if excess:  # away from zero, so that no term vanishes
         coefficients = np.sign(coefficients) * -(-np.abs(coefficients) >> excess)
-    coefficients = coefficients.astype(np.int64)
+    coefficients = coefficients.astype(np.int64, copy=False)
     constant = (weight * model.base_violation >> excess) - int(_terms_at_all_false(model, coefficients))
     return ChainEnergy(coefficients, constant, Fraction(2**excess, scale), excess > 0)
 
@@ -47,9 +47,11 @@ def _extent(model: Model, penalty: Fraction) -> tuple[float, int]:
 
 
 def weighted_sum(model: Model, soft_weight: int, hard_weight: int, total: float) -> np.ndarray:
-    """Of the two polynomials' coefficients, whose sizes then sum to `total` at most."""
+    """Of the two polynomials' coefficients, whose sizes then sum to `total` at most. Do not change it."""
     dtype = np.int64 if max(total, soft_weight, hard_weight) < 2.0**61 else object
-    return model.soft.astype(dtype) * soft_weight + model.hard.astype(dtype) * hard_weight
+    soft = model.soft.astype(dtype, copy=False)
+    soft = soft if soft_weight == 1 else soft * soft_weight
+    return soft + model.hard.astype(dtype, copy=False) * hard_weight if model.hard_magnitude else soft
 
 
 def _terms_at_all_false(model: Model, coefficients: np.ndarray) -> int:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from borealis_mpi.model.energy import weighted_sum
-from borealis_mpi.model.model import Model
+from borealis_mpi.model.model import Model, Structure
 from borealis_mpi.model.normalise import TermList, are_true, true_when_all_false
+from borealis_mpi.problems.ragged import lengths_of
 
 LIMB_BITS = 30
 
@@ -51,7 +52,7 @@ class Evaluator:
     @property
     def cost_literals(self) -> int:
         """How many `cost` reads."""
-        return len(self._soft.terms.literals)
+        return self._soft.literals
 
     @cached_property
     def terms(self) -> TermList:
@@ -74,31 +75,51 @@ class Evaluator:
         span = 2 * int(model.soft_magnitude) + 2
         total = span + 2.0 * span * (model.hard_magnitude + model.base_violation)
         coefficients = weighted_sum(model, 1, 2 * span, total)
-        values = np.append(coefficients, np.array([2 * span * model.base_violation], coefficients.dtype))
+        all_false = np.array([2 * span * model.base_violation], coefficients.dtype)
         count = 1 if total < 2.0**60 else int(total).bit_length() // LIMB_BITS + 1
-        limbs = np.empty((count, len(values)), np.int64)
-        for limb in limbs[:-1]:
-            limb[:] = values & (1 << LIMB_BITS) - 1
-            values = values >> LIMB_BITS
-        limbs[-1] = values
-        return Ranking(np.ascontiguousarray(limbs[:, :-1]), limbs[:, -1].copy(), span)
+        return Ranking(_limbs(coefficients, count), _limbs(all_false, count).ravel(), span)
 
     @cached_property
     def _soft(self) -> "_Polynomial":
-        return _Polynomial(self.terms, 0)
+        return _Polynomial(self.model.structure, self.model.soft)
 
     @cached_property
     def _hard(self) -> "_Polynomial":
-        return _Polynomial(self.terms, 1)
+        return _Polynomial(self.model.structure, self.model.hard)
+
+
+def _limbs(values: np.ndarray, count: int) -> np.ndarray:
+    if count == 1:
+        return values.astype(np.int64, copy=False)[None]
+    limbs = np.empty((count, len(values)), np.int64)
+    for limb in limbs[:-1]:
+        limb[:] = values & (1 << LIMB_BITS) - 1
+        values = values >> LIMB_BITS
+    limbs[-1] = values
+    return limbs
 
 
 class _Polynomial:
-    """One column of the weights, counted from the all-false assignment."""
+    """One of the model's two, counted from the all-false assignment."""
 
-    def __init__(self, terms: TermList, column: int) -> None:
-        self.terms = terms.select(terms.weights[:, column] != 0)
-        self._weights = self.terms.weights[:, column]
-        self._at_all_false = int(self._weights[true_when_all_false(self.terms)].sum())
+    def __init__(self, structure: Structure, coefficients: np.ndarray) -> None:
+        self._linear, self._couplings, weights = structure.split(coefficients)
+        self._neighbours, self._degrees = structure.neighbours, lengths_of(structure.neighbour_start)
+        lengths, literals = lengths_of(structure.term_start), structure.term_literals
+        higher = TermList(
+            lengths.astype(np.int64), literals.astype(np.int64), structure.term_is_parity, weights
+        )
+        self._higher = higher = higher.select(weights != 0)
+        self._at_all_false = int(higher.weights[true_when_all_false(higher)].sum())
+        self._links = np.count_nonzero(self._couplings)
+        self.literals = int(np.count_nonzero(self._linear) + self._links) + len(higher.literals)
 
     def at(self, assignment: np.ndarray) -> int:
-        return int(self._weights[are_true(self.terms, assignment)].sum()) - self._at_all_false
+        values = assignment[: len(self._linear)].astype(bool)
+        total = int(self._linear[values].sum()) - self._at_all_false
+        if self._links:
+            both = values.repeat(self._degrees) & values[self._neighbours]
+            total += int(self._couplings.compress(both).sum()) // 2
+        if len(self._higher.lengths):
+            total += int(self._higher.weights[are_true(self._higher, values)].sum())
+        return total

@@ -1,5 +1,6 @@
 """The model of a problem: its interaction graph and exact integer coefficients."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -19,7 +20,7 @@ from borealis_mpi.model.normalise import (
 from borealis_mpi.model.units import magnitude, whole_multiples
 from borealis_mpi.problems.base import Problem, Terms
 from borealis_mpi.problems.features import Feature
-from borealis_mpi.problems.ragged import lengths_of, offsets_of
+from borealis_mpi.problems.ragged import lengths_of, offsets_of, pieces, sort_in_place, sum_by_row
 
 _ORDER_WINDOW = 256
 
@@ -107,7 +108,15 @@ class Model:
 
     @cached_property
     def hard_magnitude(self) -> float:
-        return magnitude(self.hard)
+        return magnitude(self.hard) if self.hard.any() else 0.0
+
+    @cached_property
+    def field_range(self) -> tuple[np.ndarray, np.ndarray]:
+        """By variable: the least and the most that its soft field and pairs add when it turns true."""
+        linear, couplings, _ = self.structure.split(self.soft)
+        start = self.structure.neighbour_start
+        rise = sum_by_row(start, np.maximum(couplings, 0))
+        return linear + sum_by_row(start, couplings) - rise, linear + rise
 
     def value_of(self, cost: int) -> Fraction:
         """The objective, negated if it is maximised."""
@@ -123,7 +132,7 @@ def build_model(problem: Problem) -> Model:
     raw, unit, hard_unit = _integer_terms(problem.terms())
     all_false = problem.objective(np.zeros(problem.size, bool))
     base = Fraction(-all_false if problem.maximize else all_false)
-    model = model_of(problem.size, raw, unit, hard_unit, base, isinstance(all_false, float))
+    model = _model_of_pieces(problem.size, raw, unit, hard_unit, base, isinstance(all_false, float))
     return replace(model, declared=problem.features)
 
 
@@ -137,13 +146,32 @@ def model_of(
     size: int, raw: TermList, unit: Fraction, hard_unit: Fraction, base: Fraction, is_real: bool
 ) -> Model:
     """From terms in any form. `base` is the cost, in the objective's units, with all variables false."""
-    terms, inverted = simplify(raw)
-    is_hard = terms.weights[:, 1] != 0
-    hard_terms, hard_inverted = terms.select(is_hard), inverted[is_hard]
-    if np.count_nonzero(inverted):
-        terms = replace(terms, weights=np.where(inverted[:, None], -terms.weights, terms.weights))
-    has_hard_weights = np.count_nonzero(raw.weights[:, 1])
-    base_violation = int(raw.weights[true_when_all_false(raw), 1].sum()) if has_hard_weights else 0
+    return _model_of_pieces(size, raw.in_pieces(), unit, hard_unit, base, is_real)
+
+
+def _model_of_pieces(
+    size: int, raw: Iterator[TermList], unit: Fraction, hard_unit: Fraction, base: Fraction, is_real: bool
+) -> Model:
+    hard, inversions, violations = [], [], []
+
+    def simplified(piece: TermList) -> TermList:
+        terms, inverted = simplify(piece)
+        is_hard = terms.weights[:, 1] != 0
+        hard.append(terms.select(is_hard))
+        inversions.append(inverted[is_hard])
+        if np.count_nonzero(piece.weights[:, 1]):
+            violations.append(int(piece.weights[true_when_all_false(piece), 1].sum()))
+        if np.count_nonzero(inverted):
+            return replace(terms, weights=np.where(inverted[:, None], -terms.weights, terms.weights))
+        return terms
+
+    parts = sorted_out(map(simplified, raw), size)
+    hard_terms, hard_inverted, base_violation = (
+        TermList.joined(hard),
+        np.concatenate(inversions),
+        sum(violations),
+    )
+    hard.clear()
     if (
         base_violation
         and base_violation > hard_terms.weights[true_when_all_false(hard_terms) ^ hard_inverted, 1].sum()
@@ -153,7 +181,7 @@ def model_of(
         hard_terms = replace(hard_terms, lengths=lengths, parity=parity)
         hard_inverted = np.append(hard_inverted, False)
     return Model(
-        **arranged(size, terms, hard_terms, hard_inverted),
+        **arranged(parts, hard_terms, hard_inverted),
         unit=unit,
         hard_unit=hard_unit,
         base=base,
@@ -162,11 +190,38 @@ def model_of(
     )
 
 
-def arranged(size: int, terms: TermList, hard_terms: TermList, hard_inverted: np.ndarray) -> dict[str, Any]:
-    """The fields of a model that follow from its simplified terms."""
-    quadratic, higher = expand_short_terms(terms, size), terms.select(terms.lengths > 2)
+class Parts(NamedTuple):
+    """Simplified terms, sorted by what a model makes of them."""
 
-    order = _sweep_order(quadratic, higher, size)
+    quadratic: Quadratic
+    higher: TermList
+    disguised: TermList  # see `SoftPairs`
+
+
+def sorted_out(simplified: Iterable[TermList], size: int) -> Parts:
+    higher, disguised = [], []
+
+    def noted(terms: TermList) -> TermList:
+        higher.append(terms.select(terms.lengths > 2))
+        is_pair = (terms.lengths == 2) & ~terms.parity & (terms.weights[:, 0] > 0)
+        if np.count_nonzero(negated := terms.literals & 1):
+            seconds = terms.starts[1:][is_pair] - 1
+            is_pair[is_pair] = negated[seconds - 1] | negated[seconds]
+        else:
+            is_pair[:] = False
+        disguised.append(terms.select(is_pair))
+        return terms
+
+    quadratic = expand_short_terms(map(noted, simplified), size)
+    return Parts(quadratic, TermList.joined(higher), TermList.joined(disguised))
+
+
+def arranged(parts: Parts, hard_terms: TermList, hard_inverted: np.ndarray) -> dict[str, Any]:
+    """The fields of a model that follow from its terms."""
+    quadratic, higher, disguised = parts
+    size = len(quadratic.linear)
+    degrees = np.bincount(quadratic.first, minlength=size) + np.bincount(quadratic.second, minlength=size)
+    order = _sweep_order(degrees, higher)
     position = np.empty(size, np.int64)
     position[order] = np.arange(size)
 
@@ -175,40 +230,53 @@ def arranged(size: int, terms: TermList, hard_terms: TermList, hard_inverted: np
 
     if len(higher.lengths):
         higher = replace(higher, literals=sort_within_terms(higher, renumbered(higher.literals)))
-    sources = position[np.concatenate([quadratic.first, quadratic.second])]
-    targets = position[np.concatenate([quadratic.second, quadratic.first])]
-    by_source = (sources << 32 | targets).argsort()
+    neighbours, pair_of_link = _links(quadratic, position)
+
+    def coefficients(column: int) -> np.ndarray:
+        values = np.zeros(size + len(neighbours) + len(higher.lengths), quadratic.linear.dtype)
+        linear, couplings, terms = structure.split(values)
+        linear[:], terms[:] = quadratic.linear[order, column], higher.weights[:, column]
+        if np.count_nonzero(weights := quadratic.weights[:, column]):  # zeros left unwritten take no memory
+            for piece in pieces(len(couplings)):
+                couplings[piece] = weights[pair_of_link[piece]]
+        return values
+
     structure = Structure(
-        _indices(offsets_of(np.bincount(sources, minlength=size))),
-        _indices(targets[by_source]),
+        _indices(offsets_of(degrees[order])),
+        neighbours,
         _indices(higher.starts),
         _indices(higher.literals),
         higher.parity,
         _indices(offsets_of(np.bincount(higher.literals >> 1, minlength=size))),
         _indices(np.sort(higher.literals >> 1 << 32 | higher.owners) & 0xFFFFFFFF),
     )
-    couplings = np.concatenate([quadratic.weights, quadratic.weights]).take(by_source, axis=0)
-    coefficients = np.concatenate([quadratic.linear.take(order, axis=0), couplings, higher.weights])
     constraints = Constraints(
         _indices(hard_terms.starts),
         _indices(renumbered(hard_terms.literals)),
         hard_terms.parity.astype(np.uint8) + hard_inverted,
     )
-    is_pair = (terms.lengths == 2) & ~terms.parity & (terms.weights[:, 0] > 0)
-    pairs, pair_weights = (
-        terms.literals[np.repeat(is_pair, terms.lengths)].reshape(-1, 2),
-        terms.weights[is_pair, 0],
-    )
-    is_disguised = (pairs[:, 0] | pairs[:, 1]) & 1 == 1
+    pairs = SoftPairs(_indices(renumbered(disguised.literals)).reshape(-1, 2), disguised.weights[:, 0].copy())
     return {
         "order": order,
         "structure": structure,
         "constraints": constraints,
-        "soft_pairs": SoftPairs(_indices(renumbered(pairs[is_disguised])), pair_weights[is_disguised]),
-        "soft": np.ascontiguousarray(coefficients[:, 0]),
-        "hard": np.ascontiguousarray(coefficients[:, 1]),
+        "soft_pairs": pairs,
+        "soft": coefficients(0),
+        "hard": coefficients(1),
         "is_symmetric": _is_symmetric(quadratic, higher),
     }
+
+
+def _links(quadratic: Quadratic, position: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Both directions of each pair, in order of their renumbered ends: the second end, and the pair."""
+    bits, keys = len(position).bit_length(), np.empty((len(quadratic.first), 2), np.int64)
+    for piece in pieces(len(keys)):
+        first, second = position[quadratic.first[piece]], position[quadratic.second[piece]]
+        keys[piece, 0], keys[piece, 1] = first << bits | second, second << bits | first
+    pairs = sort_in_place(keys.reshape(-1))
+    pairs >>= 1
+    keys &= (1 << bits) - 1
+    return _indices(keys.reshape(-1)), pairs
 
 
 def _indices(values: np.ndarray) -> np.ndarray:
@@ -216,38 +284,40 @@ def _indices(values: np.ndarray) -> np.ndarray:
     return values.astype(np.uint32)
 
 
-def _integer_terms(families: list[Terms]) -> tuple[TermList, Fraction, Fraction]:
+def _integer_terms(families: list[Terms]) -> tuple[Iterator[TermList], Fraction, Fraction]:
+    """In pieces, so that the terms are freed once the last piece is read."""
     soft = [family for family in families if not family.hard]
     hard = [family for family in families if family.hard]
     soft_weights, unit = whole_multiples([family.weights for family in soft])
     hard_weights, hard_unit = whole_multiples([family.weights for family in hard])
-    weights = [np.zeros((0, 2), np.int64)]
-    for family, whole in zip(soft + hard, soft_weights + hard_weights, strict=True):
-        weights.append(np.zeros((len(whole), 2), whole.dtype))
-        weights[-1][:, int(family.hard)] = whole * family.factor
+    wholes, end = soft_weights + hard_weights, 0
+    weights = np.zeros((sum(map(len, wholes)), 2), np.result_type(np.int64, *wholes))
+    for family, whole in zip(soft + hard, wholes, strict=True):
+        end += len(whole)
+        weights[end - len(whole) : end, int(family.hard)] = whole * family.factor
 
     def joined(parts: list[np.ndarray], dtype: type) -> np.ndarray:
-        return np.concatenate([np.zeros(0, dtype)] + [part.astype(dtype) for part in parts])
+        parts = [part.astype(dtype, copy=False) for part in parts]
+        return parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, dtype), *parts])
 
     terms = TermList(
         joined([lengths_of(family.offsets) for family in soft + hard], np.int64),
         joined([family.literals for family in soft + hard], np.int64),
         joined([np.full(len(family.weights), family.parity) for family in soft + hard], bool),
-        np.concatenate(weights),
+        weights,
     )
-    return terms, unit, hard_unit
+    return terms.in_pieces(), unit, hard_unit
 
 
-def _sweep_order(quadratic: Quadratic, higher: TermList, size: int) -> np.ndarray:
+def _sweep_order(degrees: np.ndarray, higher: TermList) -> np.ndarray:
     """Equal degrees together, so that loop lengths are predictable.
 
     Within a window of the file's order variables are shuffled: a lattice keeps its locality, yet an
     update seldom has to wait for the one before it.
     """
-    degree = np.bincount(np.concatenate([quadratic.first, quadratic.second]), minlength=size)
-    uses = np.bincount(higher.literals >> 1, minlength=size)
-    index = np.arange(size)
-    return np.lexsort((index * 157 % _ORDER_WINDOW, index // _ORDER_WINDOW, uses, degree))
+    uses = np.bincount(higher.literals >> 1, minlength=len(degrees))
+    index = np.arange(len(degrees))
+    return np.lexsort((index * 157 % _ORDER_WINDOW, index // _ORDER_WINDOW, uses, degrees))
 
 
 def _is_symmetric(quadratic: Quadratic, higher: TermList) -> bool:

@@ -1,11 +1,12 @@
 """Terms without repeats or contradictions, sorted into linear, pairwise and higher ones."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from borealis_mpi.problems.ragged import count_by_row, offsets_of
+from borealis_mpi.problems.ragged import count_by_row, offsets_of, pieces, summed_by_key
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,28 @@ class TermList:
         if kept == len(keep):
             return self
         if not kept:
-            return TermList(self.lengths[:0], self.literals[:0], self.parity[:0], self.weights[:0])
+            columns = self.lengths, self.literals, self.parity, self.weights
+            return TermList(*(column[:0].copy() for column in columns))  # a view would keep the whole alive
         literals = self.literals[keep.repeat(self.lengths)]
         return TermList(self.lengths[keep], literals, self.parity[keep], self.weights.compress(keep, axis=0))
+
+    def in_pieces(self) -> Iterator["TermList"]:
+        """At least one."""
+        end = 0
+        for piece in pieces(len(self.lengths)):
+            start, end = end, end + int(self.lengths[piece].sum())
+            yield TermList(
+                self.lengths[piece], self.literals[start:end], self.parity[piece], self.weights[piece]
+            )
+
+    @staticmethod
+    def joined(parts: Sequence["TermList"]) -> "TermList":
+        if len(parts) == 1:
+            return parts[0]
+        columns = zip(
+            *((part.lengths, part.literals, part.parity, part.weights) for part in parts), strict=True
+        )
+        return TermList(*map(np.concatenate, columns))
 
 
 @dataclass(frozen=True)
@@ -50,9 +70,7 @@ def add_rows(sums: np.ndarray, rows: np.ndarray, amounts: np.ndarray) -> None:
     """sums[rows] += amounts, with repeats; a column at a time, which NumPy does many times faster."""
     for column in range(sums.shape[1]):
         if np.count_nonzero(added := np.ascontiguousarray(amounts[:, column])):
-            total = np.zeros(len(sums), sums.dtype)
-            np.add.at(total, rows, added)
-            sums[:, column] += total
+            np.add.at(sums[:, column], rows, added)
 
 
 def is_weighted(weights: np.ndarray) -> np.ndarray:
@@ -101,31 +119,46 @@ def are_true(terms: TermList, assignment: np.ndarray) -> np.ndarray:
     return np.where(terms.parity, true & 1 == 1, true == terms.lengths)
 
 
-def expand_short_terms(terms: TermList, size: int) -> Quadratic:
-    """Multiply out the terms of one or two literals, up to a constant."""
-    linear = np.zeros((size, 2), terms.weights.dtype)
-    single = terms.select(terms.lengths == 1)
-    if len(single.lengths):
-        add_rows(linear, single.literals >> 1, single.weights * (1 - 2 * (single.literals & 1))[:, None])
+def expand_short_terms(parts: Iterable[TermList], size: int) -> Quadratic:
+    """Multiply out the terms of one or two literals, up to a constant. There must be a part."""
+    bits, linear, keys, products = size.bit_length(), None, [], []
+    for terms in parts:
+        linear = np.zeros((size, 2), terms.weights.dtype) if linear is None else linear
+        single = terms.select(terms.lengths == 1)
+        if len(single.lengths):
+            add_rows(linear, single.literals >> 1, single.weights * (1 - 2 * (single.literals & 1))[:, None])
+        double = terms.select(terms.lengths == 2)
+        keys.append(
+            (double.literals[::2] >> 1).astype(np.int64, copy=False) << bits | double.literals[1::2] >> 1
+        )
+        products.append(_products(double, linear))
+    assert linear is not None
+    pairs, weights = summed_by_key(_drained(keys), _drained(products))
+    if not (coupled := is_weighted(weights)).all():
+        pairs, weights = pairs[coupled], weights.compress(coupled, axis=0)
+    first = pairs >> bits
+    pairs &= (1 << bits) - 1
+    return Quadratic(linear, first, pairs, weights)
 
-    # A literal is n + s x, with n = 1 and s = -1 if negated; x xor y is x + y - 2 x y.
-    double = terms.select(terms.lengths == 2)
-    if not len(double.lengths):
-        return Quadratic(linear, double.literals, double.literals, double.weights)
+
+def _products(double: TermList, linear: np.ndarray) -> np.ndarray:
+    """The weights of x y in terms of two literals. What they hold of x and of y is added to `linear`.
+
+    A literal is n + s x, with n = 1 and s = -1 if negated; x xor y is x + y - 2 x y.
+    """
     literals = double.literals.reshape(-1, 2)
-    negated, variables = literals & 1, literals >> 1
+    negated = literals & 1
+    if not (np.count_nonzero(negated) or np.count_nonzero(double.parity)):
+        return double.weights
     signs = 1 - 2 * negated
     for own, other in ((0, 1), (1, 0)):
         factor = np.where(double.parity, 1, signs[:, own] * negated[:, other])
-        add_rows(linear, variables[:, own], double.weights * factor[:, None])
-    products = double.weights * np.where(double.parity, -2, signs[:, 0] * signs[:, 1])[:, None]
+        add_rows(linear, literals[:, own] >> 1, double.weights * factor[:, None])
+    return double.weights * np.where(double.parity, -2, signs[:, 0] * signs[:, 1])[:, None]
 
-    pairs, weights = variables[:, 0] << 32 | variables[:, 1], products
-    if np.count_nonzero(pairs[1:] <= pairs[:-1]):  # many problems list each pair once, and in order
-        pairs, pair_of_term = np.unique(pairs, return_inverse=True)
-        weights = np.zeros((len(pairs), 2), terms.weights.dtype)
-        add_rows(weights, pair_of_term, products)
-    coupled = is_weighted(weights)
-    return Quadratic(
-        linear, pairs[coupled] >> 32, pairs[coupled] & 0xFFFFFFFF, weights.compress(coupled, axis=0)
-    )
+
+def _drained(parts: list[np.ndarray]) -> np.ndarray:
+    """Joined. The list is emptied, which frees its memory."""
+    whole = np.concatenate(parts)
+    parts.clear()
+    return whole

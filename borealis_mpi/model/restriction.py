@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from borealis_mpi.model.evaluator import Evaluator
-from borealis_mpi.model.model import arranged
+from borealis_mpi.model.model import arranged, sorted_out
 from borealis_mpi.model.normalise import TermList
 from borealis_mpi.model.transform import Submodel, selection
 from borealis_mpi.problems.ragged import count_by_row
@@ -22,10 +22,11 @@ def restricted(evaluator: Evaluator, is_fixed: np.ndarray, assignment: np.ndarra
     hard = TermList(lengths, literals.astype(np.int64), kind > 0, (kind == 2)[:, None])
     hard, is_inverted = _substituted(hard, is_fixed, values)
 
+    parts = sorted_out(terms.in_pieces(), int((~is_fixed).sum()))
     violation, offset = evaluator.score(values)
     small = replace(
         model,
-        **arranged(int((~is_fixed).sum()), terms, hard, hard.weights[:, 0] ^ is_inverted),
+        **arranged(parts, hard, hard.weights[:, 0] ^ is_inverted),
         base=model.value_of(offset),
         base_violation=violation,
     )

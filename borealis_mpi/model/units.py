@@ -23,7 +23,7 @@ def whole_multiples(families: list[np.ndarray]) -> tuple[list[np.ndarray], Fract
     else:
         total = sum(magnitude(weights) for weights in families)
         dtype = np.int64 if total < _SAFE_TOTAL else object
-        whole = np.concatenate([weights.astype(dtype) for weights in families])
+        whole = np.concatenate([weights.astype(dtype, copy=False) for weights in families])
         unit = Fraction(1)
     divisor = abs(int(np.gcd.reduce(whole))) if len(whole) else 0
     if divisor > 1:
@@ -35,7 +35,8 @@ def whole_multiples(families: list[np.ndarray]) -> tuple[list[np.ndarray], Fract
 
 def magnitude(weights: np.ndarray) -> float:
     """The sum of absolute values, which cannot overflow."""
-    return float(np.add.reduce(np.abs(weights.astype(np.float64)), axis=None))
+    reals = weights.astype(np.float64)
+    return float(np.add.reduce(np.abs(reals, out=reals), axis=None))
 
 
 def _from_reals(reals: np.ndarray) -> tuple[np.ndarray, Fraction]:

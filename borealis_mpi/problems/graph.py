@@ -39,12 +39,15 @@ class GraphProblem(Problem):
         first, second = edges.astype(np.int64, copy=False).reshape(-1, 2).T
         proper = first != second
         keys = (np.minimum(first, second) * self.size + np.maximum(first, second))[proper]
-        if KINDS[kind].weighs_edges and weights is not None:
+        if not KINDS[kind].weighs_edges or weights is None:
+            keys = sorted_unique(keys)
+        elif (keys[1:] > keys[:-1]).all():  # many files list each edge once, and in order
+            weights = as_weights(weights)[proper] + 0  # as in any sum, -0.0 becomes 0.0
+        else:
             keys, groups = np.unique(keys, return_inverse=True)
             weights = totals_by_group(as_weights(weights)[proper], groups, len(keys))
-        else:
-            keys = sorted_unique(keys)
-        self.edges = np.column_stack(np.divmod(keys, max(self.size, 1)))
+        self.edges = np.empty((len(keys), 2), np.int64)
+        np.divmod(keys, max(self.size, 1), out=(self.edges[:, 0], self.edges[:, 1]))
         count = len(keys) if KINDS[kind].weighs_edges else self.size
         self.weights = np.ones(count, np.int64) if weights is None else as_weights(weights)
 

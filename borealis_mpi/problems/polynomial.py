@@ -28,12 +28,13 @@ class Polynomial(Problem):
         self.kind = kind
         self.maximize = maximize if KINDS[kind].maximize is None else bool(KINDS[kind].maximize)
         self.labels = labels
-        degrees = lengths_of(offsets)
-        pairs = np.flatnonzero(degrees == 2)
-        fields = pairs[variables[offsets[pairs]] == variables[offsets[pairs] + 1]]
-        degrees[fields] = 1
-        self.offsets = offsets_of(degrees)
-        self.variables = np.delete(variables, offsets[fields]).astype(np.int64, copy=False)
+        is_field = lengths_of(offsets) == 2
+        if is_field.any():
+            repeats = np.append(variables[1:] == variables[:-1], [False, False])
+            is_field &= repeats[offsets[:-1]]
+        self.offsets = offsets_of(is_field)
+        np.subtract(offsets, self.offsets, out=self.offsets)
+        self.variables = np.delete(variables, offsets[:-1][is_field]).astype(np.int64, copy=False)
         self.coefficients = as_weights(coefficients)
 
     def objective(self, assignment: np.ndarray) -> Number:

@@ -8,10 +8,22 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.kinds import KINDS, new_problem
 
+_LONG = 2**17  # entries
+
 
 def storable(values: np.ndarray) -> np.ndarray:
     """Numeric arrays as they are; labels of any type and integers past int64 as text."""
     return np.array([str(value) for value in values], object) if values.dtype == object else values
+
+
+def narrowed(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Long arrays of integers in 32 bits where they fit, because every save copies them."""
+
+    def fits(values: np.ndarray) -> bool:
+        is_long = values.dtype == np.int64 and values.size >= _LONG
+        return is_long and values.min() > -(2**31) and values.max() < 2**31
+
+    return {name: values.astype(np.int32) if fits(values) else values for name, values in arrays.items()}
 
 
 def problem_from_arrays(kind: str, maximize: bool, arrays: Mapping[str, np.ndarray]) -> Problem:
@@ -36,6 +48,6 @@ def problem_from_arrays(kind: str, maximize: bool, arrays: Mapping[str, np.ndarr
 def _restored(name: str, values: np.ndarray) -> np.ndarray:
     """Labels stay text, which HDF5 may hand back as bytes. Any other text is a large integer."""
     if values.dtype.kind not in "OSU":
-        return values
+        return values.astype(np.int64) if values.dtype == np.int32 else values
     texts = [text.decode() if isinstance(text, bytes) else str(text) for text in values]
     return np.array(texts if name == "labels" else [*map(int, texts)], object)

@@ -13,6 +13,7 @@ from borealis_mpi.portfolio.history import Progress
 from borealis_mpi.portfolio.solver import Solver
 from borealis_mpi.portfolio.team import Team
 from borealis_mpi.presolve.preparation import Preparation, prepare
+from borealis_mpi.problems.stored import narrowed
 from borealis_mpi.runs.identity import fingerprint, identity_of, resumed_settings
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.outputs import IfExists, write_solution
@@ -194,6 +195,6 @@ def _prepare_files(
     files: RunFiles, instance: Instance, digest: str, saved: Saved | None, watcher: Watcher
 ) -> None:
     if saved is None:
-        files.begin(instance.problem.stored_arrays() | identity_of(instance, digest))
+        files.begin(narrowed(instance.problem.stored_arrays()) | identity_of(instance, digest))
     elif set_aside := files.resume(saved):
         watcher.notice(f"{files.path} was unreadable or another run's; it is kept as {set_aside} and rebuilt")

@@ -96,9 +96,11 @@ def _read_entries(source: Source) -> tuple[np.ndarray, np.ndarray, np.ndarray | 
     places = rows.columns(0, 1)
     ids = rows.tokens.integers(places, "an index")
     lowest = 0 if len(rows) and ids.min() == 0 and ids.max() < size else 1
+    del ids  # a large file's copies would add up
     if lowest == 0:
         source.notices.append("indices count from 0")
     pairs = positions(rows, places, size, "variable", lowest)
+    del places
     values = rows.tokens.numbers(rows.last, "a number") if has_values else None
     source.check_count(header, promised, len(rows), "entries")
     return numbered(size) - 1 + lowest, pairs, values

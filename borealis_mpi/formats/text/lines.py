@@ -6,7 +6,7 @@ import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.text.tokens import Tokens
-from borealis_mpi.problems.ragged import ranges
+from borealis_mpi.problems.ragged import lengths_of, pieces, ranges
 
 
 @dataclass(frozen=True)
@@ -21,10 +21,14 @@ class TokenLines:
     @classmethod
     def of(cls, tokens: Tokens) -> "TokenLines":
         """Every line that is not blank."""
-        stops = np.searchsorted(tokens.starts, np.flatnonzero(tokens.codes == ord("\n")).astype(np.uint32))
-        widths = np.diff(stops, prepend=0)
-        filled = np.flatnonzero(widths)
-        return cls(tokens, (stops - widths)[filled], widths[filled], filled + 1)
+        breaks = np.flatnonzero(tokens.codes == ord("\n")).astype(np.uint32)
+        firsts = np.zeros(len(breaks) + 1, np.int64)
+        for piece in pieces(len(breaks)):  # a search among the nearby tokens stays in the cache
+            low, high = firsts[piece.start], np.searchsorted(tokens.starts, breaks[piece.stop - 1])
+            firsts[1:][piece] = low + np.searchsorted(tokens.starts[low:high], breaks[piece])
+        widths = lengths_of(firsts)
+        is_filled = widths > 0
+        return cls(tokens, firsts[:-1][is_filled], widths[is_filled], np.flatnonzero(is_filled) + 1)
 
     def __len__(self) -> int:
         return len(self.first)
@@ -43,7 +47,10 @@ class TokenLines:
 
     def columns(self, *positions: int) -> np.ndarray:
         """The tokens at these positions, one row of the result for each row."""
-        return self.first[:, None] + np.array(positions)
+        columns = np.empty((len(self), len(positions)), np.int64)
+        for column, position in zip(columns.T, positions, strict=True):
+            np.add(self.first, position, out=column)
+        return columns
 
     def words(self, row: int) -> list[str]:
         """The text of one row's tokens."""

@@ -21,7 +21,7 @@ def normalise(text: str, name: str) -> str:
     if not text.isascii():
         minus_sign, zero_width_space = "\u2212", "\u200b"
         text = _WIDE_SPACE.sub(" ", text).replace(minus_sign, "-").replace(zero_width_space, "")
-    if any(mark in text for mark in (" #", "\t#", " //", "\t//")):
+    if any(mark[0] in text and blank + mark in text for mark in ("#", "//") for blank in " \t"):
         text = _TRAILING_COMMENT.sub(_drop_trailing_comment, text)
     if not has_tuples(text):
         return _with_tabs(text, _separator(text), name)

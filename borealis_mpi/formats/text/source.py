@@ -118,7 +118,8 @@ def header_sizes(header: TokenLines, start: int, variables: str, terms: str) -> 
 
 def positions(rows: TokenLines, tokens: np.ndarray, size: int, what: str, lowest: int = 1) -> np.ndarray:
     """Ids that the header numbers from `lowest`, as positions from 0."""
-    ids = rows.tokens.integers(tokens, f"a {what}") - lowest
+    ids = rows.tokens.integers(tokens, f"a {what}")
+    ids -= lowest
     cause = f"{what} {{}} is outside the header's range, {lowest} to {size - 1 + lowest}"
     rows.tokens.refuse(tokens, (ids < 0) | (ids >= size), cause)
     return ids

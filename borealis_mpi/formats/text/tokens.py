@@ -7,10 +7,11 @@ import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.limits import MAX_WEIGHT
+from borealis_mpi.problems.ragged import pieces
 from borealis_mpi.problems.weights import as_weights
 
 _SAFE_DIGITS = 18  # any number of this many digits fits int64
-_BLOCK = 2**16  # tokens converted at once, few enough to stay in the cache
+_STRETCH = 2**18  # bytes searched at once for the ends of tokens
 _DIGITS = r"[-+]?(?:[0-9]{1,400}(?:[.,][0-9]{0,400})?|[.,][0-9]{1,400})"
 # Fortran's D needs a point or a sign beside it, or names such as 3d4 would be numbers.
 _NUMBER = re.compile(
@@ -48,6 +49,17 @@ def quoted(word: str) -> str:
     return repr(word if len(word) <= 40 else word[:37] + "...")
 
 
+def _borders(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where the tokens start and end, in a text that ends with a blank."""
+    is_border = np.diff(codes > ord(" "), prepend=False)
+    borders, count = np.empty(np.count_nonzero(is_border), np.uint32), 0
+    for start in range(0, len(codes), _STRETCH):
+        found = is_border[start : start + _STRETCH].nonzero()[0]
+        borders[count : count + len(found)] = found + start
+        count += len(found)
+    return borders[0::2].copy(), borders[1::2].copy()
+
+
 class Tokens:
     """Token t is data[starts[t]:ends[t]]; where is_integer[t], its value is values[t]."""
 
@@ -55,26 +67,31 @@ class Tokens:
         self.name = name
         self.data = text.encode(errors="replace") + b"\n"
         self.codes = np.frombuffer(self.data, np.uint8)
-        borders = np.flatnonzero(np.diff(self.codes > ord(" "), prepend=False))
-        self.starts, self.ends = borders[0::2].astype(np.uint32), borders[1::2].astype(np.uint32)
+        self.starts, self.ends = _borders(self.codes)
         self.values = np.zeros(len(self.starts), np.int64)
         self.is_integer = np.zeros(len(self.starts), bool)
-        for start in range(0, len(self.starts), _BLOCK):
-            self._convert(slice(start, start + _BLOCK))
+        for piece in pieces(len(self.starts)):
+            self._convert(piece)
 
     def _convert(self, which: slice | np.ndarray) -> None:
-        starts, ends = self.starts[which].astype(np.int64), self.ends[which].astype(np.int64)
-        signs = self.codes[starts]
-        starts += (signs == ord("-")) | (signs == ord("+"))
-        lengths = ends - starts
+        starts, ends = self.starts[which], self.ends[which]
+        signs = self.codes.take(starts)
+        is_negative = signs == ord("-")
+        lengths = ends - starts - (is_negative | (signs == ord("+")))
         valid = (lengths > 0) & (lengths <= _SAFE_DIGITS)
-        values = np.zeros(len(starts), np.int64)
-        for place in range(lengths.max(initial=0, where=valid), 0, -1):
-            digits = (self.codes.take(ends - place, mode="clip") - ord("0")) * (lengths >= place)
+        lengths = lengths.astype(np.uint8) * valid
+        longest = int(lengths.max(initial=0))
+        values, places = (
+            np.zeros(len(starts), np.min_scalar_type(-(10**longest))),
+            ends.astype(np.intp) - longest,
+        )
+        for place in range(longest, 0, -1):
+            digits = (self.codes.take(places, mode="clip") - ord("0")) * (lengths >= place)
             valid &= digits <= 9  # bytes below "0" wrap round to large values
             values *= 10
-            values += digits
-        self.values[which] = np.where(signs == ord("-"), -values, values) * valid
+            values += digits.view(np.int8)
+            places += 1
+        self.values[which] = values * (valid * (1 - 2 * is_negative.view(np.int8)))
         self.is_integer[which] = valid
 
     def drop_first_letter(self, tokens: np.ndarray) -> None:

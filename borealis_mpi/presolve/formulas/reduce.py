@@ -34,6 +34,10 @@ _WORK_PER_ENTRY = 8
 
 def reduce_formula(model: Model, rules: Sequence[Rule] = RULES) -> Submodel | None:
     """A smaller model with the same optimum, or None if little is gained. May raise `Unsatisfiable`."""
+    if not model.has_constraints:  # only fixing applies, and it must begin with a variable of one mind
+        least, most = model.field_range
+        if ((least < 0) & (most > 0)).all():
+            return None
     formula = ShrinkingFormula(model)
     literals, work = formula.literal_count, 0
     while True:

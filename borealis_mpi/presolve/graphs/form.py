@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from borealis_mpi.model.model import Model
-from borealis_mpi.model.units import magnitude
 from borealis_mpi.presolve.graphs.rows import Adjacency
-from borealis_mpi.problems.ragged import offsets_of
+from borealis_mpi.problems.ragged import PIECE
 
 _LARGEST_TOTAL = 2.0**60  # no sum that the rules form is more than twice the total
 
@@ -28,7 +27,7 @@ def graph_form(model: Model) -> GraphForm | None:
     """None if the model is no such graph, or if its weights are too large for 64 bits."""
     if len(model.structure.term_is_parity):
         return None
-    if magnitude(model.soft) >= _LARGEST_TOTAL:
+    if model.soft_magnitude >= _LARGEST_TOTAL:
         return None
     soft = model.soft.astype(np.int64, copy=False)
     read = _from_constraints if model.has_constraints else _from_penalties
@@ -59,21 +58,19 @@ def _from_constraints(model: Model, linear: np.ndarray, couplings: np.ndarray) -
 def _from_penalties(model: Model, linear: np.ndarray, couplings: np.ndarray) -> GraphForm | None:
     """Couplings that all become penalties, so large that dropping the lighter end never loses."""
     start, targets = model.structure.neighbour_start, model.structure.neighbours
-    degree, size = np.diff(start), model.size
-
-    def row_sums(values: np.ndarray) -> np.ndarray:
-        return np.diff(offsets_of(values)[start])
+    size, (least, most) = model.size, model.field_range
 
     # A literal's polarity fixes its neighbours', so its gain is known before any is chosen.
-    gains = np.empty(2 * size, np.int64)
-    gains[::2] = -linear - row_sums(np.minimum(couplings, 0))
-    gains[1::2] = linear + row_sums(np.maximum(couplings, 0))
-    penalties = np.abs(couplings)
-    own, other = np.repeat(2 * np.arange(size), degree), 2 * targets.astype(np.int64) + (couplings < 0)
-    fails_plain = penalties < np.minimum(gains[own], gains[other])
-    fails_flipped = penalties < np.minimum(gains[own + 1], gains[other ^ 1])
-    if (fails_plain & fails_flipped).any():
-        return None
+    gains = np.column_stack([-least, most]).ravel().astype(np.int64)
+    # The first rows alone rule out most large models.
+    for rows in sorted({min(int(np.searchsorted(start, PIECE)), size), size}):
+        links, degree = slice(start[rows]), np.diff(start[: rows + 1])
+        penalties, own = np.abs(couplings[links]), np.repeat(2 * np.arange(rows), degree)
+        other = 2 * targets[links].astype(np.int64) + (couplings[links] < 0)
+        fails_plain = penalties < np.minimum(gains[own], gains[other])
+        fails_flipped = penalties < np.minimum(gains[own + 1], gains[other ^ 1])
+        if (fails_plain & fails_flipped).any():
+            return None
     if not fails_plain.any() and couplings.min(initial=0) >= 0:
         return _form(model, gains[::2], np.zeros(size, bool), 0)
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from borealis_mpi.model.model import Model
-from borealis_mpi.model.units import magnitude
 from borealis_mpi.presolve.polynomials.frustration import (
     Scratch,
     SignedGraph,
@@ -22,7 +21,7 @@ _UNCACHED_SIZE, _MISS_FACTOR = 50_000, 3  # past this size a flow waits on memor
 def polynomial_bound(model: Model) -> int:
     """In the model's units, and counted from the all-false assignment, like every cost."""
     structure = model.structure
-    excess_bits = max(int(magnitude(model.soft)).bit_length() - _SAFE_BITS, 0)
+    excess_bits = max(int(model.soft_magnitude).bit_length() - _SAFE_BITS, 0)
     soft = model.soft.astype(object if excess_bits else np.int64, copy=False)
     linear, couplings, higher = structure.split(soft)
 

@@ -15,11 +15,9 @@ def count_removable(model: Model, is_locked: np.ndarray, most_pair_neighbours: i
     degree, uses = np.diff(structure.neighbour_start), np.diff(structure.use_start)
     is_narrow = (degree <= np.where(uses, MOST_NEIGHBOURS, most_pair_neighbours)) & (uses <= _FEW_USES)
 
-    linear, couplings, higher = structure.split(model.soft.astype(np.int64))
+    (least, most), higher = model.field_range, structure.split(model.soft)[2]
     # Twice the change on turning true lies within `reach` of `middle`.
-    middle, reach, rows = 2.0 * linear, np.zeros(size), structure.neighbour_start[:-1][degree > 0]
-    middle[degree > 0] += np.add.reduceat(couplings, rows)
-    reach[degree > 0] = np.add.reduceat(np.abs(couplings), rows)
+    middle, reach = (most + least).astype(float), (most - least).astype(float)
     if len(higher):
         lengths, literals = np.diff(structure.term_start), structure.term_literals.astype(np.intp)
         is_parity, weights = structure.term_is_parity, higher.astype(float)

@@ -7,7 +7,6 @@ import numpy as np
 from borealis_mpi.model.clauses import has_soft_clauses
 from borealis_mpi.model.model import Model, tiny_model
 from borealis_mpi.model.transform import Submodel, Transform
-from borealis_mpi.model.units import magnitude
 from borealis_mpi.presolve.polynomials.bound import polynomial_bound
 from borealis_mpi.presolve.polynomials.expansion import MOST_NEIGHBOURS
 from borealis_mpi.presolve.polynomials.passes import Summed, solve_thin_components, sum_out
@@ -42,7 +41,7 @@ def reduce_any_polynomial(model: Model) -> Submodel | None:
 
 def reduce_polynomial(model: Model, *, most_pair_neighbours: int = MOST_PAIR_NEIGHBOURS) -> Submodel | None:
     """None if nothing is gained, or if the weights are too large for 64 bits. May raise `Unsatisfiable`."""
-    if not model.size or magnitude(model.soft) >= SAFE_MAGNITUDE:
+    if not model.size or model.soft_magnitude >= SAFE_MAGNITUDE:
         return None
     if not np.diff(model.constraints.start).all():
         raise Unsatisfiable

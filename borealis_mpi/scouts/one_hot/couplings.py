@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from borealis_mpi.model.model import Structure
-from borealis_mpi.problems.ragged import ranges
+from borealis_mpi.problems.ragged import ranges, sum_by_row
 
 _LEAST_REPULSION = 0.25  # the sum of the couplings over that of their sizes; random signs give about 0
 
@@ -25,7 +25,7 @@ class Couplings:
         linear, weights, _ = structure.split(coefficients.astype(float))
         start = structure.neighbour_start.astype(np.intp)
         sources = np.repeat(np.arange(len(linear)), np.diff(start))
-        pulls = linear + np.bincount(sources, weights, len(linear)) / 2
+        pulls = linear + sum_by_row(start, weights) / 2
         return cls(start, sources, structure.neighbours.astype(np.intp), weights, pulls)
 
     @property
@@ -61,8 +61,11 @@ class Couplings:
 
     def are_repulsive(self) -> bool:
         """Whether turning one variable on mostly makes others dearer, as under a squared penalty."""
-        weights = self.turned(self.pulls < 0).weights
-        return bool(weights.sum() > _LEAST_REPULSION * np.abs(weights).sum())
+        signs = np.where(self.pulls < 0, -1.0, 1.0)
+        turned = signs[self.targets]
+        turned *= self.weights
+        total = signs @ sum_by_row(self.start, turned)
+        return bool(total > _LEAST_REPULSION * np.abs(turned, out=turned).sum())
 
     def with_off(self, variable: int) -> "Couplings":
         """With one variable held off, and so uncoupled."""

@@ -15,7 +15,11 @@ _LEAST_SHARE = 0.7  # of all the couplings' weight, in such triangles; with less
 def find_products(couplings: Couplings) -> np.ndarray:
     """Rows of a product and its two factors."""
     sources, targets, sizes = couplings.sources, couplings.targets, np.abs(couplings.weights)
-    strong = np.flatnonzero(sizes > (1 - _TOLERANCE) * couplings.largest_in_rows(sizes)[sources])
+    # A triangle weighs 2.5 times its strong side, and the rows hold it twice.
+    largest, enough = couplings.largest_in_rows(sizes), _LEAST_SHARE * sizes.sum() / 5
+    if largest.sum() < enough:
+        return np.zeros((0, 3), np.intp)
+    strong = np.flatnonzero(sizes > (1 - _TOLERANCE) * largest[sources])
     strong = strong[np.bincount(sources[strong])[sources[strong]] <= _MOST_STRONG_LINKS]
     one = np.concatenate([strong[:-gap] for gap in range(1, _MOST_STRONG_LINKS)])
     other = np.concatenate([strong[gap:] for gap in range(1, _MOST_STRONG_LINKS)])
@@ -30,5 +34,4 @@ def find_products(couplings: Couplings) -> np.ndarray:
     is_sure = np.bincount(sources[one])[sources[one]] == 1
     one, other = one[is_sure], other[is_sure]
     rows = np.stack([sources[one], targets[one], targets[other]], axis=1)
-    # A triangle weighs 2.5 times its strong side, and the rows hold it twice.
-    return rows if 5 * sizes[one].sum() >= _LEAST_SHARE * sizes.sum() else rows[:0]
+    return rows if sizes[one].sum() >= enough else rows[:0]

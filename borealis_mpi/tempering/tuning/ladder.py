@@ -69,23 +69,33 @@ def coarsened(temperatures: np.ndarray) -> np.ndarray:
 
 def survey_ladder(model: Model, penalty: Fraction, ceiling: float, wish: Wish) -> np.ndarray:
     """From where the small weights are frozen to where the largest flip energies no longer matter."""
-    soft = model.soft.astype(float)
-    weights = np.abs(soft[soft != 0])
-    place = int((len(weights) - 1) * _SMALL_SHARE)
-    smallest = float(np.partition(weights, place)[place]) if len(weights) else float(penalty)
-    largest = _flip_energies(model, soft + float(penalty) * model.hard.astype(float)).max(initial=smallest)
+    smallest = _small_weight(model) or float(penalty)
+    coefficients = model.soft.astype(float)
+    if model.hard_magnitude:
+        coefficients += float(penalty) * model.hard.astype(float)
+    largest = _flip_energies(model, coefficients).max(initial=smallest)
     count = wish.count or FIRST_COUNT * (2 if model.size >= _LARGE_SIZE else 1)
     if count == 1:
         return np.array([wish.coldest or wish.hottest or largest / 8])
     return spaced(*wish.ends(min(smallest / 20, ceiling / 5), min(largest, 2 * ceiling)), count, "geometric")
 
 
+def _small_weight(model: Model) -> float:
+    """0 if there is no soft weight."""
+    weights = model.soft[model.soft != 0]
+    if not len(weights):
+        return 0.0
+    place = int((len(weights) - 1) * _SMALL_SHARE)
+    np.abs(weights, out=weights).partition(place)
+    return float(weights[place])
+
+
 def _flip_energies(model: Model, coefficients: np.ndarray) -> np.ndarray:
     """Roughly each variable's root mean square flip energy in a random assignment."""
     structure, size = model.structure, model.size
     linear, couplings, weights = structure.split(coefficients)
-    mean = linear + np.bincount(structure.neighbours, couplings / 2, size)
-    squares = mean**2 + np.bincount(structure.neighbours, couplings**2 / 4, size)
+    mean = linear + np.bincount(structure.neighbours, couplings, size) / 2
+    squares = mean**2 + np.bincount(structure.neighbours, couplings**2, size) / 4
     if len(weights):
         lengths = lengths_of(structure.term_start).astype(np.int64)
         chance = np.where(structure.term_is_parity, 1.0, 0.5 ** (lengths - 1))  # that a term feels the flip

@@ -7,6 +7,7 @@ SCOUTS = {
     "weighting": "borealis_mpi.scouts.weighting.scout:FocusedSearch",
     "cores": "borealis_mpi.scouts.sat.scout:CoreSearch",
     "groups": "borealis_mpi.scouts.one_hot.scout:GroupMoves",
+    "dense": "borealis_mpi.scouts.dense.scout:DenseAnnealing",
     "tabu": "borealis_mpi.scouts.tabu.scout:TabuSearch",
 }
 # These are in every run, whatever it asks for, and work only while nothing feasible is known.

@@ -8,12 +8,11 @@ import numpy as np
 from borealis_mpi.jit.compile import bound
 from borealis_mpi.model.model import Model, tiny_model
 from borealis_mpi.portfolio.search import Context, Record, Search
+from borealis_mpi.scouts.dense.scout import DenseAnnealing
 from borealis_mpi.scouts.flipping.arrays import HIGHEST, landscape_of, offer, walker_at
 from borealis_mpi.scouts.flipping.kernel import Landscape, Walker
 from borealis_mpi.scouts.tabu.kernel import EPISODE, Memory, Style, search
 
-# Choosing a flip reads every variable, so that must not cost much more than telling its neighbours.
-_SMALL_SIZE, _MOST_VARIABLES_A_NEIGHBOUR = 64, 16
 _LEAST_SPELL, _SPELL_A_PAIR = 2e6, 30  # work in one style; the second for each pair of variables
 _CALL = 20_000  # work, in Python
 
@@ -51,8 +50,8 @@ class TabuSearch(Search):
 
     @classmethod
     def applies(cls, context: Context) -> bool:
-        model = context.model
-        return model.size <= _SMALL_SIZE or model.size**2 <= _MOST_VARIABLES_A_NEIGHBOUR * model.links
+        """Choosing a flip reads every variable, as a flip does in `dense`, which wins on large models."""
+        return DenseAnnealing.applies(context) and not DenseAnnealing.leads(context)
 
     @staticmethod
     def load_kernels() -> None:

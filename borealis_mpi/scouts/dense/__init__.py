@@ -1,0 +1,1 @@
+"""Annealing with kept fields, for quadratic models that are small or dense."""

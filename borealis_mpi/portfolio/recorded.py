@@ -34,6 +34,7 @@ State = dict[str, dict[str, Any]]  # groups of numbers, strings and arrays
 
 _FEWEST_SWEEPS_ALONE, _SWEEPS_ALONE, _WORK_ALONE = 32, 4096, 0.3 * SECOND  # the last two: whichever is less
 _SWEEPS_ALONE_ON_GRAPHS = 16384  # where the tuned ladder is seldom a bad bet
+_DENSE_LINKS, _DENSE_DEGREE = 500_000, 256  # past both, loading the scouts takes less than a few sweeps
 _PROMISE, _LEAST_SHARE, _SHARE_WHEN_COUNTED = 0.5, 0.04, 0.5
 _RANK_WORK = 400e3  # ten times what rank 0 spends on each rank's reply
 _EXCHANGE_WORK = 100e3  # generous, for ranks that share cores
@@ -85,6 +86,8 @@ class RecordedChains(Search):
         sweeps = _SWEEPS_ALONE_ON_GRAPHS if Feature.HARD_EDGES in self._model.features else _SWEEPS_ALONE
         work = self._worker.scouting.work_so_far
         has_waited = self.sweep >= (_FEWEST_SWEEPS_ALONE if work >= _WORK_ALONE else sweeps)
+        is_slow = self._model.links > max(_DENSE_LINKS, _DENSE_DEGREE * self._model.size)
+        has_waited |= is_slow and not self._model.features
         return not (self._worker.is_reduced or (work and has_waited))
 
     @property

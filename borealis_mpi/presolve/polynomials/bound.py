@@ -58,7 +58,8 @@ def _frustration(model: Model, fields: np.ndarray, couplings: np.ndarray, shift:
         supply, flow = np.column_stack([leaning, -leaning]).ravel(), np.zeros(2 * entries, np.int64)
         most = _MOST_FLOW_READS // (_MISS_FACTOR if model.size > _UNCACHED_SIZE else 1)
         sent = send_flow(graph, supply, flow, scratch, min(_FLOW_READS_PER_ENTRY * entries, most))
-        used = np.abs(flow[::2] - flow[1::2])
+        flow[::2] -= flow[1::2]
+        used = np.abs(flow, out=flow)[::2]
     # A broken edge cuts both of its copies in the double cover, and pays what the flow has left of them.
     left = graph.capacity
     left *= 2

@@ -22,7 +22,8 @@ _SMALL_SIZE, _MOST_VARIABLES_A_NEIGHBOUR = 64, 16
 _LARGE_LINKS, _SHARE_IF_LARGE = 200_000, 0.8
 
 # Temperatures are named by the share of tries that flip. A complete graph of random signs freezes at 0.33.
-_MELTED, _USUAL_REHEAT, _REHEAT_RANGE, _FROZEN = 0.4, 0.09, (0.005, 0.25), 5e-4
+_MELTED, _USUAL_REHEAT, _REHEAT_RANGE, _FROZEN = 0.4, 0.11, (0.005, 0.25), 5e-4
+_QUICK_REHEAT, _QUICK_CONTESTS = 0.06, 2  # the first anneals are short, and gain little while hot
 _FIRST_HEAT, _LAST_HEAT = 1.8, 0.15  # of the reheat's share: where an entrant starts, and any anneal ends
 _SURVEY_COOLING, _COLDEST = 0.8, 0.1
 _FEWEST_ENTRANTS, _MOST_ENTRANTS, _SWEEPS = 8, 64, 64  # the last, times the contest's number, for an anneal
@@ -101,6 +102,7 @@ class DenseAnnealing(Search):
         for number in count(1):
             # No one temperature suits all: penalties need a cooler one, and some small problems a hotter.
             share = _USUAL_REHEAT if number % 3 else np.exp(self.random.uniform(*np.log(_REHEAT_RANGE)))
+            share = _QUICK_REHEAT if number <= _QUICK_CONTESTS else share
             entrants = min(_FEWEST_ENTRANTS << min(number - 1, _MOST_ENTRANTS), _MOST_ENTRANTS)
             yield from self._contest(entrants, max(_SWEEPS * number, _FEWEST_TRIES // model.size), share)
 
@@ -142,7 +144,7 @@ class DenseAnnealing(Search):
 
     def _cooled(self, warm: float, cool: float, sweeps: int) -> Generator[float, None, _Entrant]:
         yield from self._sweep(warm, cool, sweeps)
-        yield from self._sweep(cool, 0.0, sweeps // 8)
+        yield from self._sweep(cool, 0.0, sweeps // 2)
         yield from self._sweep(0.0, 0.0, 3)
         return _Entrant(int(self._tally["energy"]), [array.copy() for array in self._walker.state])
 

@@ -52,7 +52,7 @@ def _frustration(model: Model, fields: np.ndarray, couplings: np.ndarray, shift:
     scratch = Scratch(*np.empty((len(Scratch._fields), nodes), np.int64))
     pair_entries(graph, start.copy())
 
-    sent, used = 0, 0
+    sent, used = 0, np.zeros(1, np.int64)
     if fields.any():
         leaning = np.where(fields > 0, 1, -1) * capacities(fields)
         supply, flow = np.column_stack([leaning, -leaning]).ravel(), np.zeros(2 * entries, np.int64)

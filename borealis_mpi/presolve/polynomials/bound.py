@@ -3,7 +3,6 @@
 import numpy as np
 
 from borealis_mpi.model.model import Model
-from borealis_mpi.model.units import magnitude
 from borealis_mpi.presolve.polynomials.frustration import (
     Scratch,
     SignedGraph,
@@ -22,7 +21,7 @@ _UNCACHED_SIZE, _MISS_FACTOR = 50_000, 3  # past this size a flow waits on memor
 def polynomial_bound(model: Model) -> int:
     """In the model's units, and counted from the all-false assignment, like every cost."""
     structure = model.structure
-    excess_bits = max(int(magnitude(model.soft)).bit_length() - _SAFE_BITS, 0)
+    excess_bits = max(int(model.soft_magnitude).bit_length() - _SAFE_BITS, 0)
     soft = model.soft.astype(object if excess_bits else np.int64, copy=False)
     linear, couplings, higher = structure.split(soft)
 
@@ -53,13 +52,14 @@ def _frustration(model: Model, fields: np.ndarray, couplings: np.ndarray, shift:
     scratch = Scratch(*np.empty((len(Scratch._fields), nodes), np.int64))
     pair_entries(graph, start.copy())
 
-    sent, used = 0, 0
+    sent, used = 0, np.zeros(1, np.int64)
     if fields.any():
         leaning = np.where(fields > 0, 1, -1) * capacities(fields)
         supply, flow = np.column_stack([leaning, -leaning]).ravel(), np.zeros(2 * entries, np.int64)
         most = _MOST_FLOW_READS // (_MISS_FACTOR if model.size > _UNCACHED_SIZE else 1)
         sent = send_flow(graph, supply, flow, scratch, min(_FLOW_READS_PER_ENTRY * entries, most))
-        used = np.abs(flow[::2] - flow[1::2])
+        flow[::2] -= flow[1::2]
+        used = np.abs(flow, out=flow)[::2]
     # A broken edge cuts both of its copies in the double cover, and pays what the flow has left of them.
     left = graph.capacity
     left *= 2

@@ -87,8 +87,8 @@ def _sweeper(
     together = lanes if has_mask_registers() else 16  # generators, whose states must stay in registers
     names = lane_name, *_WIDER_TYPES[lane_name], f"uint{lanes}", f"uint{together}"
     lane_type, change_type, total_type, mask_type, part_type = (np.dtype(name).type for name in names)
-    negated = _negated_real if lane_name == "float64" else _negated_whole
 
+    # It may close over plain values only. A kernel would give it another key in the cache at each start.
     def sweep_block(
         structure: Structure, plan: SweepPlan, copies: Copies, scratch: Scratch, block: int
     ) -> None:
@@ -133,7 +133,7 @@ def _sweeper(
                         plan, entry_weights, scratch, state, variable, field, entry, width
                     )
                 own = state[variable]
-                change = in_order(negated(own, field))
+                change = in_order(field - masked(own, field + field))
                 cost = where(change == 0, tie_cost, convert(change, np.float32))
                 is_taken = cost < load(thresholds, 32 * place, width)
                 flipped = sign_bits(where(is_taken, repeat(np.int32(-1), width), 0))
@@ -205,18 +205,6 @@ def _add_sums(
     store(copies.heat, lane, heat)
     _add_to(copies.energy, lane, total, width)
     _add_to(copies.flips, lane, flips, width)
-
-
-@inlined
-def _negated_whole(word: int, field: Lanes) -> Lanes:
-    """In the lanes whose bit is set."""
-    sign = masked(word, masked(0, field) - 1)
-    return (field ^ sign) - sign
-
-
-@inlined
-def _negated_real(word: int, field: Lanes) -> Lanes:
-    return field - masked(word, field + field)
 
 
 @inlined

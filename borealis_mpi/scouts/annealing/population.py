@@ -37,7 +37,7 @@ class Recipe(NamedTuple):
     cold: float = 0.8
     # The exponent of a copy's weight, for each standard deviation of energy. So few copies would soon all
     # have one ancestor under Boltzmann's weights.
-    selection: float = 0.2
+    selection: float = 0.3
     promise: float = 0.1
     least_share: float = 0.04
 

@@ -9,6 +9,7 @@ from collections import deque
 import numpy as np
 
 from borealis_mpi.model.evaluator import Score
+from borealis_mpi.model.work import SECOND
 from borealis_mpi.portfolio.schedule import Schedule
 from borealis_mpi.portfolio.search import Context, Record, Search
 from borealis_mpi.problems.features import Feature
@@ -21,7 +22,7 @@ from borealis_mpi.tempering.tuning.tuner import WARM_UP
 from borealis_mpi.tempering.workspace import Workspace
 
 RECIPES = (
-    Recipe("by degree", 0.8, 1.1, promise=1),
+    Recipe("by degree", 0.8, 1.1, promise=1, least_share=0.3),
     Recipe("by root of degree", 0.5, 1.1),
     Recipe("hotter", 0.5, 1.5, 1.0),
     Recipe("one temperature", 0, 1.0, selection=0.05),
@@ -30,6 +31,8 @@ _JITTER = 0.12  # of each end's temperature
 _FEWEST_SWEEPS, _LEAST_WORK = 500, 8e6  # of a round
 _LEAST_SIZE, _MOST_LINKS = 64, 250  # variables; for each of them, or keeping the fields would be quicker
 _SMALL_SHARE, _LEADING_SHARE = 0.04, 0.8
+_TRIAL_DISCOUNT = 3  # a recipe that does not lead has only short rounds
+_AFFORDABLE_ROUND, _ROUNDS_SO_FAR = 0.25 * SECOND, 20  # longer rounds cost a short run more than they gain
 _MEMORY = 6  # rounds
 
 
@@ -54,11 +57,13 @@ class PopulationAnnealing(Search):
             Yardstick(context.model),
         )
         self._wins: deque[bool] = deque(maxlen=_MEMORY)
-        self._count = 0
+        self._count, self._shortest = 0, max(_FEWEST_SWEEPS * sweep_work(context.model), _LEAST_WORK)
 
     @property
     def least_share(self) -> float:  # type: ignore[override]
         """It can gain only as a round ends, so it is judged against the ladders' rounds of equal work."""
+        if self._shortest > max(_AFFORDABLE_ROUND, self.context.work_so_far / _ROUNDS_SO_FAR):
+            return _SMALL_SHARE
         won = sum(self._wins) / len(self._wins) if self._wins else bool(self.context.shared(Workspace).tuned)
         return max(_LEADING_SHARE * won**2, _SMALL_SHARE)
 
@@ -88,9 +93,12 @@ class PopulationAnnealing(Search):
         recipe = self._recipe = self._schedule.choose() or RECIPES[0]
         jitter = np.exp(_JITTER * self.random.uniform(-1, 1, 2))
         ends = tuned.temperatures[[-1, 0]] * (recipe.hot, recipe.cold) * jitter
-        shortest, self._count = max(_FEWEST_SWEEPS * sweep_work(context.model), _LEAST_WORK), self._count + 1
-        planned = self._yardstick.planned_work(shortest, self._count, self._schedule.total_work)
-        return Population(context, recipe, ends, planned, self.random)
+        shortest, shares = self._shortest, self._schedule.shares()
+        leads = shares[recipe] == max(shares.values())
+        self._count += int(leads)
+        number, discount = (self._count, 1) if leads else (1, _TRIAL_DISCOUNT)
+        planned = self._yardstick.planned_work(shortest, number, self._schedule.total_work) / discount
+        return Population(context, recipe, ends, max(planned, shortest), self.random)
 
     def _judge(self, score: Score, work: float) -> None:
         context, stage = self.context, stage_of(work)

@@ -7,7 +7,8 @@ from fractions import Fraction
 import numpy as np
 
 from borealis_mpi.model.evaluator import Score
-from borealis_mpi.portfolio.search import Context
+from borealis_mpi.model.work import SECOND
+from borealis_mpi.portfolio.search import Context, Record
 from borealis_mpi.problems.features import Feature
 from borealis_mpi.scouts.flipping.arrays import offer
 from borealis_mpi.scouts.parity.decoding import Tableau
@@ -21,6 +22,7 @@ _SAMPLE, _SURVEY_WORK = 32, 1e6  # variables, unless they take more work
 _LEAST_LONG_SHARE = 0.4
 _MOST_TABLEAU_BITS = 2**24  # a pivot and its prices then take 10 ms
 _SOLVING_SHARE, _LEADING_SHARE, _TRAILING_SHARE = 0.8, 0.4, 0.01
+_TRIAL_WORK, _SHARE_AFTER_TRIAL = 0.2 * SECOND, 0.05  # where the parities may be only a circuit's gates
 _CLOSE = Fraction(6, 5)  # it leads while its best breaks at most this many times the incumbent's weight
 _WARMTH = 0.5  # of the choice of rows to break, relative to the weight broken a cycle; 0.1 to 1 do alike
 _ROUNDING = 1e-12  # of a sum of weights
@@ -29,11 +31,21 @@ _SORTED_ROW = 700  # work
 
 class ParitySearch(SteppedSearch):
     handles, promise, least_share = frozenset({Feature.LONG_TERMS, Feature.HARD_CLAUSES}), 0.02, 0.2
+    _work_done = 0.0
 
     @classmethod
     def applies(cls, context: Context) -> bool:
         structure = context.model.structure
         return len(structure.uses) > 0 and len(structure.uses) + len(structure.neighbours) <= _MOST_LITERALS
+
+    def work(self, amount: float) -> Record:
+        record, structure = super().work(amount), self.context.model.structure
+        self._work_done += record.work
+        if self._work_done > _TRIAL_WORK and self.least_share == _SOLVING_SHARE:
+            in_parities = np.diff(structure.term_start)[structure.term_is_parity].sum()
+            if 2 * in_parities < len(structure.uses) + len(structure.neighbours):
+                self.least_share = _SHARE_AFTER_TRIAL
+        return record
 
     def steps(self) -> Iterator[float]:
         self._expansion = Expansion(self.context.model)

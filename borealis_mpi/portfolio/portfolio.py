@@ -1,6 +1,7 @@
 """The searches of one rank, and their turns."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from pkgutil import resolve_name
 
 from borealis_mpi.jit.compile import search_clock
@@ -30,15 +31,27 @@ def load_kernels_of(name: str, search: Search | type[Search]) -> None:
 
 
 class Portfolio:
-    def __init__(self, context: Context, searches: dict[str, Search]) -> None:
+    def __init__(self, context: Context, rescuers: Mapping[str, str], scouts: Mapping[str, str]) -> None:
         """Gains are those of this context's incumbent and bound. An earlier search wins a tie."""
-        self.context, self.searches, self._schedule = context, searches, Schedule(searches.values())
-        self._names = {search: name for name, search in searches.items()}
+        self.context, self._scouts, self._schedule = context, scouts, Schedule[Search]([])
+        self._made: dict[str, Search] = {}
         self._can_run: dict[str, bool] = {}
+        self.add(scouts_for(context, rescuers))
+
+    def add(self, searches: dict[str, Search]) -> None:
+        self._made |= searches
+        self._schedule.add([*searches.values()])
+
+    @cached_property
+    def searches(self) -> dict[str, Search]:
+        """The scouts are made only now, so an instance that urgent turns solve pays nothing for them."""
+        self.add(scouts_for(self.context, self._scouts))
+        return self._made
 
     def choose(self) -> str | None:
-        search = self._schedule.choose()
-        return self._names[search] if search else None
+        searches = self._made if self._schedule.urgent() else self.searches
+        chosen = self._schedule.choose()
+        return next((name for name, search in searches.items() if search is chosen), None)
 
     def turn_work(self, has_neighbours: bool) -> float:
         least = max(_SHORTEST_TURN, min(_FEWEST_BLOCKS * self.context.incumbent.work.block, LONGEST_TURN))
@@ -47,7 +60,7 @@ class Portfolio:
 
     def work(self, name: str, amount: float) -> Record:
         """One turn. A search whose kernels cannot be compiled in time does none, now or later."""
-        context, search = self.context, self.searches[name]
+        context, search = self.context, self._made.get(name) or self.searches[name]
         if name not in self._can_run:
             self._can_run[name] = context.can_load(lambda: load_kernels_of(name, search))
             if not self._can_run[name]:

@@ -45,20 +45,26 @@ class _Account:
 
 class Schedule(Generic[Chosen]):
     def __init__(self, options: Iterable[Chosen]) -> None:
-        listed = list(options)
-        promised = sum(each.promise for each in listed) or 1
-        self._accounts = {
-            each: _Account(_SETUP_WORK / max(each.promise / promised, each.least_share, _SMALLEST_SHARE))
-            for each in listed
-        }
+        self._accounts: dict[Chosen, _Account] = {}
         self._recent: deque[tuple[float, _Account, float, float]] = deque()
         self.total_work = 0.0
+        self.add(list(options))
+
+    def add(self, options: list[Chosen]) -> None:
+        """Before any turn that is not urgent."""
+        promised = sum(each.promise for each in [*self._accounts, *options]) or 1
+        self._accounts |= {
+            each: _Account(_SETUP_WORK / max(each.promise / promised, each.least_share, _SMALLEST_SHARE))
+            for each in options
+        }
+
+    def urgent(self) -> Chosen | None:
+        return next((each for each in self._accounts if each.least_share >= URGENT), None)
 
     def choose(self) -> Chosen | None:
         """None if no option wants any work."""
-        urgent = next((each for each in self._accounts if each.least_share >= URGENT), None)
         waiting = (each for each in self._accounts if each.promise or each.least_share)
-        return urgent or min(waiting, key=lambda each: self._accounts[each].clock, default=None)
+        return self.urgent() or min(waiting, key=lambda each: self._accounts[each].clock, default=None)
 
     def drop(self, option: Chosen) -> None:
         del self._accounts[option]

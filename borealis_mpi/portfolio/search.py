@@ -97,7 +97,7 @@ class Search(ABC):
     least_share: float = 0.02
 
     def __init__(self, context: Context, random: np.random.Generator) -> None:
-        """Must be quick, since an easy instance is solved before most searches have a turn."""
+        """Must be quick, since a short run ends before most searches have a turn."""
         self.context, self.random = context, random
 
     @classmethod

@@ -48,7 +48,7 @@ class Solver:
         self.worker, self.incumbent = team.worker, team.worker.whole.incumbent
         self.chains = RecordedChains(team, self.tuner, saved, self._last_sweep, not prepared.is_pruned)
         self.chains.is_counted = self.rules.counts_sweeps
-        self.worker.add(CHAINS, self.chains)
+        self.worker.portfolio.add({CHAINS: self.chains})
         if saved:
             best = saved["best"]
             self.incumbent.restore(best["assignment"][self.model.order], best["notes"], best["found_by"])
@@ -179,7 +179,7 @@ class Solver:
             may_move = reduces_first and worker.setup.roles.scouts
             if may_move and (reduced := reduced_for_scouts(prepared, worker.whole.scales)):
                 worker.set_up_scouts(reduced)
-                worker.add(CHAINS, self.chains)
+                worker.portfolio.add({CHAINS: self.chains})
             self._offer_found()
         self._book()
 

@@ -14,10 +14,11 @@ from borealis_mpi.jit.compile import search_clock
 from borealis_mpi.model.evaluator import Evaluator
 from borealis_mpi.model.model import Model
 from borealis_mpi.parallel.world import World
-from borealis_mpi.portfolio.portfolio import Portfolio, scouts_for
+from borealis_mpi.portfolio.portfolio import Portfolio
 from borealis_mpi.portfolio.reports import Offer, Report
 from borealis_mpi.portfolio.roles import Roles
-from borealis_mpi.portfolio.search import Context, Search
+from borealis_mpi.portfolio.search import Context
+from borealis_mpi.scouts.table import RESCUERS
 from borealis_mpi.tempering.chains import Chains
 from borealis_mpi.tempering.loading import load_sweep
 from borealis_mpi.tempering.parameters import Parameters
@@ -71,11 +72,7 @@ class Worker:
         workspace, resumed = context.shared(Workspace), [self.setup.parameters.penalty] * (not reduced)
         for penalty in (context.scales.first_penalty, *resumed):
             load_sweep(self.world, workspace, workspace.weighing(penalty).lane_type)
-        self.portfolio = Portfolio(context, scouts_for(context, self.setup.roles.table))
-
-    def add(self, name: str, search: Search) -> None:
-        """Before the first turn."""
-        self.portfolio = Portfolio(self.scouting, self.portfolio.searches | {name: search})
+        self.portfolio = Portfolio(context, RESCUERS, self.setup.roles.scouts)
 
     @property
     def is_signalled(self) -> bool:

@@ -206,7 +206,7 @@ def test_tabu_reaches_the_brute_force_optimum(seed):
 )
 def test_they_stay_away_from_other_problems(table, expected):
     search = begin(generate(None, table), {"search.scouts": ["groups", "tabu"]})
-    assert list(search.worker.portfolio.searches) == [*expected, "chains"]
+    assert list(search.worker.portfolio.searches) == ["chains", *expected]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """Contests between quick anneals, in which the better half is reheated again and again until one is left."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property
 from itertools import count
 from typing import NamedTuple
@@ -9,11 +9,12 @@ import numpy as np
 
 from borealis_mpi.jit.compile import bound
 from borealis_mpi.model.model import tiny_model
-from borealis_mpi.portfolio.search import Context, Record, Search
+from borealis_mpi.portfolio.search import Context, Record
 from borealis_mpi.scouts.dense.arrays import HIGHEST, HOTTEST, TYPES, Landscape, landscape_of, walker_on
 from borealis_mpi.scouts.dense.kernel import BLOCK, anneal
 from borealis_mpi.scouts.flipping.arrays import offer
 from borealis_mpi.scouts.one_hot.survey import promising_survey
+from borealis_mpi.scouts.stepping import SteppedSearch, Steps
 
 # A flip reads a whole row, so that must not cost much more than telling its neighbours.
 _SMALL_SIZE, _MOST_VARIABLES_A_NEIGHBOUR = 64, 16
@@ -46,7 +47,7 @@ def _anneal(entry_type: np.dtype, sum_type: np.dtype) -> Callable[..., None]:
     return bound(anneal, matrix, walker_on(landscape, np.random.default_rng(0)), 0.0, 0.0, 0, 0)
 
 
-class DenseAnnealing(Search):
+class DenseAnnealing(SteppedSearch):
     promise, least_share = 0.25, 0.01
 
     @classmethod
@@ -68,7 +69,7 @@ class DenseAnnealing(Search):
         super().__init__(context, random)
         if self.leads(context):
             self.promise, self.least_share = 2.0, _SHARE_IF_LARGE
-        self._slices, self._offered = self._search(), HIGHEST
+        self._offered = HIGHEST
         # A run compiles only the kernel that it needs.
         self.load_kernels = lambda: self._anneal  # type: ignore[method-assign, assignment]
 
@@ -82,15 +83,13 @@ class DenseAnnealing(Search):
         return _anneal(matrix.panels.dtype, matrix.zeros.dtype)
 
     def work(self, amount: float) -> Record:
-        done = 0.0
-        while done < amount:
-            done += next(self._slices)
+        done = super().work(amount).work
         if (lowest := int(self._tally["lowest"])) < self._offered:
             self._offered = lowest
             done += offer(self.context.incumbent, self._walker.best_step[: self.context.model.size] < 0)
         return Record(float(done))
 
-    def _search(self) -> Iterator[float]:
+    def steps(self) -> Iterator[float]:
         """All that the scout ever does, as slices of work."""
         model, landscape = self.context.model, self._landscape
         self._matrix, self._walker = landscape.matrix, walker_on(landscape, self.random)
@@ -106,7 +105,7 @@ class DenseAnnealing(Search):
             entrants = min(_FEWEST_ENTRANTS << min(number - 1, _MOST_ENTRANTS), _MOST_ENTRANTS)
             yield from self._contest(entrants, max(_SWEEPS * number, _FEWEST_TRIES // model.size), share)
 
-    def _surveyed(self, temperature: float) -> Generator[float, None, tuple[np.ndarray, np.ndarray]]:
+    def _surveyed(self, temperature: float) -> Steps[tuple[np.ndarray, np.ndarray]]:
         """Cool until frozen. Returns the shares that flipped and the temperatures, as rising logarithms."""
         size, temperatures, shares = self.context.model.size, list[float](), [1.0]
         sweeps = _SURVEY_TRIES // size + 1
@@ -142,7 +141,7 @@ class DenseAnnealing(Search):
                 if (result := (yield from self._cooled(warm, cool, sweeps))).energy <= entrant.energy:
                     left[turn % len(left)] = result
 
-    def _cooled(self, warm: float, cool: float, sweeps: int) -> Generator[float, None, _Entrant]:
+    def _cooled(self, warm: float, cool: float, sweeps: int) -> Steps[_Entrant]:
         yield from self._sweep(warm, cool, sweeps)
         yield from self._sweep(cool, 0.0, sweeps // 2)
         yield from self._sweep(0.0, 0.0, 3)

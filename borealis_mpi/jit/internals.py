@@ -133,10 +133,16 @@ def uncompiled_callback(function: Callable[..., Any], argument_types: tuple[Any,
 
 def has_mask_registers() -> bool:
     """Whether code is compiled for AVX-512."""
+    return "+avx512bw" in _processor_features()
+
+
+def has_avx2() -> bool:
+    return "+avx2" in _processor_features()
+
+
+def _processor_features() -> str:
     features = numba.config.CPU_FEATURES
-    return "+avx512bw" in (
-        llvmlite.binding.get_host_cpu_features().flatten() if features is None else features
-    )
+    return llvmlite.binding.get_host_cpu_features().flatten() if features is None else features
 
 
 def before_each_pass(call: Callable[[], None]) -> AbstractContextManager[object]:

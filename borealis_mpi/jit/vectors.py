@@ -7,6 +7,7 @@ scalar operand is repeated in every lane. A comparison gives an integer mask wit
 import math
 import operator
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,11 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from borealis_mpi.jit.internals import has_mask_registers
+from borealis_mpi.jit.internals import has_avx2, has_mask_registers
 
 Lanes = Any  # how kernels annotate a vector
 _BIT, _INT32 = ir.IntType(1), ir.IntType(32)
+_AVX2_BITS = 256
 
 
 class Vector(types.Type):
@@ -88,6 +90,22 @@ def in_words(values: np.ndarray) -> np.ndarray:
     return values.repeat(4 // values.itemsize) if values.itemsize < 4 else values
 
 
+def _hidden(builder: Any, value: Any, register: str) -> Any:
+    """The same value, of which the optimiser knows nothing."""
+    call = builder.asm(ir.FunctionType(value.type, [value.type]), "", f"={register},0", [value], False)
+    call.attributes.add("readnone")
+    return call
+
+
+def _repeated_word(context: Any, builder: Any, value: Any, given: Any, vector: Vector) -> Any:
+    """On AVX2 a load repeats a word at no cost, but the optimiser would rather shuffle a register."""
+    if has_mask_registers() or not has_avx2():
+        return _as_vector(context, builder, value, given, vector)
+    count = min(_AVX2_BITS // vector.element.bitwidth, vector.lanes)
+    part = _hidden(builder, _as_vector(context, builder, value, given, Vector(vector.element, count)), "x")
+    return builder.shuffle_vector(part, part, _constants(_INT32, [*range(count)] * (vector.lanes // count)))
+
+
 @intrinsic
 def load_repeated(_: Any, array: Any, index: Any, width: Any) -> Any:
     """One value of an array that is `in_words`. A word is quicker to repeat than its half."""
@@ -98,7 +116,7 @@ def load_repeated(_: Any, array: Any, index: Any, width: Any) -> Any:
         data = context.make_array(array)(context, builder, values[0]).data
         first = builder.bitcast(data, ir.IntType(bits).as_pointer())
         word = builder.load(builder.gep(first, [context.cast(builder, values[1], index, types.intp)]))
-        repeated = _as_vector(context, builder, word, words.element, words)
+        repeated = _repeated_word(context, builder, word, words.element, words)
         return builder.bitcast(repeated, context.get_value_type(vector))
 
     return vector(array, index, width), emit
@@ -167,7 +185,7 @@ def _is_paired(vector: Vector) -> bool:
 
 @intrinsic
 def masked(_: Any, word: Any, vector: Any) -> Any:
-    """Zero in the lanes whose bit is clear. The lanes of a sum of these must be put `in_order`.
+    """Zero in the lanes whose bit is clear in the word, or in any of a tuple of words. The lanes of a sum of these must be put `in_order`.
 
     Without mask registers, the quickest way to a mask is to repeat the word as it lies in memory. A 16-bit
     lane then sees only half of it, so lanes i and i + 16 lie side by side.
@@ -175,14 +193,18 @@ def masked(_: Any, word: Any, vector: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         lanes, element = vector.lanes, ir.IntType(vector.element.bitwidth)
+        given = [(values[0], word)]
+        if isinstance(word, types.BaseTuple):
+            given = [*zip(_members(builder, values[0]), word, strict=True)]
         if has_mask_registers():
-            bits = builder.trunc(context.cast(builder, values[0], word, types.uint64), ir.IntType(lanes))
-            condition = builder.bitcast(bits, ir.VectorType(_BIT, lanes))
+            whole = reduce(builder.and_, (context.cast(builder, *each, types.uint64) for each in given))
+            condition = builder.bitcast(builder.trunc(whole, ir.IntType(lanes)), ir.VectorType(_BIT, lanes))
         else:
             share = 2 if _is_paired(vector) else 1
             words = Vector(types.Integer.from_bitwidth(element.width * share, False), lanes // share)
             own = _constants(element, [1 << lane // share for lane in range(lanes)])
-            repeated = builder.bitcast(_as_vector(context, builder, values[0], word, words), own.type)
+            each_repeated = (_repeated_word(context, builder, *each, words) for each in given)
+            repeated = builder.bitcast(reduce(builder.and_, each_repeated), own.type)
             condition = builder.icmp_unsigned("==", builder.and_(repeated, own), own)
         return builder.select(condition, values[1], ir.Constant(values[1].type, None))
 
@@ -280,10 +302,7 @@ def following(_: Any, index: Any) -> Any:
     """index + 1, hidden from the optimiser, whose unrolling makes a short loop slower."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        word = values[0].type
-        return builder.asm(
-            ir.FunctionType(word, [word]), "", "=r,0", [builder.add(values[0], word(1))], False
-        )
+        return _hidden(builder, builder.add(values[0], values[0].type(1)), "r")
 
     return types.uint64(types.uint64), emit
 

@@ -26,9 +26,11 @@ def prepare_terms(structure: Structure, plan: SweepPlan, state: np.ndarray, scra
             scratch.running[term] = term_mask(state, literals, start, end, True)
         else:
             scratch.running[term] = later = ALL_LANES
-            for place in range(end - 1, start - 1, -1):
-                scratch.remaining[place] = later
-                later &= literal_mask(state, literals[place])
+            done, last = np.uint64(0), np.uint64(end - 1)
+            while done < np.uint64(end - start):
+                scratch.remaining[last - done] = later
+                later &= literal_mask(state, literals[last - done])
+                done = following(done)
 
 
 @inlined
@@ -55,13 +57,13 @@ def add_short_fields(
     end = _end(plan, variable, TRIPLES)
     while entry < end:
         first, second, _ = _operands(plan, entry)
-        field = field + masked(state[first] & state[second], load_repeated(weights, entry, width))
+        field = field + masked((state[first], state[second]), load_repeated(weights, entry, width))
         entry = following(entry)
     end = _end(plan, variable, QUADS)
     while entry < end:
         first, second, third = _operands(plan, entry)
         field = field + masked(
-            state[first] & state[second] & state[third], load_repeated(weights, entry, width)
+            (state[first], state[second], state[third]), load_repeated(weights, entry, width)
         )
         entry = following(entry)
     return field, entry
@@ -82,7 +84,7 @@ def add_running_fields(
     while entry < end:
         term, place, _ = _operands(plan, entry)
         field = field + masked(
-            scratch.running[term] & scratch.remaining[place], load_repeated(weights, entry, width)
+            (scratch.running[term], scratch.remaining[place]), load_repeated(weights, entry, width)
         )
         entry = following(entry)
     end = _end(plan, variable, PARITIES)

@@ -2,7 +2,6 @@
 
 SCOUTS = {
     "rounds": "borealis_mpi.scouts.rounds.scout:Rounds",
-    "refining": "borealis_mpi.scouts.rounds.refining:Refining",
     "annealing": "borealis_mpi.scouts.annealing.scout:PopulationAnnealing",
     "weighting": "borealis_mpi.scouts.weighting.scout:FocusedSearch",
     "cores": "borealis_mpi.scouts.sat.scout:CoreSearch",
@@ -15,4 +14,4 @@ SCOUTS = {
 }
 # These are in every run, whatever it asks for, and work only while nothing feasible is known.
 RESCUERS = {"feasibility": "borealis_mpi.scouts.weighting.feasibility:Feasibility"}
-ALIASES = {"sat": "cores"}  # a name from earlier releases
+ALIASES = {"sat": "cores", "refining": "rounds"}  # names from earlier releases

@@ -23,15 +23,6 @@ def random_copies(key: list[int], copies: range, size: int) -> np.ndarray:
     return packed
 
 
-def copies_of(assignment: np.ndarray, key: list[int], count: int) -> np.ndarray:
-    """Copies that all hold one assignment, each with its own random stream."""
-    packed = np.zeros((count, words_per_copy(len(assignment))), "<u4")
-    packed[:, :HEADING] = _random_words(key, (count, HEADING))
-    bits = np.packbits(assignment, bitorder="little")
-    packed[:, BITS:].view(np.uint8)[:, : len(bits)] = bits
-    return packed.astype(np.uint32)
-
-
 def resampled(population: np.ndarray, old: np.ndarray, new: np.ndarray, seed: int, sweep: int) -> np.ndarray:
     """Copies for new temperatures, each from the nearest old one, with fresh random streams."""
     chosen = population[:, np.abs(np.log(new[:, None] / old)).argmin(axis=1)]

@@ -11,7 +11,7 @@ COVER = generate(None, {"family": "graph", "size": 300})
 
 def solved(problem, **stop):
     """With nothing that could prove the answer before the rule under test is met."""
-    scouts = "auto" if "sweeps" in stop else ["rounds", "refining", "weighting", "lanes"]
+    scouts = "auto" if "sweeps" in stop else ["rounds", "weighting", "lanes"]
     search = {"reduce": False, "scouts": scouts}
     return borealis_mpi.solve(problem, seed=1, options={"stop": stop, "search": search})
 

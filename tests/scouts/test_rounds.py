@@ -21,14 +21,13 @@ TOO_HOT = {"ladder.values": [50, 60], "search.recombine": False, "stop.sweeps": 
 
 
 @pytest.mark.filterwarnings("ignore:the weights sum past")
-@pytest.mark.parametrize("scout", ["rounds", "refining"])
 @settings(max_examples=25)
 @given(case=cases(st.integers(1, 9) | st.integers(100, 10**4) | st.integers(2**60 - 3, 2**60)))
-def test_a_scout_with_no_help_from_the_chains_reaches_the_brute_force_optimum(scout, case):
-    search = begin(case.problem, {"search.scouts": [scout]})
+def test_rounds_with_no_help_from_the_chains_reach_the_brute_force_optimum(case):
+    search = begin(case.problem, {"search.scouts": ["rounds"]})
     worker = search.worker
     for _ in range(6):
-        worker.work(scout, 5e6)
+        worker.work("rounds", 5e6)
     assignment = search.assignment
     found = None if case.problem.violations(assignment) else case.problem.objective(assignment)
     assert found == case.optimum()
@@ -48,7 +47,7 @@ def test_scouts_change_nothing_in_the_recorded_chains(problem, ladder):
 
 
 def test_a_run_that_asks_for_the_chains_gives_no_turn_to_a_scout():
-    assert not {"rounds", "refining"} & set(finished(GLASS, {"stop.sweeps": 9000}).history.records)
+    assert "rounds" not in finished(GLASS, {"stop.sweeps": 9000}).history.records
 
 
 def test_rounds_rescue_a_ladder_that_is_far_off_and_are_credited(tmp_path):

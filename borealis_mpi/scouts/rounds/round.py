@@ -16,7 +16,7 @@ from borealis_mpi.problems.features import Feature
 from borealis_mpi.tempering.chains import Chains
 from borealis_mpi.tempering.loading import load_sweep
 from borealis_mpi.tempering.parameters import Parameters
-from borealis_mpi.tempering.population import copies_of, random_copies, resampled
+from borealis_mpi.tempering.population import random_copies, resampled
 from borealis_mpi.tempering.state import CLUSTER_ROUNDS, CLUSTER_SIZE
 from borealis_mpi.tempering.tuning.tuner import Tuner
 from borealis_mpi.tempering.workspace import Workspace
@@ -53,16 +53,14 @@ class Round:
         scope: Scope,
         parameters: Parameters,
         tuner: Tuner | None = None,
-        start: np.ndarray | None = None,
     ) -> None:
-        """The copies are random, or all hold `start`. With a tuner, the round tunes itself as a run does."""
+        """The copies are random. With a tuner, the round tunes itself as a run does."""
         self._context, self._scope, self._tuner = context, scope, tuner
         self._transform, workspace = scope.part or Transform(), scope.workspace
         has_use = tuner or Feature.HARD_CLAUSES in context.model.features or parameters.cluster_rungs.any()
         share = MOST_SHARE if has_use else _QUENCHING_SHARE
         self._best = Incumbent(scope.evaluator, context.settings.recombine, share)
-        key, count, size = [parameters.seed], 2 * parameters.rungs, workspace.model.size
-        packed = random_copies(key, range(count), size) if start is None else copies_of(start, key, count)
+        packed = random_copies([parameters.seed], range(2 * parameters.rungs), workspace.model.size)
         self._chains = Chains(World(), workspace, self._best, parameters, packed)
         self._offered = self._best.score
         self.preparation = _SETUP_WORK + workspace.work.weighing  # apart, since it says nothing of the recipe
@@ -86,11 +84,6 @@ class Round:
     @property
     def step_work(self) -> float:
         return _RECOMBINING * self._chains.step_work(sites=self._sites)
-
-    def build_on(self, assignment: np.ndarray) -> None:
-        """Recombine the copies with this assignment from the start, which ends the round's independence."""
-        self._best.restore(assignment)
-        self._offered = self._best.score
 
     def finish(self) -> None:
         """A round on a shortlist took most values from the incumbent, so it is no independent witness."""

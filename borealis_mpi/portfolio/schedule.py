@@ -14,6 +14,7 @@ _RECENT = 1 / 3
 _FADING = 3  # a gain's claim falls as this power of the work so far
 _UNTRIED = 1 / 6  # the promises together have the claim of a gain made at this share of the work
 _MOST_RESERVED, _SMALLEST_SHARE = 0.95, 0.01
+_RIVALLING, _RUNNER_UP = 0.5, 0.2  # of several that ask for more, all but the keenest get this part of it
 _SETUP_WORK = 15e6  # an option begins as if it had done this, so a short run does not set up a minor one
 _PASS_WORK = 10e6  # one that passes is asked again as if it had done this at its least share
 
@@ -98,6 +99,9 @@ class Schedule(Generic[Chosen]):
                 for each, own in active.items()
             }
         least = {each: each.least_share % URGENT for each in self._accounts}
+        rivals = [each for each, share in least.items() if share > _RIVALLING]
+        for each in sorted(rivals, key=lambda each: least[each])[:-1]:
+            least[each] *= _RUNNER_UP
         reserved, claimed = sum(least.values()), sum(claims.values()) or 1
         room, free = _MOST_RESERVED / max(reserved, _MOST_RESERVED), 1 - min(reserved, _MOST_RESERVED)
         return {each: room * share + free * claims.get(each, 0) / claimed for each, share in least.items()}

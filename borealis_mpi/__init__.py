@@ -19,6 +19,7 @@ if TYPE_CHECKING:  # `as` tells a type checker that the name is public
     from borealis_mpi.problems.build import from_networkx as from_networkx
     from borealis_mpi.problems.build import from_pysat as from_pysat
     from borealis_mpi.problems.build import from_terms as from_terms
+    from borealis_mpi.problems.constraint import Constraint as Constraint
     from borealis_mpi.result import Result as Result
     from borealis_mpi.runs.sampling import sample as sample
     from borealis_mpi.runs.verification import verify as verify
@@ -28,6 +29,7 @@ if TYPE_CHECKING:  # `as` tells a type checker that the name is public
 else:  # hidden from type checkers, which would otherwise accept any name
     _BUILDERS = ("from_clauses", "from_edges", "from_matrix", "from_networkx", "from_pysat", "from_terms")
     _HOMES = dict.fromkeys(_BUILDERS, "problems.build") | {
+        "Constraint": "problems.constraint",
         "Problem": "problems.base",
         "Result": "result",
         "Run": "storage.reader",

@@ -33,7 +33,7 @@ class Case:
 
     @property
     def options(self):
-        is_partial = self.penalty and self.problem.kind in VIOLATED
+        is_partial = self.penalty and (self.problem.kind in VIOLATED or self.problem.rows().size)
         return {"problem.hard_weight": float(self.penalty)} if is_partial else {}
 
     def energy(self, bits):
@@ -89,6 +89,29 @@ def polynomial(kind, size, terms, maximize=False):
         return -total if maximize else total
 
     return Case(borealis_mpi.from_terms(terms, kind=kind, maximize=maximize, variables=range(size)), cost)
+
+
+def with_rows(case, rows):
+    """Each row is ({positions: coefficient}, lower, upper). Beside rows, every hard term counts once."""
+    labels = case.problem.labels.tolist()
+    constraints = [
+        borealis_mpi.Constraint({tuple(labels[i] for i in term): c for term, c in terms.items()}, *limits)
+        for terms, *limits in rows
+    ]
+
+    def violation(bits, terms, lower, upper):
+        total = sum(value * all(bits[i] for i in term) for term, value in terms.items())
+        distance = max(0 if lower is None else lower - total, 0 if upper is None else total - upper, 0)
+        return math.ceil(Fraction(distance) / Fraction(max(map(abs, terms.values())) or 1))
+
+    return Case(
+        case.problem.with_constraints(constraints),
+        case.cost,
+        lambda bits: (
+            case.problem.violations(np.array(bits, bool)) + sum(violation(bits, *row) for row in rows)
+        ),
+        HARD_WEIGHT,
+    )
 
 
 def random_edges(size, count, seed):

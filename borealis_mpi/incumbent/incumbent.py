@@ -34,10 +34,12 @@ class Incumbent:
             limbs=ranking.all_false.copy(),
             change=np.zeros(len(ranking.all_false), np.int64),
             coefficients=ranking.coefficients,
+            rows=self._model.rows,
+            per_violation=ranking.per_violation,
             feasible_below=float(ranking.span),
             steps_per_unit=0.0,
             target=-np.inf,
-            recombine=recombine,
+            recombine=recombine and not self._model.rows.size,  # a row joins all its variables
             most_share=most_share,
             is_rounded=False,
             work=self.work,

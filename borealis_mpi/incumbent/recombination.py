@@ -3,6 +3,7 @@
 import numpy as np
 
 from borealis_mpi.incumbent.clusters import OPEN, Y_SHIFT, compare, grow, open_site
+from borealis_mpi.incumbent.rows import row_violation
 from borealis_mpi.incumbent.state import Best, Scratch
 from borealis_mpi.jit.compile import entry_point, inlined, kernel
 from borealis_mpi.model.evaluator import LIMB_BITS
@@ -40,6 +41,11 @@ def offer(
         if best.recombine and _settle_change(best):
             for variable in scratch.members[:count]:
                 best.state[variable] ^= 1
+    if len(best.rows.lower):
+        rise = row_violation(best.rows, offered, lane, np.bool_(False))
+        rise -= row_violation(best.rows, best.state, np.int64(0), np.bool_(False))
+        for limb in range(len(change)):
+            change[limb] += rise * best.per_violation[limb]
     if not best.recombine and _settle_change(best):
         for variable in range(scratch.size):
             best.state[variable] = codes[variable] >> Y_SHIFT

@@ -6,6 +6,7 @@ import numpy as np
 
 from borealis_mpi.model.model import Model
 from borealis_mpi.model.work import Work
+from borealis_mpi.problems.rows import RowSet
 
 
 class Scratch(NamedTuple):
@@ -38,6 +39,8 @@ class Best(NamedTuple):
     limbs: np.ndarray  # its exact place in the ranking
     change: np.ndarray  # scratch, as long as `limbs`
     coefficients: np.ndarray
+    rows: RowSet
+    per_violation: np.ndarray  # as `limbs`
     feasible_below: float
     steps_per_unit: float
     target: float

@@ -7,7 +7,7 @@ scalar operand is repeated in every lane. A comparison gives an integer mask wit
 import math
 import operator
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -185,7 +185,9 @@ def _is_paired(vector: Vector) -> bool:
 
 @intrinsic
 def masked(_: Any, word: Any, vector: Any) -> Any:
-    """Zero in the lanes whose bit is clear in the word, or in any of a tuple of words. The lanes of a sum of these must be put `in_order`.
+    """Zero in the lanes whose bit is clear in the word, or in any of a tuple of words.
+
+    The lanes of a sum of these must be put `in_order`.
 
     Without mask registers, the quickest way to a mask is to repeat the word as it lies in memory. A 16-bit
     lane then sees only half of it, so lanes i and i + 16 lie side by side.
@@ -247,17 +249,22 @@ def _extreme(relation: str) -> Any:
 larger, smaller = _extreme(">"), _extreme("<")
 
 
+def _call_on_reals(function: str, context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    vector, kind = signature.return_type, context.get_value_type(signature.return_type)
+    name = f"llvm.{function}.v{vector.lanes}f{vector.element.bitwidth}"
+    declared = builder.module.declare_intrinsic(name, fnty=ir.FunctionType(kind, [kind] * len(values)))
+    return builder.call(declared, _operands(context, builder, signature, values))
+
+
 @intrinsic
 def multiply_add(_: Any, vector: Any, factor: Any, addend: Any) -> Any:
-    """Real lanes only; fused where the processor can."""
+    """Fused where the processor can."""
+    return vector(vector, factor, addend), partial(_call_on_reals, "fmuladd")
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = context.get_value_type(vector)
-        name = f"llvm.fmuladd.v{vector.lanes}f{vector.element.bitwidth}"
-        function = builder.module.declare_intrinsic(name, fnty=ir.FunctionType(kind, [kind] * 3))
-        return builder.call(function, _operands(context, builder, signature, values))
 
-    return vector(vector, factor, addend), emit
+@intrinsic
+def ceiling(_: Any, vector: Any) -> Any:
+    return vector(vector), partial(_call_on_reals, "ceil")
 
 
 @intrinsic
@@ -368,6 +375,7 @@ for _symbol, _instructions in {
     operator.add: ("add", "add", "fadd"),
     operator.sub: ("sub", "sub", "fsub"),
     operator.mul: ("mul", "mul", "fmul"),
+    operator.truediv: ("", "", "fdiv"),
     operator.and_: ("and_", "and_", ""),
     operator.or_: ("or_", "or_", ""),
     operator.xor: ("xor", "xor", ""),

@@ -20,6 +20,7 @@ class ChainEnergy:
     constant: int
     step: Fraction  # in the model's units
     is_rounded: bool
+    row_weight: int  # of one unit of the rows' violation
 
 
 def chain_energy(model: Model, penalty: Fraction) -> ChainEnergy:
@@ -31,7 +32,8 @@ def chain_energy(model: Model, penalty: Fraction) -> ChainEnergy:
         coefficients = np.sign(coefficients) * -(-np.abs(coefficients) >> excess)
     coefficients = coefficients.astype(np.int64, copy=False)
     constant = (weight * model.base_violation >> excess) - int(_terms_at_all_false(model, coefficients))
-    return ChainEnergy(coefficients, constant, Fraction(2**excess, scale), excess > 0)
+    row_weight = -(-weight >> excess) if model.rows.size else 0
+    return ChainEnergy(coefficients, constant, Fraction(2**excess, scale), excess > 0, row_weight)
 
 
 def energy_step(model: Model, penalty: Fraction) -> Fraction:

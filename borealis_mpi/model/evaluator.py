@@ -29,6 +29,7 @@ class Ranking(NamedTuple):
 
     coefficients: np.ndarray  # limbs x coefficients
     all_false: np.ndarray  # the limbs of the all-false assignment
+    per_violation: np.ndarray  # limbs
     span: int  # above the size of any cost
 
     def score(self, limbs: np.ndarray) -> Score:
@@ -44,7 +45,12 @@ class Evaluator:
         self.model = model
 
     def score(self, assignment: np.ndarray) -> Score:
-        return Score(self.model.base_violation + self._hard.at(assignment), self.cost(assignment))
+        violation = self.model.base_violation + self._hard.at(assignment) + self.row_violation(assignment)
+        return Score(violation, self.cost(assignment))
+
+    def row_violation(self, assignment: np.ndarray) -> int:
+        rows = self.model.rows
+        return int(rows.violations(rows.sums(assignment)).sum()) if rows.size else 0
 
     def cost(self, assignment: np.ndarray) -> int:
         return self._soft.at(assignment)
@@ -75,9 +81,11 @@ class Evaluator:
         span = 2 * int(model.soft_magnitude) + 2
         total = span + 2.0 * span * (model.hard_magnitude + model.base_violation)
         coefficients = weighted_sum(model, 1, 2 * span, total)
-        all_false = np.array([2 * span * model.base_violation], coefficients.dtype)
+        violation = model.base_violation + self.row_violation(np.zeros(model.size, bool))
+        amounts = np.array([2 * span * violation, 2 * span * bool(model.rows.size)], coefficients.dtype)
         count = 1 if total < 2.0**60 else int(total).bit_length() // LIMB_BITS + 1
-        return Ranking(_limbs(coefficients, count), _limbs(all_false, count).ravel(), span)
+        all_false, per_violation = _limbs(amounts, count).T.copy()
+        return Ranking(_limbs(coefficients, count), all_false, per_violation, span)
 
     @cached_property
     def _soft(self) -> "_Polynomial":

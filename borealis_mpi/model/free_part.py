@@ -4,17 +4,26 @@ from dataclasses import replace
 
 import numpy as np
 
+from borealis_mpi.model.auxiliary import Widened, needs_auxiliaries
+from borealis_mpi.model.rows import simplified, substituted
 from borealis_mpi.model.transform import selection
 from borealis_mpi.problems.base import Number, Problem, Terms
+from borealis_mpi.problems.constrained import Constrained
 from borealis_mpi.problems.graph import Graph
 from borealis_mpi.problems.propagation import finds_conflict
 from borealis_mpi.problems.ragged import count_by_row, lengths_of, offsets_of, take_rows
+from borealis_mpi.problems.rows import RowSet
 
 # An empty conjunction is always true.
 _ALWAYS_BROKEN = Terms(np.zeros(2, np.int64), np.zeros(0, np.int64), np.ones(1, np.int64), hard=True)
 
 
 def free_part(problem: Problem) -> Problem:
+    """It also has any auxiliary variables."""
+    if isinstance(problem, Constrained) and needs_auxiliaries(problem):
+        part = FreePart(wide := Widened(problem))
+        part.from_given = wide.transform.then(part.transform)
+        return part
     if problem.fixed is None:
         return problem
     return FreeVertices(problem) if isinstance(problem, Graph) else FreePart(problem)
@@ -28,6 +37,7 @@ class FreePart(Problem):
         self.whole, self.is_free, self._values = whole, whole.fixed == 0, whole.fixed > 0
         self.kind, self.maximize, self.labels = whole.kind, whole.maximize, whole.labels[self.is_free]
         self.features, self.transform = whole.features, selection(np.flatnonzero(self.is_free), self._values)
+        self.from_given = self.transform  # from the problem as the user gave it
 
     def objective(self, assignment: np.ndarray) -> Number:
         return self.whole.objective(self.transform.lift(assignment))
@@ -50,8 +60,13 @@ class FreePart(Problem):
     def terms(self) -> list[Terms]:
         return [part for family in self.whole.terms() for part in self._substituted(family)]
 
+    def rows(self) -> RowSet:
+        return substituted(self.whole.rows(), self.is_free, self._values)
+
     def is_unsatisfiable(self) -> bool:
         """A hard conjunction needs a false literal, and so does a parity of one."""
+        if self.whole.rows().size and simplified(self.rows()).has_impossible_row():
+            return True
         lengths, literals = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
         for family in (part for each in self.whole.terms() if each.hard for part in self._substituted(each)):
             is_clause = (lengths_of(family.offsets) == 1) | (not family.parity)

@@ -17,10 +17,12 @@ from borealis_mpi.model.normalise import (
     sort_within_terms,
     true_when_all_false,
 )
+from borealis_mpi.model.rows import most_violation, renumbered, simplified, without_clauses
 from borealis_mpi.model.units import magnitude, whole_multiples
 from borealis_mpi.problems.base import Problem, Terms
 from borealis_mpi.problems.features import Feature
 from borealis_mpi.problems.ragged import lengths_of, offsets_of, pieces, sort_in_place, sum_by_row
+from borealis_mpi.problems.rows import NO_ROWS, RowSet
 
 _ORDER_WINDOW = 256
 
@@ -63,7 +65,7 @@ class SoftPairs(NamedTuple):
 
 @dataclass(frozen=True)
 class Model:
-    """Cost = base + unit * (soft polynomial); violation = base_violation + (hard polynomial).
+    """Cost = base + unit * (soft polynomial); violation = base_violation + (hard polynomial) + the rows'.
 
     Both polynomials count from the all-false assignment. Variables are numbered in sweep order.
     """
@@ -81,6 +83,7 @@ class Model:
     is_real: bool  # the weights are not all integers, so the unit is rounded
     is_symmetric: bool  # flipping every variable changes nothing
     declared: frozenset[Feature] = frozenset()  # by the problem
+    rows: RowSet = NO_ROWS  # simplified
 
     @property
     def size(self) -> int:
@@ -88,11 +91,17 @@ class Model:
 
     @property
     def has_constraints(self) -> bool:
+        """Hard terms, that is."""
         return len(self.constraints.kind) > 0
+
+    @property
+    def is_penalised(self) -> bool:
+        return self.has_constraints or self.rows.size > 0
 
     @cached_property
     def features(self) -> frozenset[Feature]:
         features = self.declared | ({Feature.LONG_TERMS} if len(self.structure.uses) else set())
+        features |= {Feature.ROWS} if self.rows.size else set()
         if not self.has_constraints:
             return features - {Feature.HARD_EDGES}
         return features if Feature.HARD_EDGES in features else features | {Feature.HARD_CLAUSES}
@@ -108,7 +117,7 @@ class Model:
 
     @cached_property
     def hard_magnitude(self) -> float:
-        return magnitude(self.hard) if self.hard.any() else 0.0
+        return (magnitude(self.hard) if self.hard.any() else 0.0) + most_violation(self.rows)
 
     @cached_property
     def field_range(self) -> tuple[np.ndarray, np.ndarray]:
@@ -129,11 +138,24 @@ class Model:
 
 
 def build_model(problem: Problem) -> Model:
-    raw, unit, hard_unit = _integer_terms(problem.terms())
+    families, rows = problem.terms(), problem.rows()
+    if rows.size:
+        clauses, rows = without_clauses(simplified(rows))
+        families = [*families, clauses]
+    raw, unit, hard_unit = _integer_terms(families)
+    del families
     all_false = problem.objective(np.zeros(problem.size, bool))
     base = Fraction(-all_false if problem.maximize else all_false)
     model = _model_of_pieces(problem.size, raw, unit, hard_unit, base, isinstance(all_false, float))
-    return replace(model, declared=problem.features)
+    return with_rows(replace(model, declared=problem.features), rows)
+
+
+def with_rows(model: Model, rows: RowSet) -> Model:
+    """The rows are simplified, and number the variables as the model's problem does."""
+    if not rows.size:
+        return model
+    rows = renumbered(rows, model.in_problem_order(np.arange(model.size)))
+    return replace(model, rows=rows, is_symmetric=False)
 
 
 def tiny_model() -> Model:
@@ -154,7 +176,7 @@ def _model_of_pieces(
 ) -> Model:
     hard, inversions, violations = [], [], []
 
-    def simplified(piece: TermList) -> TermList:
+    def distinct(piece: TermList) -> TermList:
         terms, inverted = simplify(piece)
         is_hard = terms.weights[:, 1] != 0
         hard.append(terms.select(is_hard))
@@ -165,7 +187,7 @@ def _model_of_pieces(
             return replace(terms, weights=np.where(inverted[:, None], -terms.weights, terms.weights))
         return terms
 
-    parts = sorted_out(map(simplified, raw), size)
+    parts = sorted_out(map(distinct, raw), size)
     hard_terms, hard_inverted, base_violation = (
         TermList.joined(hard),
         np.concatenate(inversions),
@@ -198,7 +220,7 @@ class Parts(NamedTuple):
     disguised: TermList  # see `SoftPairs`
 
 
-def sorted_out(simplified: Iterable[TermList], size: int) -> Parts:
+def sorted_out(distinct: Iterable[TermList], size: int) -> Parts:
     higher, disguised = [], []
 
     def noted(terms: TermList) -> TermList:
@@ -212,7 +234,7 @@ def sorted_out(simplified: Iterable[TermList], size: int) -> Parts:
         disguised.append(terms.select(is_pair))
         return terms
 
-    quadratic = expand_short_terms(map(noted, simplified), size)
+    quadratic = expand_short_terms(map(noted, distinct), size)
     return Parts(quadratic, TermList.joined(higher), TermList.joined(disguised))
 
 
@@ -225,11 +247,11 @@ def arranged(parts: Parts, hard_terms: TermList, hard_inverted: np.ndarray) -> d
     position = np.empty(size, np.int64)
     position[order] = np.arange(size)
 
-    def renumbered(literals: np.ndarray) -> np.ndarray:
+    def in_sweep_order(literals: np.ndarray) -> np.ndarray:
         return 2 * position[literals >> 1] + (literals & 1) if len(literals) else literals
 
     if len(higher.lengths):
-        higher = replace(higher, literals=sort_within_terms(higher, renumbered(higher.literals)))
+        higher = replace(higher, literals=sort_within_terms(higher, in_sweep_order(higher.literals)))
     neighbours, pair_of_link = _links(quadratic, position)
 
     def coefficients(column: int) -> np.ndarray:
@@ -252,10 +274,12 @@ def arranged(parts: Parts, hard_terms: TermList, hard_inverted: np.ndarray) -> d
     )
     constraints = Constraints(
         _indices(hard_terms.starts),
-        _indices(renumbered(hard_terms.literals)),
+        _indices(in_sweep_order(hard_terms.literals)),
         hard_terms.parity.astype(np.uint8) + hard_inverted,
     )
-    pairs = SoftPairs(_indices(renumbered(disguised.literals)).reshape(-1, 2), disguised.weights[:, 0].copy())
+    pairs = SoftPairs(
+        _indices(in_sweep_order(disguised.literals)).reshape(-1, 2), disguised.weights[:, 0].copy()
+    )
     return {
         "order": order,
         "structure": structure,

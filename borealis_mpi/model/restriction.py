@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from borealis_mpi.model.evaluator import Evaluator
-from borealis_mpi.model.model import arranged, sorted_out
+from borealis_mpi.model.model import arranged, sorted_out, with_rows
 from borealis_mpi.model.normalise import TermList
+from borealis_mpi.model.rows import simplified, substituted
 from borealis_mpi.model.transform import Submodel, selection
 from borealis_mpi.problems.ragged import count_by_row
+from borealis_mpi.problems.rows import NO_ROWS
 
 
 def restricted(evaluator: Evaluator, is_fixed: np.ndarray, assignment: np.ndarray) -> Submodel:
@@ -24,12 +26,16 @@ def restricted(evaluator: Evaluator, is_fixed: np.ndarray, assignment: np.ndarra
 
     parts = sorted_out(terms.in_pieces(), int((~is_fixed).sum()))
     violation, offset = evaluator.score(values)
+    violation -= evaluator.row_violation(values)
     small = replace(
         model,
         **arranged(parts, hard, hard.weights[:, 0] ^ is_inverted),
         base=model.value_of(offset),
         base_violation=violation,
+        rows=NO_ROWS,
     )
+    if model.rows.size:
+        small = with_rows(small, simplified(substituted(model.rows, ~is_fixed, values)))
     return selection(np.flatnonzero(~is_fixed), values, offset).onto(small)
 
 

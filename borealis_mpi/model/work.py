@@ -13,6 +13,8 @@ CACHED_SIZE = 30_000  # variables; past it a cluster search waits on memory, up 
 _MOST_MISSES = 3
 _BLOCK, _VARIABLE_IN_SWEEP, _LINKS_PER_UNIT = 100, 14, 2
 _RUNNING_LITERAL = 2  # more for a literal of a long term or a parity, which is read three times
+_ROW_LITERAL_IN_SWEEP, _ROW_LITERAL_COMPARED = 50, 4
+_LINK_BESIDE_ROWS = 3  # more, since the lanes are then floats
 _COMPARISON, _VARIABLES_PER_UNIT = 100, 4
 _SITE, _NEIGHBOUR_OF_SITE, _TERM_OF_SITE = 10, 2, 14
 _ENTRY_WEIGHED, _ENTRY_BUILT = 5, 50
@@ -37,6 +39,8 @@ def work_of(model: Model) -> Work:
     lengths = lengths_of(structure.term_start)
     running = int(lengths[(lengths > 4) | structure.term_is_parity].sum()) if len(lengths) else 0
     block = _BLOCK + _VARIABLE_IN_SWEEP * size + model.links // _LINKS_PER_UNIT + _RUNNING_LITERAL * running
-    entries = float(size + model.links)
-    comparison = _COMPARISON + size / _VARIABLES_PER_UNIT
+    in_rows = len(model.rows.literals)
+    block += _ROW_LITERAL_IN_SWEEP * in_rows + _LINK_BESIDE_ROWS * model.links * bool(in_rows)
+    entries = float(size + model.links + in_rows)
+    comparison = _COMPARISON + size / _VARIABLES_PER_UNIT + _ROW_LITERAL_COMPARED * in_rows
     return Work(float(block), comparison, site, _ENTRY_WEIGHED * entries, _ENTRY_BUILT * entries)

@@ -78,7 +78,7 @@ class Gathering:
             assignment = prepared.to_model.lift(self._pool.unpacked(bits))
             if bits in self._objectives:
                 objectives[bits] = self._objectives[bits]
-            elif model.is_real:  # its cost is rounded
+            elif model.is_real or prepared.has_auxiliaries:  # its cost is rounded, or may waive too much
                 objectives[bits] = prepared.problem.objective(assignment)
             else:
                 objectives[bits] = sign * int(model.value_of(cost))

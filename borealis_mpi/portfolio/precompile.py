@@ -24,6 +24,7 @@ from borealis_mpi.presolve import rules
 from borealis_mpi.presolve.graphs.clique import load_clique_kernels
 from borealis_mpi.presolve.preparation import timed
 from borealis_mpi.problems.build import from_terms
+from borealis_mpi.problems.constrained import Constrained, NamedRows, WrittenRow
 from borealis_mpi.scouts.table import RESCUERS, SCOUTS
 from borealis_mpi.tempering.annealing.reads import Annealer
 from borealis_mpi.tempering.loading import load_swaps, load_sweep, sweep_name
@@ -55,6 +56,12 @@ def compile_steps() -> Iterator[Step]:
         for weights, lane_type in zip(_WEIGHTS, LANE_TYPES, strict=True):
             load = partial(load_sweep, World(), workspace, lane_type)
             yield Step(f"{shape}, {weights}", sweep_name(workspace, lane_type), load)
+    row = NamedRows.of([WrittenRow("", [(0,), (2,)], [1, 1], 1, 1)])
+    for shape in ("sparse pairs", "long terms"):
+        problem = Constrained(from_terms(dict.fromkeys(_SHAPES[shape], 1), kind="qubo"), row)
+        with_rows = Workspace(build_model(problem))
+        load = partial(load_sweep, World(), with_rows, LANE_TYPES[-1])
+        yield Step(f"rows and {shape}", sweep_name(with_rows, LANE_TYPES[-1]), load)
     for swap in ("pair", "copy"):
         yield Step(
             f"{swap} swaps between ranks", f"{swap}-swaps", partial(load_swaps, World(), workspace, swap)

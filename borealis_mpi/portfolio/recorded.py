@@ -12,7 +12,7 @@ from borealis_mpi.portfolio import batches
 from borealis_mpi.portfolio.schedule import URGENT
 from borealis_mpi.portfolio.search import Record, Search
 from borealis_mpi.portfolio.team import Team
-from borealis_mpi.problems.features import TERMS_AND_CLAUSES, Feature
+from borealis_mpi.problems.features import WITH_ROWS, Feature
 from borealis_mpi.tempering.measuring.measurements import Measurements
 from borealis_mpi.tempering.measuring.rows import (
     FIRST_LENGTH,
@@ -42,7 +42,7 @@ _MOST_TALLIES = 2**17  # rows x rungs in a batch
 
 
 class RecordedChains(Search):
-    handles = TERMS_AND_CLAUSES
+    handles = WITH_ROWS
     is_counted = False  # a stopping rule counts their sweeps
     keeps_the_turn = False
 
@@ -88,12 +88,16 @@ class RecordedChains(Search):
         has_waited = self.sweep >= (_FEWEST_SWEEPS_ALONE if work >= most_work else sweeps)
         is_slow = self._model.links > max(_DENSE_LINKS, _DENSE_DEGREE * self._model.size)
         has_waited |= is_slow and not self._model.features
-        return not (self._worker.is_reduced or (work and has_waited))
+        return not (self._is_outdone or (work and has_waited))
+
+    @property
+    def _is_outdone(self) -> bool:
+        """On a reduced model the same work goes further, and among rows single flips seldom go anywhere."""
+        return self._worker.is_reduced or bool(self._model.rows.size and self._worker.setup.roles.scouts)
 
     @property
     def promise(self) -> float:  # type: ignore[override]
-        """On a reduced model the same work goes further, whatever the chains gain in their own."""
-        return 0.0 if self._worker.is_reduced else _PROMISE
+        return 0.0 if self._is_outdone else _PROMISE
 
     @property
     def least_share(self) -> float:  # type: ignore[override]

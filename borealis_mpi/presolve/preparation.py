@@ -15,6 +15,7 @@ from borealis_mpi.config import Settings
 from borealis_mpi.incumbent.incumbent import CHAINS, REDUCTIONS, START
 from borealis_mpi.incumbent.solutions import Solution, Start, best_first, best_start
 from borealis_mpi.jit.compile import search_clock
+from borealis_mpi.model.auxiliary import Widened
 from borealis_mpi.model.free_part import FreePart, FreeVertices, free_part
 from borealis_mpi.model.model import Model, build_model
 from borealis_mpi.model.rounding import Rounding
@@ -68,6 +69,10 @@ class Preparation:
         return Rounding.of([each.weights for each in soft], max((abs(t.factor) for t in soft), default=0))
 
     @property
+    def has_auxiliaries(self) -> bool:
+        return isinstance(self.searched, FreePart) and isinstance(self.searched.whole, Widened)
+
+    @property
     def gathers_pool(self) -> bool:
         return self.pool_size > 0 and self.enumerated is None
 
@@ -86,7 +91,7 @@ class Preparation:
 
     @property
     def to_searched(self) -> Transform:
-        return self.searched.transform if isinstance(self.searched, FreePart) else Transform()
+        return self.searched.from_given if isinstance(self.searched, FreePart) else Transform()
 
     @cached_property
     def to_model(self) -> Transform:
@@ -128,7 +133,8 @@ def prepare(
         prepared.start = best_start(problem, [_repaired(prepared, start) for start in starts])
     prepared.is_unsatisfiable = searched is not problem and searched.is_unsatisfiable()
     was_pruned = saved_size not in (None, searched.size)
-    if settings.pool and not was_pruned and _enumerate(prepared):
+    is_program = settings.reduces and searched.rows().size > 0  # nothing else proves a small one as soon
+    if (settings.pool or is_program) and not was_pruned and _enumerate(prepared):
         return prepared
     graph = _graph_in(searched)
     if (
@@ -185,6 +191,8 @@ def _enumerate(prepared: Preparation) -> bool:
     from borealis_mpi.incumbent.pool.enumeration import best_assignments
 
     began, problem = time.perf_counter(), prepared.problem
+    if prepared.pool_size and prepared.has_auxiliaries:  # one solution would fill many places
+        return False
     if (assignments := best_assignments(prepared.searched, count := prepared.pool_size or 1)) is None:
         return False
     solutions = (Solution.of(problem, each) for each in prepared.to_searched.lift(assignments))

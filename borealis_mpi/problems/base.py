@@ -2,13 +2,18 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Self
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from borealis_mpi.problems.features import Feature
+from borealis_mpi.problems.rows import NO_ROWS, RowSet
+
+if TYPE_CHECKING:
+    from borealis_mpi.problems.constraint import Constraint
 
 Number = int | float
 
@@ -72,6 +77,14 @@ class Problem(ABC):
     @abstractmethod
     def to_arrays(self) -> dict[str, np.ndarray]:
         """Numeric or str arrays that, with `kind` and `maximize`, define the instance."""
+
+    def with_constraints(self, constraints: Iterable["Constraint"]) -> "Problem":
+        """A new problem of the same kind, whose solutions must also keep these rows."""
+        return resolve_name("borealis_mpi.problems.constraint:constrained")(self, constraints)
+
+    def rows(self) -> RowSet:
+        """The hard constraints that are not among the terms."""
+        return NO_ROWS
 
     def with_fixed(self, fixed: np.ndarray | None) -> Self:
         """The same instance with these variables fixed, and no others."""

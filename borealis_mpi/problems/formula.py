@@ -6,8 +6,7 @@ from borealis_mpi.problems.base import Number, Problem, Terms
 from borealis_mpi.problems.kinds import KINDS
 from borealis_mpi.problems.propagation import finds_conflict
 from borealis_mpi.problems.ragged import count_by_row, even_offsets, lengths_of, take_rows
-from borealis_mpi.problems.stored import storable
-from borealis_mpi.problems.weights import as_weights, smallest_positive, total, totals_by_group
+from borealis_mpi.problems.weights import as_weights, smallest_positive, storable, total, totals_by_group
 
 
 class Formula(Problem):

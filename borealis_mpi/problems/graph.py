@@ -9,8 +9,7 @@ from borealis_mpi.problems.features import Feature
 from borealis_mpi.problems.kinds import KINDS
 from borealis_mpi.problems.limits import MAX_MISSING_EDGES, check_limit
 from borealis_mpi.problems.ragged import even_offsets, sorted_unique
-from borealis_mpi.problems.stored import storable
-from borealis_mpi.problems.weights import as_weights, smallest_positive, total, totals_by_group
+from borealis_mpi.problems.weights import as_weights, smallest_positive, storable, total, totals_by_group
 
 _SPARSE_RATIO = 2
 SELF_LOOPS = ("drop", "keep")

@@ -5,8 +5,7 @@ import numpy as np
 from borealis_mpi.problems.base import Number, Problem, Terms
 from borealis_mpi.problems.kinds import KINDS
 from borealis_mpi.problems.ragged import count_by_row, lengths_of, offsets_of
-from borealis_mpi.problems.stored import storable
-from borealis_mpi.problems.weights import as_weights, total
+from borealis_mpi.problems.weights import as_weights, storable, total
 
 
 class Polynomial(Problem):

@@ -6,14 +6,10 @@ import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.constrained import Constrained
 from borealis_mpi.problems.kinds import KINDS, new_problem
 
 _LONG = 2**17  # entries
-
-
-def storable(values: np.ndarray) -> np.ndarray:
-    """Numeric arrays as they are; labels of any type and integers past int64 as text."""
-    return np.array([str(value) for value in values], object) if values.dtype == object else values
 
 
 def narrowed(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
@@ -40,14 +36,16 @@ def problem_from_arrays(kind: str, maximize: bool, arrays: Mapping[str, np.ndarr
             given = labels, held["edges"], held["weights"], held.get("loops")
         else:
             given = labels, held["offsets"], held["variables"], held["coefficients"], bool(maximize)
+        problem = new_problem(kind, *given)
+        problem = Constrained.restored(problem, held) if "row_start" in held else problem
     except KeyError as missing:
         raise InputError(f"the stored {kind} problem lacks the array {missing}") from None
-    return new_problem(kind, *given).with_fixed(arrays.get("fixed"))
+    return problem.with_fixed(arrays.get("fixed"))
 
 
 def _restored(name: str, values: np.ndarray) -> np.ndarray:
-    """Labels stay text, which HDF5 may hand back as bytes. Any other text is a large integer."""
+    """Labels and names stay text, which HDF5 may hand back as bytes. Any other text is a large integer."""
     if values.dtype.kind not in "OSU":
         return values.astype(np.int64) if values.dtype == np.int32 else values
     texts = [text.decode() if isinstance(text, bytes) else str(text) for text in values]
-    return np.array(texts if name == "labels" else [*map(int, texts)], object)
+    return np.array(texts if name in ("labels", "row_names") else [*map(int, texts)], object)

@@ -59,3 +59,8 @@ def smallest_positive(weights: np.ndarray) -> Number:
     """The smallest weight above zero, or 1 if there is none."""
     positive = weights[weights > 0]
     return positive.min(keepdims=True).tolist()[0] if len(positive) else 1
+
+
+def storable(values: np.ndarray) -> np.ndarray:
+    """Numeric arrays as they are; labels of any type and integers past int64 as text."""
+    return np.array([str(value) for value in values], object) if values.dtype == object else values

@@ -14,7 +14,7 @@ from borealis_mpi.parallel.descriptors import descriptors_for
 from borealis_mpi.parallel.joining import join_world
 from borealis_mpi.parallel.local import LocalRanks, Parent
 from borealis_mpi.problems.inputs.assignments import assignment_from, fixed_from
-from borealis_mpi.problems.stored import storable
+from borealis_mpi.problems.weights import storable
 from borealis_mpi.runs.known import Known
 from borealis_mpi.runs.request import Call, Listener, Reply, Warn, perform
 

@@ -68,7 +68,7 @@ def advance(
         if len(probe.stones):
             tally_stones(rules, copies, probe.stones)
         if rules.watch_feasibility and number % SAMPLE_EVERY == 0:
-            tally_feasibility(constraints, copies, tally)
+            tally_feasibility(constraints, best.rows, copies, tally)
         track_best(sweepers, structure, constraints, plan, rules, copies, quenched, best, scratch, number)
         if best.notes[0].cost <= best.target:
             return number

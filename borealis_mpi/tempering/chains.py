@@ -130,13 +130,18 @@ class Chains:
         lane_type = workspace.loaded_lane_type(self._world, parameters.penalty) or needed
         load_sweep(self._world, workspace, lane_type)
         self._sweepers = workspace.sweepers[lane_type]
-        self._plan = workspace.layout.plan(self.energy.coefficients, lane_type, len(self.copies.active))
+        self._plan = workspace.layout.plan(
+            self.energy.coefficients, lane_type, len(self.copies.active), self.energy.row_weight
+        )
         self._best.follow(self.energy)
         self._recompute_energies()
 
     def _recompute_energies(self) -> None:
         recompute_energies(self._workspace.model.structure, self.energy.coefficients, self.copies)
         self.copies.energy[:] += self.energy.constant
+        for lane in range(len(self.copies.energy) if self.energy.row_weight else 0):
+            values = self.copies.state[lane >> 5] >> (lane & 31) & 1
+            self.copies.energy[lane] += self.energy.row_weight * self._best.evaluator.row_violation(values)
 
     def _set_rules(self, parameters: Parameters) -> None:
         def in_steps(temperatures: np.ndarray) -> np.ndarray:

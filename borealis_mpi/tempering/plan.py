@@ -8,12 +8,33 @@ from borealis_mpi.jit.vectors import aligned_zeros, in_words
 from borealis_mpi.model.model import Model, Structure
 from borealis_mpi.model.units import magnitude
 from borealis_mpi.problems.ragged import lengths_of, offsets_of
+from borealis_mpi.problems.rows import NO_ROWS, RowSet
 
 TRIPLES, QUADS, LONG, PARITIES = range(4)
 GROUPS = 4
 STRETCH = 64  # variables, whose scratch fits the first cache and whose flips a byte can count
 LANE_TYPES = ("int16", "int32", "float64")  # narrowest first
 _DENSE_DEGREE = 10  # from here on, keeping fields can beat recomputing them
+
+
+class RowPlan(NamedTuple):
+    rows: RowSet
+    use_start: np.ndarray  # by variable; its uses are in the order of their rows
+    use_rows: np.ndarray
+    use_terms: np.ndarray
+    sums: np.ndarray  # scratch: rows x 32 lanes
+    weight: float = 0.0  # of one unit of violation
+
+    @classmethod
+    def of(cls, rows: RowSet, size: int) -> "RowPlan":
+        variables = rows.literals >> 1
+        terms = np.arange(len(rows.coefficients)).repeat(lengths_of(rows.term_start))
+        terms = terms[np.argsort(variables, kind="stable")]
+        start = offsets_of(np.bincount(variables, minlength=size))
+        return cls(rows, start, rows.row_of_term[terms], terms, np.zeros(32 * rows.size))
+
+
+_NO_ROW_PLAN = RowPlan.of(NO_ROWS, 0)
 
 
 class SweepPlan(NamedTuple):
@@ -36,6 +57,7 @@ class SweepPlan(NamedTuple):
     thresholds: np.ndarray  # scratch for a stretch of variables, x 32 lanes
     taken: np.ndarray  # the same, for the energies of their flips
     flipped: np.ndarray  # the same, with a bit a lane
+    rows: RowPlan
     damps_near_ties: bool = False
 
 
@@ -46,6 +68,7 @@ class SweepKind(NamedTuple):
     has_pairs: bool
     has_terms: bool
     has_running_terms: bool
+    has_rows: bool
     is_dense: bool
 
 
@@ -98,10 +121,13 @@ class SweepLayout:
         self._structure, self._size, self._links = structure, size, len(structure.neighbours)
         self._starts = structure.neighbour_start, structure.use_start
         self._entries = _entries_of(structure, size) if len(structure.uses) else _NO_ENTRIES
-        self._is_dense = self._links > _DENSE_DEGREE * size and not len(structure.uses)
+        self._is_dense = self._links > _DENSE_DEGREE * size and not (len(structure.uses) or model.rows.size)
+        self._rows = RowPlan.of(model.rows, size) if model.rows.size else _NO_ROW_PLAN
 
     def lane_type(self, coefficients: np.ndarray) -> str:
         """The narrowest that holds every flip energy exactly."""
+        if self._rows.rows.size:  # their sums are floats
+            return LANE_TYPES[-1]
         if (total := magnitude(coefficients)) < 2**15:  # no flip can change more
             return LANE_TYPES[0]
         # Weights are capped where the widest type is certain, which keeps the running sums exact.
@@ -112,11 +138,12 @@ class SweepLayout:
 
     def kind(self, lane_type: str) -> SweepKind:
         has_terms, has_running_terms = len(self._entries.terms) > 0, len(self._entries.running_terms) > 0
-        return SweepKind(
-            lane_type, self._links > 0 or not has_terms, has_terms, has_running_terms, self._is_dense
-        )
+        if self._rows.rows.size:  # few variants, since the rows take most of the time
+            return SweepKind(lane_type, True, has_terms, has_terms, True, False)
+        has_pairs = self._links > 0 or not has_terms
+        return SweepKind(lane_type, has_pairs, has_terms, has_running_terms, False, self._is_dense)
 
-    def plan(self, coefficients: np.ndarray, lane_type: str, blocks: int) -> SweepPlan:
+    def plan(self, coefficients: np.ndarray, lane_type: str, blocks: int, row_weight: int = 0) -> SweepPlan:
         linear, couplings, term_weights = self._structure.split(coefficients.astype(lane_type))
         weights, kept = term_weights[self._entries.terms], self._size if self._is_dense else 0
         np.negative(weights, where=self._entries.is_negated, out=weights)
@@ -133,6 +160,7 @@ class SweepLayout:
             aligned_zeros((32 * STRETCH,), np.float32),
             aligned_zeros((32 * STRETCH * 8,), np.uint8),
             np.zeros(STRETCH, np.uint32),
+            self._rows._replace(weight=float(row_weight)),
         )
 
 

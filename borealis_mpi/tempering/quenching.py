@@ -49,7 +49,7 @@ def track_best(
     _offer_record(structure, constraints, rules, copies, best, scratch, number)
     # A rounded energy can hide a better assignment, so copies are then offered regardless.
     offers_all = best.recombine or best.is_rounded or notes.cost == np.inf
-    if not (offers_all or len(constraints.kind)) or not len(copies.active):
+    if not (offers_all or len(constraints.kind) or len(best.rows.lower)) or not len(copies.active):
         return
     _earn_allowance(copies, best, offers_all, number)
     if rules.crosses_ranks and number % _TOGETHER_EVERY != 1:  # or each rank would wait for the other's turn
@@ -125,7 +125,7 @@ def _offer_record(
         energies = convert(load(copies.energy, 32 * block, np.uint32(0)), np.float64)
         below = (energies < bar + (lowest >= 0)) & copies.active[block]
         if below:
-            below = feasible_lanes(constraints, copies.state[block], below)
+            below = feasible_lanes(constraints, best.rows, copies.state[block], below)
         while below:
             lane = 32 * block + lowest_bit(below)
             below &= below - 1

@@ -36,6 +36,7 @@ from borealis_mpi.jit.vectors import (
 from borealis_mpi.model.model import Structure
 from borealis_mpi.tempering.plan import STRETCH, SweepKind, SweepPlan
 from borealis_mpi.tempering.state import Copies
+from borealis_mpi.tempering.sweep_rows import move_rows, row_energy, sum_rows
 from borealis_mpi.tempering.sweep_terms import (
     add_running_fields,
     add_short_fields,
@@ -70,7 +71,7 @@ def load_sweepers(kind: SweepKind, argument_types: tuple[Any, ...]) -> np.ndarra
     They are compiled apart from the loop that calls them, so a new kind of problem costs seconds.
     """
     variants = [(lanes, quiet and kind.is_dense) for lanes in (16, 32) for quiet in (False, True)]
-    sweepers = [_sweeper(*kind[:4], *variant, argument_types) for variant in variants]
+    sweepers = [_sweeper(*kind[:5], *variant, argument_types) for variant in variants]
     return np.array([sweeper.address for sweeper in sweepers], np.uintp).reshape(2, 2)
 
 
@@ -80,6 +81,7 @@ def _sweeper(
     has_pairs: bool,
     has_terms: bool,
     has_running_terms: bool,
+    has_rows: bool,
     lanes: int,
     keep_fields: bool,
     argument_types: tuple[Any, ...],
@@ -104,6 +106,8 @@ def _sweeper(
                         structure, couplings, fields, fields_state, variable, state[variable], width
                     )
 
+        if has_rows:
+            sum_rows(plan.rows, state, width)
         nothing = repeat(change_type(0), width)
         tie_cost = load(copies.temperature, first_lane, width) * _TIE_COST
         link = entry = np.uint64(0)
@@ -134,10 +138,14 @@ def _sweeper(
                     )
                 own = state[variable]
                 change = in_order(field - masked(own, field + field))
+                if has_rows:
+                    change = change + row_energy(plan.rows, state, variable, width)
                 cost = where(change == 0, tie_cost, convert(change, np.float32))
                 is_taken = cost < load(thresholds, 32 * place, width)
                 flipped = sign_bits(where(is_taken, repeat(np.int32(-1), width), 0))
 
+                if has_rows and flipped:
+                    move_rows(plan.rows, state, variable, flipped, width)
                 state[variable], plan.flipped[place] = own ^ flipped, flipped
                 store(taken, 32 * place, where(is_taken, change, nothing))
                 busy += flipped != 0
@@ -154,7 +162,9 @@ def _sweeper(
         copies.busy[block] = busy
 
     # numba names machine code after the function, and two variants loaded from its cache must not clash.
-    flags = "".join(str(int(flag)) for flag in (has_pairs, has_terms, has_running_terms, keep_fields))
+    flags = "".join(
+        str(int(flag)) for flag in (has_pairs, has_terms, has_running_terms, has_rows, keep_fields)
+    )
     sweep_block.__qualname__ = f"sweep_{lanes}_{lane_name}_{flags}"
     return addressable(sweep_block, argument_types)
 

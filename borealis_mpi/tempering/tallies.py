@@ -6,6 +6,7 @@ from borealis_mpi.incumbent.clusters import lane_bits
 from borealis_mpi.jit.compile import inlined, kernel
 from borealis_mpi.jit.vectors import count_bits
 from borealis_mpi.model.model import Constraints
+from borealis_mpi.problems.rows import RowSet
 from borealis_mpi.tempering import state as column
 from borealis_mpi.tempering.state import FROM_COLD, FROM_HOT, FROM_HOT_AFTER_COLD, UNMARKED, Copies
 from borealis_mpi.tempering.terms import feasible_lanes
@@ -87,9 +88,9 @@ def _tally_moments(sums: np.ndarray, first_column: int, value: float) -> None:
 
 
 @kernel
-def tally_feasibility(constraints: Constraints, copies: Copies, tally: np.ndarray) -> None:
+def tally_feasibility(constraints: Constraints, rows: RowSet, copies: Copies, tally: np.ndarray) -> None:
     for block in range(len(copies.active)):
-        feasible = feasible_lanes(constraints, copies.state[block], np.int64(copies.active[block]))
+        feasible = feasible_lanes(constraints, rows, copies.state[block], np.int64(copies.active[block]))
         for rung in range(len(tally)):
             for lane in copies.lane_at[rung]:
                 if lane >> 5 == block:

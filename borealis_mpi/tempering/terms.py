@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from borealis_mpi.incumbent.rows import row_violation
 from borealis_mpi.jit.compile import inlined, kernel
 from borealis_mpi.jit.vectors import repeat, store, where
 from borealis_mpi.model.model import Constraints, Structure
+from borealis_mpi.problems.rows import RowSet
 
 ALL_LANES = 0xFFFFFFFF
 
@@ -24,14 +26,17 @@ def term_mask(state: np.ndarray, literals: np.ndarray, start: int, end: int, is_
 
 
 @kernel
-def feasible_lanes(constraints: Constraints, state: np.ndarray, lanes: int) -> int:
-    """Those of `lanes` in which no hard term is true."""
+def feasible_lanes(constraints: Constraints, rows: RowSet, state: np.ndarray, lanes: int) -> int:
+    """Those of `lanes` in which no hard term is true, and every row holds."""
     start, literals, kind = constraints
     for term in range(len(kind)):
         broken = term_mask(state, literals, start[term], start[term + 1], kind[term] != 0)
         lanes &= broken if kind[term] == 2 else ~broken
         if not lanes:
             break
+    for lane in range(32 if len(rows.lower) else 0):
+        if lanes >> lane & 1 and row_violation(rows, state, lane, np.bool_(True)):
+            lanes ^= 1 << lane
     return lanes
 
 

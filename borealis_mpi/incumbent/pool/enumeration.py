@@ -10,24 +10,30 @@ import numpy as np
 
 from borealis_mpi.problems.base import Problem, Terms
 from borealis_mpi.problems.ragged import lengths_of
+from borealis_mpi.problems.rows import RowSet
 
 _ALWAYS_SIZE, _LARGEST_SIZE = 16, 22  # variables
 _MOST_PRODUCTS = 2 * 10**10  # about a second's worth
 _LIMB_BITS = 26  # a float holds the sum of 2^26 such limbs exactly
 _TERMS_AT_ONCE = 2048
+_TERMS_A_ROW, _MOST_ROWS = 400, 1000  # a row takes several passes over all the assignments
 
 
 def best_assignments(problem: Problem, count: int) -> np.ndarray | None:
     """So many feasible ones, or all if there are fewer, in no order. None if the problem is too large."""
-    if problem.size > _LARGEST_SIZE:
+    if problem.size > _LARGEST_SIZE or problem.rows().size > _MOST_ROWS:
         return None
     families = problem.terms()
     soft, hard = ([each for each in families if each.hard == is_hard] for is_hard in (False, True))
-    limbs = _limbs(soft)
+    limbs, rows = _limbs(soft), problem.rows()
     terms = sum(len(each.weights) * (1 if each.hard else len(limbs)) for each in families)
+    terms += len(rows.coefficients) + _TERMS_A_ROW * rows.size
     if problem.size > _ALWAYS_SIZE and terms << problem.size > _MOST_PRODUCTS:
         return None
     broken = _sums(problem.size, hard, np.ones(sum(len(each.weights) for each in hard)))
+    for row in (RowSet.of([each]) for each in rows.one_by_one()):
+        family = Terms(row.term_start, row.literals, row.coefficients)
+        broken += row.distances(_sums(problem.size, [family], row.coefficients.astype(float)))
     feasible, carry, costs = np.flatnonzero(broken == 0), np.zeros(1, np.int64), []
     for place, weights in enumerate(limbs, 1):
         total = _sums(problem.size, soft, weights)[feasible].astype(np.int64) + carry

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from borealis_mpi.errors import InputError
 from borealis_mpi.model.model import Model
 from borealis_mpi.model.work import CACHED_SIZE
 from borealis_mpi.problems.ragged import lengths_of
@@ -23,6 +24,10 @@ class Choice(NamedTuple):
 
 
 def first_choice(model: Model, clusters: int | str, count: int) -> Choice:
+    if model.rows.size:  # a row joins all its variables, so there would be one cluster
+        if clusters not in (0, "auto"):
+            raise InputError("search.clusters must be 0 or auto, since the problem has rows")
+        clusters = 0
     if isinstance(clusters, int):
         return Choice(np.arange(count) < clusters, 1, False)
     return Choice(np.full(count, not percolates(model)), _slowness(model) * _FIRST_PACE, False)

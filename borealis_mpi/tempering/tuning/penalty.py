@@ -33,7 +33,7 @@ class Scales:
     @classmethod
     def of(cls, problem: Problem, model: Model, settings: Settings, bound: Number | None = None) -> "Scales":
         """`bound` is the problem's own, if that is already worked out."""
-        rises = Feature.HARD_CLAUSES in model.features and settings.hard_weight is None
+        rises = _has_hard_weight(model) and settings.hard_weight is None
         lowest = Fraction(problem.bound() if bound is None else bound) * (-1 if problem.maximize else 1)
         energy, penalty = energy_scale(problem, settings), _first_penalty(problem, model, settings)
         return cls(energy, penalty, rises, (lowest - model.base) / model.unit)
@@ -47,24 +47,30 @@ class Scales:
                 else _PAPER_RATIO
             )
             penalty = (ratio * small.hard_unit / small.unit).limit_denominator(10**6)
-        rises = self.penalty_rises and Feature.HARD_CLAUSES in small.features
-        penalty = penalty if small.has_constraints else Fraction(1)
+        rises = self.penalty_rises and _has_hard_weight(small)
+        penalty = penalty if small.is_penalised else Fraction(1)
         return Scales(self.energy, penalty, rises, self.lowest_cost - reduced.offset)
 
 
 def energy_scale(problem: Problem, settings: Settings) -> Fraction:
     is_graph = Feature.HARD_EDGES in problem.features
     if not is_graph and (settings.penalty is not None or settings.vertex_cost != 1):
-        raise InputError(f"problem.penalty and problem.vertex_cost do not apply to {problem.kind}")
+        kind = problem.kind + " with rows" * bool(problem.rows().size)
+        raise InputError(f"problem.penalty and problem.vertex_cost do not apply to {kind}")
     if is_graph and settings.hard_weight is not None:
         raise InputError(f"problem.hard_weight is for clauses; {problem.kind} takes problem.penalty")
     return _decimal(settings.vertex_cost)
 
 
+def _has_hard_weight(model: Model) -> bool:
+    """As opposed to a graph's penalty, or none."""
+    return Feature.HARD_CLAUSES in model.features or Feature.ROWS in model.features
+
+
 def _first_penalty(problem: Problem, model: Model, settings: Settings) -> Fraction:
-    if not model.has_constraints:
+    if not model.is_penalised:
         return Fraction(1)
-    if Feature.HARD_CLAUSES in model.features:
+    if _has_hard_weight(model):
         weight = _decimal(settings.hard_weight or problem.hard_weight())
     elif settings.penalty is None:
         weight = _PAPER_RATIO
@@ -81,9 +87,9 @@ def useful_range(scales: Scales, model: Model) -> tuple[float, float]:
     Below it, a graph's copies cannot pay the A - B that it costs to trade one vertex for another.
     """
     penalty = scales.first_penalty
-    if not model.has_constraints:
+    if not model.is_penalised:
         return 0.0, math.inf
-    if Feature.HARD_CLAUSES in model.features:
+    if _has_hard_weight(model):
         return 0.0, _HOTTEST_FOR_CLAUSES * float(penalty)
     pairs = model.hard[model.size :]  # none if the only edges are loops
     edges = float(penalty) * np.abs(pairs if len(pairs) else model.hard[model.hard != 0]).astype(float)

@@ -69,7 +69,7 @@ class Tuner:
 
     @property
     def hard_weight(self) -> float:
-        if not self._model.has_constraints:
+        if not self._model.is_penalised:
             return 0.0
         return float(self.parameters.penalty * self._model.unit / self._model.hard_unit * self.energy_scale)
 

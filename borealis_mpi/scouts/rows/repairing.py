@@ -1,0 +1,64 @@
+"""Anneals with repair moves, of several recipes and lengths."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from borealis_mpi.portfolio.schedule import Schedule
+from borealis_mpi.portfolio.search import Context
+from borealis_mpi.problems.features import WITH_ROWS, Feature
+from borealis_mpi.scouts.rounds.yardstick import Yardstick, stage_of
+from borealis_mpi.scouts.rows.arrays import landscape_of
+from borealis_mpi.scouts.rows.cooling import Cooling, Recipe, kernel
+from borealis_mpi.scouts.stepping import SteppedSearch
+
+RECIPES = (
+    Recipe("exchanges", depth=4, hot=0.05, promise=2, least_share=0.1),
+    Recipe("swaps", depth=2, hot=0.2, cold=2),
+    Recipe("sampled", depth=4, samples=4, whole=8, hot=0.03),
+    Recipe("chains", depth=10, hot=0.03, pace=0.01, broken=2),
+    Recipe("lax", depth=2, samples=2, whole=2, hot=0.03, pace=0.005, broken=2, margin=1),
+    Recipe("reheating", depth=4, samples=8, whole=32, hot=0.01, is_warm=True),
+)
+_LEAST_WORK, _SETUPS_A_ROUND = 10e6, 10
+_TRIAL_DISCOUNT = 2  # a recipe that does not lead has shorter rounds
+
+
+class Repairing(SteppedSearch):
+    handles, gives_hits, promise, least_share = WITH_ROWS, True, 1.0, 0.15
+    load_kernels = staticmethod(kernel)
+
+    @classmethod
+    def applies(cls, context: Context) -> bool:
+        return Feature.ROWS in context.model.features
+
+    def steps(self) -> Iterator[float]:
+        context, turn = self.context, self.context.rank % len(RECIPES)
+        landscape, yardstick = context.shared(landscape_of), Yardstick(context.model)
+        schedule, leading_rounds = Schedule(RECIPES[turn:] + RECIPES[:turn]), 0
+        shortest = max(_LEAST_WORK, _SETUPS_A_ROUND * landscape.setup_work)
+        last: tuple = ()
+        yield landscape.setup_work
+        while True:
+            recipe, shares = schedule.choose() or RECIPES[0], schedule.shares()
+            leads = shares[recipe] == max(shares.values())
+            leading_rounds += leads
+            planned = yardstick.planned_work(shortest, leading_rounds if leads else 1, schedule.total_work)
+            planned = max(planned / (1 if leads else _TRIAL_DISCOUNT), shortest)
+            before = context.incumbent.score
+            if is_warm := bool(recipe.is_warm and last):
+                cooling = Cooling(
+                    landscape, recipe, context.incumbent.assignment, planned, self.random, *last
+                )
+            else:
+                cooling = Cooling(landscape, recipe, np.zeros(context.model.size, bool), planned, self.random)
+            yield from cooling.run(context.incumbent)
+            score, stage = context.incumbent.evaluator.score(cooling.walk.found), stage_of(planned)
+            if not score.violation:
+                last = cooling.temperature, cooling.slopes
+            if is_warm:  # it begins at the best, so only a gain counts
+                schedule.charge(recipe, planned, planned * (score < before))
+                continue
+            schedule.charge(recipe, planned, planned // yardstick.place(stage, score))
+            yardstick.note(stage, score)
+            context.outcomes.append(None if score.violation else score.cost)

@@ -9,6 +9,7 @@ SCOUTS = {
     "repairing": "borealis_mpi.scouts.rows.repairing:Repairing",
     "violations": "borealis_mpi.scouts.rows.violations:WeightedViolations",
     "multilevel": "borealis_mpi.scouts.rows.multilevel:Multilevel",
+    "tours": "borealis_mpi.scouts.tours.scout:Tours",
     "dense": "borealis_mpi.scouts.dense.scout:DenseAnnealing",
     "tabu": "borealis_mpi.scouts.tabu.scout:TabuSearch",
     "matching": "borealis_mpi.scouts.matching.scout:Matching",

@@ -13,9 +13,10 @@ from oracles import begin
 from borealis_mpi import from_terms
 from borealis_mpi.formats.read import read_problem
 from borealis_mpi.problems.generators import generate
-from borealis_mpi.scouts.flipping import arrays as walking
-from borealis_mpi.scouts.one_hot.route import find_route
+from borealis_mpi.scouts.one_hot.program import program_of
 from borealis_mpi.scouts.one_hot.survey import Survey
+from borealis_mpi.scouts.rows import arrays as walking
+from borealis_mpi.scouts.tours.route import route_of
 
 sys.path.append(str(Path(__file__).parents[2]))
 from benchmarks import penalty_families as families
@@ -93,7 +94,7 @@ def test_a_permutation_is_recognised_and_solved(permutation, disguise):
     problem, factor = DISGUISES[disguise](terms, math.prod(shape))
     survey = surveyed(problem)
     assert survey.cells().shape == shape and survey.cells().min() >= 0
-    assert (find_route(survey.couplings, survey.cells()) is not None) == is_tour
+    assert (route_of(program_of(begin(problem, {}).model, survey).model) is not None) == is_tour
     assert scouted(problem, "groups", factor * optimum)[1] == pytest.approx(factor * optimum, rel=1e-8)
 
 
@@ -160,8 +161,8 @@ def test_products_follow_their_factors():
 @pytest.mark.parametrize("has_matrix", [True, False])
 def test_longer_terms_count_in_a_move(has_matrix, monkeypatch):
     if not has_matrix:
-        monkeypatch.setattr(walking, "_SMALL_MATRIX", 0)
-        monkeypatch.setattr(walking, "_MOST_ENTRIES_A_LINK", 0)
+        monkeypatch.setattr(walking, "_SMALL_TABLE", 0)
+        monkeypatch.setattr(walking, "_MOST_CELLS_A_LINK", 0)
     qubo = families.placement(Qubo(4), 5, 6)
     for weight in qubo.integers(-90, 90, 40):
         rows = qubo.random.choice(5, 3, replace=False).tolist()

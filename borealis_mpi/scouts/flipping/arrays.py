@@ -22,13 +22,13 @@ def coefficients_of(model: Model) -> np.ndarray:
 
 def landscape_of(model: Model) -> Landscape:
     structure, size = model.structure, model.size
-    _, couplings, term_weights = structure.split(coefficients_of(model))
+    _, couplings, _ = structure.split(coefficients_of(model))
     has_matrix = size**2 <= max(_SMALL_MATRIX, _MOST_ENTRIES_A_LINK * len(couplings))
     matrix = np.zeros((size * has_matrix, size), np.int64)
     if has_matrix:
         rows = np.repeat(np.arange(size), np.diff(structure.neighbour_start))
         matrix[rows, structure.neighbours] = couplings
-    return Landscape(structure, couplings, term_weights, matrix)
+    return Landscape(structure, couplings, matrix)
 
 
 def new_tally(random: np.random.Generator) -> np.ndarray:

@@ -8,7 +8,7 @@ from borealis_mpi.jit.compile import inlined, kernel
 from borealis_mpi.jit.random import scramble, uniform
 from borealis_mpi.model.model import Structure
 
-_FLIP, _ENTRIES_PER_UNIT, _LITERAL = 10, 4, 2  # work; the entries are those of a row of the matrix
+_FLIP, _ENTRIES_PER_UNIT = 10, 4  # work; the entries are those of a row of the matrix
 FULL_ENOUGH = 5  # a row of the matrix is quicker than a list of neighbours up to this many times as long
 
 TALLY = np.dtype(
@@ -18,7 +18,6 @@ TALLY = np.dtype(
         ("lowest", np.int64),  # the energy of the best state since Python last reset it
         ("work", np.int64),
         ("tries", np.int64),
-        ("climbs", np.int64),  # uphill moves taken
     ]
 )
 
@@ -28,7 +27,6 @@ class Landscape(NamedTuple):
 
     structure: Structure
     couplings: np.ndarray
-    term_weights: np.ndarray
     matrix: np.ndarray  # the couplings again; it has no rows if the model is too large or sparse for it
 
 
@@ -60,7 +58,6 @@ def is_accepted(tally: np.ndarray, change: int, temperature: float) -> bool:
 
 @kernel
 def flip(landscape: Landscape, walker: Walker, variable: int) -> None:
-    """Longer terms are left to `change_in_terms`."""
     structure, fields, step = landscape.structure, walker.fields, np.int64(walker.step[variable])
     first, end = structure.neighbour_start[variable], structure.neighbour_start[variable + 1]
     walker.tally[0].energy += step * fields[variable]
@@ -75,48 +72,6 @@ def flip(landscape: Landscape, walker: Walker, variable: int) -> None:
         for link in range(first, end):
             fields[structure.neighbours[link]] += step * landscape.couplings[link]
         walker.tally[0].work += _FLIP + degree
-
-
-@inlined
-def coupling(landscape: Landscape, one: int, other: int) -> int:
-    if len(landscape.matrix):
-        return landscape.matrix[np.uint64(one), np.uint64(other)]
-    return _listed_coupling(landscape.structure, landscape.couplings, one, other)
-
-
-@kernel
-def _listed_coupling(structure: Structure, couplings: np.ndarray, one: int, other: int) -> int:
-    low = np.int64(structure.neighbour_start[one])
-    count = np.int64(structure.neighbour_start[one + 1]) - low
-    if count == 0:
-        return 0
-    while count > 1:
-        half = count >> 1
-        low += half * (structure.neighbours[low + half] <= other)
-        count -= half
-    return couplings[low] if structure.neighbours[low] == other else 0
-
-
-@kernel
-def change_in_terms(landscape: Landscape, walker: Walker, variable: int) -> int:
-    """What a flip would add through the terms of three or more literals."""
-    structure, change = landscape.structure, 0
-    for use in range(structure.use_start[variable], structure.use_start[variable + 1]):
-        term, false_others, true_others, is_true = structure.uses[use], 0, 0, False
-        for place in range(structure.term_start[term], structure.term_start[term + 1]):
-            literal = np.int64(structure.term_literals[place])
-            holds = (walker.step[literal >> 1] < 0) != (literal & 1 == 1)
-            if literal >> 1 == variable:
-                is_true = holds
-            else:
-                true_others, false_others = true_others + holds, false_others + (not holds)
-        weight = -landscape.term_weights[term] if is_true else landscape.term_weights[term]
-        if structure.term_is_parity[term]:
-            change += -weight if true_others & 1 else weight
-        elif false_others == 0:
-            change += weight
-        walker.tally[0].work += _LITERAL * (2 + true_others + false_others)
-    return change
 
 
 @inlined

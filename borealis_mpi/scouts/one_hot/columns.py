@@ -3,8 +3,8 @@
 import numpy as np
 
 from borealis_mpi.scouts.one_hot.couplings import Couplings
-from borealis_mpi.scouts.one_hot.groups import NONE
 
+NONE = -1
 _STRONG = 0.999, 0.7, 0.0  # shares of a variable's strongest coupling, above which a link may be a column's
 _MOST_COLUMNS = 2  # times the largest group
 

@@ -13,7 +13,7 @@ _LEAST_SHARE = 0.7  # of all the couplings' weight, in such triangles; with less
 
 
 def find_products(couplings: Couplings) -> np.ndarray:
-    """Rows of a product and its two factors."""
+    """Rows of a product and its two factors. Products of products, and their factors, are left out."""
     sources, targets, sizes = couplings.sources, couplings.targets, np.abs(couplings.weights)
     # A triangle weighs 2.5 times its strong side, and the rows hold it twice.
     largest, enough = couplings.largest_in_rows(sizes), _LEAST_SHARE * sizes.sum() / 5
@@ -34,4 +34,12 @@ def find_products(couplings: Couplings) -> np.ndarray:
     is_sure = np.bincount(sources[one])[sources[one]] == 1
     one, other = one[is_sure], other[is_sure]
     rows = np.stack([sources[one], targets[one], targets[other]], axis=1)
-    return rows if sizes[one].sum() >= enough else rows[:0]
+    is_nested = np.isin(rows[:, 0], rows[:, 1:]) | np.isin(rows[:, 1:], rows[:, 0]).any(axis=1)
+    return np.unique(rows[~is_nested & (sizes[one].sum() >= enough)], axis=0)
+
+
+def factor_literals(couplings: Couplings, products: np.ndarray) -> np.ndarray:
+    """For couplings that are turned so that each product is a conjunction: it attracts its two literals."""
+    links = couplings.sources * couplings.size + couplings.targets
+    places = np.searchsorted(links, products[:, :1] * couplings.size + products[:, 1:])
+    return 2 * products[:, 1:] + (couplings.weights[places] > 0)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from borealis_mpi.problems.rows import WholeRow
 from borealis_mpi.scouts.one_hot.couplings import Couplings
 
 _FEWEST_BITS, _MOST_BITS = 3, 40
@@ -44,19 +45,48 @@ def _counts_without_gaps(rising: np.ndarray) -> bool:
     return bool(weights[-1] > 1.5 and np.all(weights[1:] < np.cumsum(weights)[:-1] + 1.5))
 
 
+def _square_of(couplings: Couplings, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray, float] | None:
+    """Of a penalty (shares . members - limit)^2 / 2: those two, and the bracket with all at a half."""
+    corner = couplings.between(bits[:3], bits[:3])
+    if corner[0, 1] * corner[0, 2] * corner[1, 2] <= 0:
+        return None
+    root = np.sqrt(corner[0, 1] * corner[0, 2] / corner[1, 2])  # of the top bit's coupling to itself
+    neighbours, row = couplings.row(bits[0])
+    return np.append(neighbours, bits[0]), np.append(row / root, root), couplings.pulls[bits[0]] / root
+
+
 def without_inequalities(couplings: Couplings, registers: list[np.ndarray]) -> Couplings:
     """Take away each register's penalty, which would hide the groups beneath it."""
     weights, pulls, shares = couplings.weights.copy(), couplings.pulls.copy(), np.zeros(couplings.size)
-    for bits in registers:
-        corner = couplings.between(bits[:3], bits[:3])
-        if corner[0, 1] * corner[0, 2] * corner[1, 2] <= 0:
-            continue
-        root = np.sqrt(corner[0, 1] * corner[0, 2] / corner[1, 2])  # of the top bit's coupling to itself
-        neighbours, row = couplings.row(bits[0])
-        members = np.append(neighbours, bits[0])
-        shares[members], links = np.append(row / root, root), couplings.links_of(members)
+    for members, own, excess in filter(None, (_square_of(couplings, bits) for bits in registers)):
+        shares[members], links = own, couplings.links_of(members)
         weights[links] -= shares[couplings.sources[links]] * shares[couplings.targets[links]]
-        pulls[members] -= shares[members] * couplings.pulls[bits[0]] / root
+        pulls[members] -= own * excess
         shares[members] = 0
     weights[np.abs(weights) < _NOISE * np.abs(couplings.weights)] = 0
     return replace(couplings, weights=weights, pulls=pulls)
+
+
+def inequality_of(couplings: Couplings, bits: np.ndarray) -> WholeRow | None:
+    """The sums that the register can make up to the limit, in units of its smallest bit."""
+    if (square := _square_of(couplings, bits)) is None:
+        return None
+    members, shares, excess = square
+    is_bit = np.isin(members, bits)
+    unit = np.abs(shares[is_bit]).min()
+    middle, reach = (shares[~is_bit].sum() / 2 - excess) / unit, np.abs(shares[is_bit]).sum() / 2 / unit
+    values = np.rint(shares[~is_bit] / unit).astype(np.int64).tolist()
+    return WholeRow(
+        [*zip((2 * members[~is_bit]).tolist())], values, round(middle - reach), round(middle + reach)
+    )
+
+
+def with_best_slack(couplings: Couplings, registers: list[np.ndarray], assignment: np.ndarray) -> np.ndarray:
+    """Each bit is decided with the smaller ones at a half, which rounds a slack to the nearest value."""
+    offsets = assignment - 0.5
+    for bits in registers:
+        offsets[bits] = 0
+        for bit in bits.tolist():
+            neighbours, row = couplings.row(bit)
+            offsets[bit] = 0.5 if couplings.pulls[bit] + row @ offsets[neighbours] < 0 else -0.5
+    return offsets > 0

@@ -6,10 +6,9 @@ import numpy as np
 
 from borealis_mpi.model.model import Model
 from borealis_mpi.scouts.flipping.arrays import coefficients_of
-from borealis_mpi.scouts.one_hot.columns import find_columns
+from borealis_mpi.scouts.one_hot.columns import NONE, find_columns
 from borealis_mpi.scouts.one_hot.couplings import Couplings
 from borealis_mpi.scouts.one_hot.finder import GroupFinder
-from borealis_mpi.scouts.one_hot.groups import NONE
 from borealis_mpi.scouts.one_hot.products import find_products
 from borealis_mpi.scouts.one_hot.slack import find_registers, without_inequalities
 
@@ -26,14 +25,19 @@ class Survey:
 
     def __init__(self, model: Model) -> None:
         given = Couplings.of(model.structure, coefficients_of(model))
+        self.held_off: list[int] = []
         if model.is_symmetric:  # as a cut, a QUBO has one more spin, whose couplings are the fields
-            given = given.with_off(int(np.bincount(given.sources, np.abs(given.weights)).argmax()))
+            self.held_off.append(int(np.bincount(given.sources, np.abs(given.weights)).argmax()))
+            given = given.with_off(*self.held_off)
         self.given = self.couplings = given
         self.group, self.column = np.full((2, model.size), NONE)
         self.is_turned = np.zeros(model.size, bool)  # such a variable is on when it is false
         self.registers: list[np.ndarray] = []
         self._finder: GroupFinder | None = None
-        self.products = find_products(self.given)
+        self.products = find_products(given)
+        if len(self.products):
+            self.is_turned[self.products[:, 0]] = given.pulls[self.products[:, 0]] < 0
+            self.couplings = given.turned(self.is_turned)
         self.is_promising = len(self.products) > 0 or (given.are_repulsive() and self._probe())
 
     def _probe(self) -> bool:

@@ -12,6 +12,7 @@ LONGEST_MOVE, MOST_WORSENED = 32, 256
 SLICE = 3e6  # work between two returns to Python
 _SETUP, _ENTRY_SET_UP, _LINK_SET_UP = 200e3, 60, 5  # work
 _SMALL_TABLE, _MOST_CELLS_A_LINK = 1_500_000, 8  # a larger table of the couplings must be well filled
+_MOST_CROSSING_ROWS = 1000
 _THRESHOLDS = -np.log((np.arange(4096) + 0.5) / 4096)
 
 ROW = np.dtype(
@@ -76,6 +77,7 @@ class Program(NamedTuple):
     coefficients: np.ndarray
     row_start: np.ndarray
     typical: np.ndarray  # by row: the mean size of its coefficients
+    crossings: np.ndarray  # rows x rows: the one variable that raises just these two, or -1
     product_start: np.ndarray
     product_literals: np.ndarray
     product_is_parity: np.ndarray
@@ -145,18 +147,22 @@ class Landscape:
         uses = (2 * products.owners + (products.literals & 1))[np.argsort(holders, kind="stable")]
         self.program = Program(
             size,
-            *_indices(pairs.start, pairs.neighbours),
+            _indices(pairs.start),
+            _indices(pairs.neighbours),
             pairs.couplings,
             table,
-            *_indices(
-                columns.start, columns.rows, np.arange(len(matrix.costs)).repeat(lengths_of(columns.start))
-            ),
+            _indices(columns.start),
+            _indices(columns.rows),
+            _indices(np.arange(len(matrix.costs)).repeat(lengths_of(columns.start))),
             columns.coefficients * self._signs[columns.rows],
-            *_indices(matrix.start),
+            _indices(matrix.start),
             typical,
-            *_indices(products.starts, products.literals),
+            _crossings(matrix),
+            _indices(products.starts),
+            _indices(products.literals),
             products.parity,
-            *_indices(offsets_of(np.bincount(holders, minlength=size)), uses),
+            _indices(offsets_of(np.bincount(holders, minlength=size))),
+            _indices(uses),
             _THRESHOLDS,
         )
         loads = np.abs(matrix.costs.astype(float))
@@ -190,11 +196,15 @@ class Landscape:
             fields,
             count_by_row(products.starts, assignment[products.literals >> 1] != products.literals & 1),
             rows,
-            *_indices(members, places, first_lowering, np.argsort(~is_broken, kind="stable")),
+            _indices(members),
+            _indices(places),
+            _indices(first_lowering),
+            _indices(np.argsort(~is_broken, kind="stable")),
             np.where(is_broken, np.cumsum(is_broken) - 1, -1),
-            *_indices(np.zeros(LONGEST_MOVE + 1), np.zeros(MOST_WORSENED)),
+            np.zeros(LONGEST_MOVE + 1, np.uint32),
+            np.zeros(MOST_WORSENED, np.uint32),
             assignment.copy(),
-            *_indices(np.zeros(size)),
+            np.zeros(size, np.uint32),
             np.zeros(size, bool),
             np.zeros(size, np.int64),
             tally,
@@ -213,6 +223,23 @@ def tiny_walk() -> tuple[Program, Walk]:
     )
 
 
-def _indices(*arrays: np.ndarray) -> list[np.ndarray]:
+def _crossings(matrix: Matrix) -> np.ndarray:
+    """Empty unless some variables are in two rows alone, as in an assignment."""
+    (start, rows, coefficients), count = matrix.by_column, len(matrix.lower)
+    variables = np.flatnonzero(lengths_of(start)[: matrix.size] == 2)
+    variables = variables[(coefficients[start[variables]] > 0) & (coefficients[start[variables] + 1] > 0)]
+    if count > _MOST_CROSSING_ROWS or not len(variables):
+        return np.zeros((0, 0), np.int32)
+    one, other, table = (
+        rows[start[variables]],
+        rows[start[variables] + 1],
+        np.full((count, count), -1, np.int32),
+    )
+    is_alone = np.bincount(one * count + other)[one * count + other] == 1
+    table[one, other] = table[other, one] = np.where(is_alone, variables, -1)
+    return table
+
+
+def _indices(values: np.ndarray) -> np.ndarray:
     """Unsigned, which spares compiled code the test for a negative index."""
-    return [each.astype(np.uint32) for each in arrays]
+    return values.astype(np.uint32)

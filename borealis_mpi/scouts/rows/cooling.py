@@ -11,23 +11,20 @@ from borealis_mpi.jit.compile import bound
 from borealis_mpi.scouts.rows.arrays import SLICE, Landscape, tiny_walk
 from borealis_mpi.scouts.rows.repair_kernel import COURSE, anneal
 
+_MOST_LAXITY, _LEAST_FALL = 0.3, 3
 _ROUNDING = 1e-9  # relative; the walk adds up its cost in floats
 
 
 class Recipe(NamedTuple):
     name: str
-    depth: int = 4
-    samples: int = 8
+    depth: int  # flips in a move, at most
+    samples: int = 8  # of the flips that would mend a row, if there are more than:
     whole: int = 64
     hot: float = 0.1  # the share of moves that go uphill at first
     cold: float = 0.2  # uphill moves in a sweep, at last
-    laxity: float = 0.0
-    broken: float = 0.5  # rows that are broken on average, at last
-    pace: float = 0.05
-    growth: float = 0.1
-    rest: float = 8
-    margin: float = 0.0
-    tick: int = 64
+    broken: float = 0.5  # rows that are to be broken, on average
+    pace: float = 0.05  # of the penalties
+    margin: float = 0.0  # in coefficients; so near its limit, a knapsack's penalty is rounded off
     is_warm: bool = False  # it starts from the incumbent, and cold
     promise: float = 1.0
     least_share: float = 0.03
@@ -49,17 +46,16 @@ class Cooling:
         temperature: float = 0.0,
         slopes: tuple[np.ndarray, np.ndarray] | None = None,
     ) -> None:
+        """It begins hot and with no penalties, unless it is given the `temperature` and `slopes` of another."""
         self._program, self.walk = landscape.program, landscape.walk_at(start, random)
         self.tally, self._courses = self.walk.tally[0], np.zeros(1, COURSE)
         course, rows, size = self._courses[0], self.walk.rows, landscape.matrix.size
-        course["planned"], course["tick"] = planned, recipe.tick
-        for name in ("depth", "samples", "whole", "pace", "growth"):
+        course["planned"], course["laxity"] = planned, min(recipe.broken / max(len(rows), 1), _MOST_LAXITY)
+        for name in ("depth", "samples", "whole", "pace"):
             course[name] = getattr(recipe, name)
-        course["first_rate"], course["last_rate"] = recipe.hot, min(recipe.cold / size, recipe.hot / 4)
-        course["last_laxity"] = min(recipe.broken / max(len(rows), 1), 0.3)
-        course["first_laxity"], course["longest_rest"] = (
-            max(recipe.laxity, course["last_laxity"]),
-            recipe.rest,
+        course["first_rate"], course["last_rate"] = (
+            recipe.hot,
+            min(recipe.cold / size, recipe.hot / _LEAST_FALL),
         )
         course["temperature"], course["hottest"] = (
             temperature or landscape.hottest,

@@ -17,7 +17,7 @@ def draw(walk: Walk, count: int) -> int:
     """A whole number below `count`."""
     tally = walk.tally[0]
     tally.random += np.uint64(1)
-    return np.int64((scramble(tally.random) >> np.uint64(32)) * np.uint64(count) >> np.uint64(32))
+    return int(np.int64(scramble(tally.random) >> np.uint64(33))) * count >> 31
 
 
 @inlined
@@ -194,16 +194,16 @@ def _file_column(program: Program, walk: Walk, column: int) -> None:
 @inlined
 def menders(program: Program, walk: Walk, row: int) -> tuple[int, int]:
     """The first place in `members`, and the count, of the entries whose flip would help a broken row."""
-    border = np.int64(walk.first_lowering[row])
-    if walk.rows[row].sum > walk.rows[row].upper:
-        return border, np.int64(program.row_start[row + 1]) - border
-    return np.int64(program.row_start[row]), border - np.int64(program.row_start[row])
+    border = int(np.int64(walk.first_lowering[row]))
+    is_over = walk.rows[row].sum > walk.rows[row].upper
+    end = int(np.int64(program.row_start[row + is_over]))
+    return min(border, end), abs(end - border)
 
 
 @inlined
 def mender_at(program: Program, walk: Walk, place: int) -> int:
     """The entry's variable or, for a product, one that takes it towards its other value."""
-    column = np.int64(program.entry_columns[walk.members[np.uint64(place)]])
+    column = int(np.int64(program.entry_columns[walk.members[np.uint64(place)]]))
     if column < program.size:
         return column
     product = column - program.size
@@ -215,4 +215,4 @@ def mender_at(program: Program, walk: Walk, place: int) -> int:
         is_false = (walk.step[literal >> 1] < 0) == (literal & 1 == 1)
         if is_false or walk.step[column] < 0 or program.product_is_parity[product]:
             break
-    return np.int64(literal >> 1)
+    return int(literal >> 1)

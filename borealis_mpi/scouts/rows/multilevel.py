@@ -25,7 +25,10 @@ class Multilevel(SteppedSearch):
     """Every second cycle merges only variables that are alike in two earlier results, and refines one."""
 
     handles, promise, least_share = frozenset({Feature.ROWS, Feature.HARD_CLAUSES}), 2.0, 0.5
-    load_kernels = staticmethod(kernel)
+
+    @staticmethod
+    def load_kernels() -> None:
+        kernel()
 
     @classmethod
     def applies(cls, context: Context) -> bool:

@@ -32,21 +32,22 @@ COURSE = np.dtype(
         ("whole", np.int64),
         ("first_rate", float),  # of moves that go uphill; the temperature follows it
         ("last_rate", float),
-        ("first_laxity", float),  # the share of the time for which a row is to be broken
-        ("last_laxity", float),
+        ("laxity", float),  # the share of the time for which a row is to be broken
         ("pace", float),  # of the penalties
-        ("growth", float),
-        ("longest_rest", float),  # sweeps for which a hopeless variable is left alone
-        ("tick", np.int64),  # visits between two steps of the temperature and the penalties
         ("hottest", float),
         ("temperature", float),
         ("variable", np.int64),  # the next to visit
         ("ticks", np.int64),  # since the penalties last fell
     ]
 )
-_HOPELESS = 8  # temperatures
+_HOPELESS, _LONGEST_REST = 8, 8  # a variable rests a sweep for each temperature more that its move would cost
+_TICK_VISITS = 64  # between two steps of the temperature and the penalties
+_GROWTH = 0.1  # a step of a penalty is one temperature plus this part of itself, times the pace
 _COLDEST = 0.01  # costs are whole numbers
-_QUENCH = 0.98  # the part of the work after which the temperature only falls
+_QUENCH, _QUENCH_DEPTH = (
+    0.04,
+    3,
+)  # in this last part of the work, the temperature falls by so many factors of e
 _EVENTS_TO_SETTLE, _LEAST_GAIN, _MOST_GAIN, _LARGEST_STEP = 100, 0.001, 0.05, 0.1
 _VISIT, _ROW_EASED, _TICK = 1.5, 4.0, 80.0  # work
 
@@ -55,25 +56,30 @@ _VISIT, _ROW_EASED, _TICK = 1.5, 4.0, 80.0  # work
 def anneal(program: Program, walk: Walk, courses: np.ndarray, until: float) -> None:
     course, tally = courses[0], walk.tally[0]
     while tally.work < until:
-        temperature, variable, uphill = course.temperature, course.variable, 0
-        for _ in range(course.tick):
+        temperature, variable, uphill, began = course.temperature, course.variable, 0, tally.work
+        for _ in range(_TICK_VISITS):
             variable += 1
             if variable >= program.size:
                 variable, tally.clock = 0, tally.clock + 1
             if walk.due[np.uint64(variable)] > tally.clock:
                 continue
             threshold = temperature * program.thresholds[np.uint64(draw(walk, len(program.thresholds)))]
-            change = flip_change(program, walk, np.uint32(variable), 1.0)
-            if change <= threshold or course.depth > 1:
+            change = flip_change(program, walk, np.uint32(variable), 1.0) if course.depth == 1 else -np.inf
+            if change <= threshold:
                 change = _move(program, walk, course, np.uint32(variable), threshold)
             if change > threshold:
-                rest = min(change / temperature - _HOPELESS, course.longest_rest)
+                rest = min(change / temperature - _HOPELESS, _LONGEST_REST)
                 walk.due[np.uint64(variable)] = tally.clock + int(rest)
             uphill += (change > 1e-6 * temperature) & (change <= threshold)
-        course.variable, tally.work = variable, tally.work + _TICK + _VISIT * course.tick
+        course.variable, tally.work = variable, tally.work + _TICK + _VISIT * _TICK_VISITS
         progress = min(tally.work / course.planned, 1.0)
-        _steer_temperature(program, walk, course, uphill, progress)
-        _steer_penalties(program, walk, course, progress)
+        if progress < 1 - _QUENCH:
+            _steer_temperature(program, walk, course, uphill, progress)
+        else:
+            course.temperature *= math.exp(
+                -min(_QUENCH_DEPTH / _QUENCH * (tally.work - began) / course.planned, 1)
+            )
+        _steer_penalties(program, walk, course)
 
 
 @inlined
@@ -110,18 +116,32 @@ def _best_mender(program: Program, walk: Walk, course: Any) -> tuple[int, float]
             if kept == 1 or own_count < count or (own_count == count and not draw(walk, kept)):
                 first, count = own_first, own_count
     tally.worsened, tally.work = kept, tally.work + _VISIT * (4 + tally.worsened)
+    if kept == 2 and len(program.crossings):  # this completes an exchange
+        one, other = walk.worsened[0], walk.worsened[1]
+        variable = int(np.int64(program.crossings[one, other]))
+        are_short = (walk.rows[one].sum < walk.rows[one].lower) & (
+            walk.rows[other].sum < walk.rows[other].lower
+        )
+        if are_short and variable >= 0 and walk.step[variable] > 0 and _is_new(walk, variable):
+            return variable, flip_change(program, walk, np.uint32(variable), 1.0)
     chosen, lowest, is_whole = -1, np.inf, count <= course.whole
     offset = draw(walk, count) if is_whole else 0  # so that ties fall at random
     for _ in range(count if is_whole else course.samples):
         offset = (offset + 1 if offset + 1 < count else 0) if is_whole else draw(walk, count)
-        variable, is_new = mender_at(program, walk, first + offset), True
-        for place in range(tally.trail):
-            is_new &= walk.trail[place] != variable
-        if is_new:
+        variable = mender_at(program, walk, first + offset)
+        if _is_new(walk, variable):
             change = flip_change(program, walk, np.uint32(variable), 1.0)
             if change < lowest:
                 chosen, lowest = variable, change
     return chosen, lowest
+
+
+@inlined
+def _is_new(walk: Walk, variable: int) -> bool:
+    is_new = True
+    for place in range(walk.tally[0].trail):
+        is_new &= walk.trail[place] != variable
+    return is_new
 
 
 @inlined
@@ -132,31 +152,30 @@ def _steer_temperature(program: Program, walk: Walk, course: Any, uphill: int, p
     visits = tally.clock * program.size + course.variable + 1
     planned_events = rate * visits * course.planned / tally.work
     gain = min(max(_EVENTS_TO_SETTLE / planned_events, _LEAST_GAIN), _MOST_GAIN)
-    change = gain * (rate * course.tick * (progress < _QUENCH) - uphill)
+    change = gain * (rate * _TICK_VISITS - uphill)
     course.temperature *= math.exp(min(max(change, -_LARGEST_STEP), _LARGEST_STEP))
     course.temperature = min(max(course.temperature, _COLDEST), course.hottest)
 
 
 @kernel
-def _steer_penalties(program: Program, walk: Walk, course: Any, progress: float) -> None:
+def _steer_penalties(program: Program, walk: Walk, course: Any) -> None:
     """A broken row's rises at each tick. All of them fall a little, at intervals that repay the pass."""
     tally = walk.tally[0]
     for index in walk.broken[: tally.broken]:
         row, unit = walk.rows[index], course.temperature / program.typical[index]
         if row.sum > row.upper:
-            row.over += course.pace * (unit + course.growth * abs(row.over))
+            row.over += course.pace * (unit + _GROWTH * abs(row.over))
         else:
-            row.under += course.pace * (unit + course.growth * abs(row.under))
+            row.under += course.pace * (unit + _GROWTH * abs(row.under))
         row.penalty = penalty_at(row, row.sum)
     course.ticks, tally.work = course.ticks + 1, tally.work + _ROW_EASED * tally.broken
-    if course.ticks * course.tick < 2 * len(walk.rows):
+    if course.ticks * _TICK_VISITS < 2 * len(walk.rows):
         return
-    laxity = course.first_laxity * (course.last_laxity / course.first_laxity) ** progress
-    fall = min(course.pace * course.ticks * laxity, 0.5 / course.growth)
+    fall = min(course.pace * course.ticks * course.laxity, 0.5 / _GROWTH)
     for index, row in enumerate(walk.rows):
         unit = course.temperature / program.typical[index]
-        over = row.over - fall * (unit + course.growth * abs(row.over))
-        under = row.under - fall * (unit + course.growth * abs(row.under))
+        over = row.over - fall * (unit + _GROWTH * abs(row.over))
+        under = row.under - fall * (unit + _GROWTH * abs(row.under))
         if row.lower == row.upper:  # one slope may be negative, which makes it a Lagrange multiplier
             lift = max(-over - under, 0.0) / 2
             row.over, row.under = over + lift, under + lift

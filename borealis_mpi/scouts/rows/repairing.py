@@ -13,12 +13,13 @@ from borealis_mpi.scouts.rows.cooling import Cooling, Recipe, kernel
 from borealis_mpi.scouts.stepping import SteppedSearch
 
 RECIPES = (
-    Recipe("exchanges", depth=4, hot=0.05, promise=2, least_share=0.1),
-    Recipe("swaps", depth=2, hot=0.2, cold=2),
-    Recipe("sampled", depth=4, samples=4, whole=8, hot=0.03),
-    Recipe("chains", depth=10, hot=0.03, pace=0.01, broken=2),
-    Recipe("lax", depth=2, samples=2, whole=2, hot=0.03, pace=0.005, broken=2, margin=1),
-    Recipe("reheating", depth=4, samples=8, whole=32, hot=0.01, is_warm=True),
+    Recipe("exchanges", depth=4, hot=0.05, cold=3, promise=2, least_share=0.15),
+    Recipe("random partners", depth=4, samples=1, whole=1, hot=0.1, cold=1.5),
+    Recipe("hot swaps", depth=2, hot=0.25, cold=6),
+    Recipe("sampled", depth=4, samples=4, whole=8, hot=0.03, cold=0.5),
+    Recipe("chains", depth=10, hot=0.04, cold=2, pace=0.01, broken=2),
+    Recipe("lax", depth=2, samples=2, whole=2, hot=0.03, cold=1, pace=0.005, broken=2, margin=1),
+    Recipe("reheating", depth=4, samples=8, whole=32, hot=0.015, cold=1, is_warm=True),
 )
 _LEAST_WORK, _SETUPS_A_ROUND = 10e6, 10
 _TRIAL_DISCOUNT = 2  # a recipe that does not lead has shorter rounds
@@ -26,7 +27,10 @@ _TRIAL_DISCOUNT = 2  # a recipe that does not lead has shorter rounds
 
 class Repairing(SteppedSearch):
     handles, gives_hits, promise, least_share = WITH_ROWS, True, 1.0, 0.15
-    load_kernels = staticmethod(kernel)
+
+    @staticmethod
+    def load_kernels() -> None:
+        kernel()
 
     @classmethod
     def applies(cls, context: Context) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,19 +51,15 @@ def weighted_walk(landscape: Landscape, start: np.ndarray, random: np.random.Gen
 class WeightedViolations(SteppedSearch):
     """With a quadratic objective it only looks for a first solution."""
 
-    handles, promise, load_kernels = WITH_ROWS, 0.3, staticmethod(kernel)
+    handles, promise, least_share = WITH_ROWS, 0.3, _UNTIL_FEASIBLE
+
+    @staticmethod
+    def load_kernels() -> None:
+        kernel()
 
     @classmethod
     def applies(cls, context: Context) -> bool:
         return Feature.ROWS in context.model.features
-
-    @property
-    def least_share(self) -> float:  # type: ignore[override]
-        return 0.0 if not self.promise else _UNTIL_FEASIBLE if self.context.incumbent.cost is None else _AFTER
-
-    @least_share.setter
-    def least_share(self, _: float) -> None:
-        """It follows from the promise."""
 
     def steps(self) -> Iterator[float]:
         context, incumbent = self.context, self.context.incumbent
@@ -99,6 +95,7 @@ class WeightedViolations(SteppedSearch):
                 incumbent.offer(walk.found)
                 offered, work = tally["lowest"], work + incumbent.work.comparison
             gains += incumbent.score < before
+            self.least_share = _UNTIL_FEASIBLE if incumbent.cost is None else _AFTER
             yield work
             if self._goal < 0 and incumbent.cost is not None:
                 break
@@ -111,11 +108,12 @@ def _with_goal(matrix: Matrix) -> Matrix:
         np.int64
     )
     columns = np.flatnonzero(costs)
-    added = {
+    added: dict[str, Any] = {
         "start": [matrix.start[-1] + len(columns)],
         "columns": columns,
         "coefficients": costs[columns],
         "lower": [np.minimum(costs, 0).sum()],
         "upper": [np.maximum(costs, 0).sum()],
     }
-    return replace(matrix, **{name: np.append(getattr(matrix, name), more) for name, more in added.items()})
+    added = {name: np.append(getattr(matrix, name), more) for name, more in added.items()}
+    return replace(matrix, **added)

@@ -48,7 +48,6 @@ def travel(tour: Tour, temperature: float, until: int) -> None:
         change += distance[a, b] - distance[a, after_a]
         if is_accepted(tour.tally, change, temperature):
             if change > 0:
-                tally.climbs += 1
                 _keep_if_shortest(tour)
             if not is_reversal:
                 _reverse(tour, origin + 1, origin + middle)

@@ -4,12 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from borealis_mpi.model.model import Model
+from borealis_mpi.problems.ragged import lengths_of
 from borealis_mpi.scouts.flipping.arrays import new_tally
+from borealis_mpi.scouts.one_hot.columns import NONE
 from borealis_mpi.scouts.one_hot.couplings import Couplings
-from borealis_mpi.scouts.one_hot.groups import NONE
-from borealis_mpi.scouts.one_hot.tours import Tour
+from borealis_mpi.scouts.tours.kernel import Tour
 
 _FEWEST_STEPS, _NEAREST = 5, 10
+_LONGEST = 2.0**60
 _TOLERANCE = 1e-9  # of the largest coupling; rounded weights differ in their last place
 
 
@@ -39,14 +42,38 @@ class Route(NamedTuple):
         return self.cell[np.arange(steps), np.roll(cities, -1 - cities.argmax())[:steps]]
 
 
-def find_route(couplings: Couplings, cell: np.ndarray) -> Route | None:
-    """`cell` is groups x columns, and either of the two may be the steps."""
-    if len(cell) < _FEWEST_STEPS or cell.shape[0] != cell.shape[1] or (cell == NONE).any():
+def route_of(model: Model) -> Route | None:
+    if (cell := _permutation_in(model)) is None:
         return None
+    couplings = Couplings.of(model.structure, model.soft)
     for grid in (cell, cell.T):
         if (order := _order_of_steps(couplings, grid)) and (route := _route(couplings, grid[order])):
             return route
     return None
+
+
+def _permutation_in(model: Model) -> np.ndarray | None:
+    """A square of variables whose rows and columns are one-hot, if the model has just those rows."""
+    rows = model.rows
+    count = rows.size // 2
+    if count < _FEWEST_STEPS or not len(rows.literals) == len(rows.coefficients) == rows.size * count:
+        return None
+    if (lengths_of(rows.start) != count).any() or (
+        np.concatenate([rows.coefficients, rows.lower, rows.upper]) != 1
+    ).any():
+        return None
+    members = rows.literals.reshape(-1, count) >> 1
+    crosses_first = np.isin(members, members[0]).sum(axis=1) == 1
+    across, along = members[crosses_first], members[~crosses_first]
+    if (
+        not np.array_equal(variables := np.unique(across), np.sort(along, axis=None))
+        or len(variables) != count**2
+    ):
+        return None
+    column = np.zeros(model.size, np.int64)
+    column[across] = np.arange(count)[:, None]
+    cell = np.take_along_axis(along, np.argsort(column[along]), axis=1)
+    return cell if (column[cell] == np.arange(count)).all() else None
 
 
 def _order_of_steps(couplings: Couplings, grid: np.ndarray) -> list[int] | None:
@@ -55,7 +82,7 @@ def _order_of_steps(couplings: Couplings, grid: np.ndarray) -> list[int] | None:
     step[grid], city[grid] = np.indices(grid.shape)
     sources, targets = couplings.sources, couplings.targets
     is_leg = (step[sources] != step[targets]) & (city[sources] != city[targets])
-    is_leg &= (step[sources] != NONE) & (step[targets] != NONE)
+    is_leg &= (step[sources] != NONE) & (step[targets] != NONE) & (couplings.weights != 0)
     adjacent = np.zeros((count, count), bool)
     adjacent[step[sources[is_leg]], step[targets[is_leg]]] = True
     if adjacent.sum(axis=1).max() > 2:
@@ -71,7 +98,7 @@ def _order_of_steps(couplings: Couplings, grid: np.ndarray) -> list[int] | None:
 
 def _route(couplings: Couplings, grid: np.ndarray) -> Route | None:
     """None unless every step has the same distances."""
-    count, tolerance = len(grid), _TOLERANCE * couplings.weights.max()
+    count, tolerance = len(grid), _TOLERANCE * np.abs(couplings.weights).max()
 
     def legs(step: int) -> np.ndarray:
         return couplings.between(grid[step], grid[(step + 1) % count]) * (1 - np.eye(count))
@@ -87,4 +114,6 @@ def _route(couplings: Couplings, grid: np.ndarray) -> Route | None:
         return None
     if np.abs(distances - distances.T).max() <= tolerance:
         distances = np.maximum(distances, distances.T)
+    if np.abs(distances).sum() > _LONGEST:
+        distances = distances * (_LONGEST / np.abs(distances).sum())
     return Route(grid, np.rint(distances).astype(np.int64))

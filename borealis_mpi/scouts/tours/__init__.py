@@ -1,0 +1,1 @@
+"""Moves on a tour, for programs whose rows and objective describe one."""

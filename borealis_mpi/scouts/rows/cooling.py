@@ -46,7 +46,7 @@ class Cooling:
         temperature: float = 0.0,
         slopes: tuple[np.ndarray, np.ndarray] | None = None,
     ) -> None:
-        """It begins hot and with no penalties, unless it is given the `temperature` and `slopes` of another."""
+        """It begins hot and with no penalties, unless given the `temperature` and `slopes` of another."""
         self._program, self.walk = landscape.program, landscape.walk_at(start, random)
         self.tally, self._courses = self.walk.tally[0], np.zeros(1, COURSE)
         course, rows, size = self._courses[0], self.walk.rows, landscape.matrix.size

@@ -215,4 +215,4 @@ def mender_at(program: Program, walk: Walk, place: int) -> int:
         is_false = (walk.step[literal >> 1] < 0) == (literal & 1 == 1)
         if is_false or walk.step[column] < 0 or program.product_is_parity[product]:
             break
-    return int(literal >> 1)
+    return int(np.int64(literal >> 1))

@@ -28,7 +28,9 @@ class Result:
     hits: int = field(default=0, kw_only=True)  # independent searches that reached the objective
     found_by: str | None = field(default=None, kw_only=True)
     mode: str = field(default="answer", kw_only=True)  # what the run asked for: "answer" or "chains"
-    # With a pool: {"objective": ..., "solution": [...]} for each of its members, the best first.
+    # The value of each integer variable by name, if a program has any. `solution` lists those that are 1.
+    integers: dict[Any, int] | None = field(default=None, kw_only=True, repr=False)
+    # With a pool: {"objective": ..., "solution": [...]} and any "integers" for each member, the best first.
     solutions: list[dict[str, Any]] | None = field(default=None, kw_only=True, repr=False)
 
     def __repr__(self) -> str:

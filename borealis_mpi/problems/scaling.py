@@ -24,7 +24,7 @@ def whole_row(
     whole: list[int] = list(coefficients)  # type: ignore[arg-type]
     unit, slack = Fraction(1), Fraction(0)
     if not set(map(type, coefficients)) <= {int}:
-        whole, unit, slack = _scaled([*map(_as_written, coefficients)])
+        whole, unit, slack = _scaled([*map(as_written, coefficients)])
     if (divisor := math.gcd(*whole)) > 1:
         whole, unit = [each // divisor for each in whole], unit * divisor
     beyond = sum(map(abs, whole)) + 1
@@ -37,7 +37,7 @@ def _scaled(values: list[int | Decimal | Fraction]) -> tuple[list[int], Fraction
     ratios = [value.as_integer_ratio() for value in values]
     scale = math.lcm(*{denominator for _, denominator in ratios})
     whole = [numerator * (scale // denominator) for numerator, denominator in ratios]
-    slack = TOLERANCE * sum(abs(each) for each, value in zip(whole, values, strict=True) if _is_long(value))
+    slack = TOLERANCE * sum(abs(each) for each, value in zip(whole, values, strict=True) if is_long(value))
     grain = max(slack // (_ROUNDINGS_IN_TOLERANCE * len(whole)), 1)
     return [(each + grain // 2) // grain for each in whole], Fraction(grain, scale), slack / scale
 
@@ -47,18 +47,18 @@ def _limit(limit: Written | None, side: int, unit: Fraction, slack: Fraction, be
         return limit
     if limit in (math.inf, -math.inf):  # on the wrong side
         return -side * beyond
-    value = Fraction(written := _as_written(limit))
-    return side * ((side * value + slack + TOLERANCE * abs(value) * _is_long(written)) // unit)
+    value = Fraction(written := as_written(limit))
+    return side * ((side * value + slack + TOLERANCE * abs(value) * is_long(written)) // unit)
 
 
-def _as_written(value: Written) -> int | Decimal | Fraction:
+def as_written(value: Written) -> int | Decimal | Fraction:
     """A float stands for the shortest decimal that gives it, unless it is whole."""
     if isinstance(value, float):
         return int(value) if value.is_integer() and abs(value) < 2**53 else Decimal(repr(float(value)))
     return value
 
 
-def _is_long(value: int | Decimal | Fraction) -> bool:
+def is_long(value: int | Decimal | Fraction) -> bool:
     if not isinstance(value, Decimal) or len(digits := value.as_tuple().digits) <= SHORT_DIGITS:
         return False
     return any(digits[SHORT_DIGITS:]) and value != value.to_integral_value()

@@ -7,9 +7,11 @@ import numpy as np
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.constrained import Constrained
+from borealis_mpi.problems.integers import Columns, ProgramObjective
 from borealis_mpi.problems.kinds import KINDS, new_problem
 
 _LONG = 2**17  # entries
+_TEXTS = "labels", "row_names", "integer_names", "constant_names", "constant_values"
 
 
 def narrowed(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
@@ -37,6 +39,7 @@ def problem_from_arrays(kind: str, maximize: bool, arrays: Mapping[str, np.ndarr
         else:
             given = labels, held["offsets"], held["variables"], held["coefficients"], bool(maximize)
         problem = new_problem(kind, *given)
+        problem = ProgramObjective(problem, Columns.restored(held)) if "integer_names" in held else problem
         problem = Constrained.restored(problem, held) if "row_start" in held else problem
     except KeyError as missing:
         raise InputError(f"the stored {kind} problem lacks the array {missing}") from None
@@ -48,4 +51,4 @@ def _restored(name: str, values: np.ndarray) -> np.ndarray:
     if values.dtype.kind not in "OSU":
         return values.astype(np.int64) if values.dtype == np.int32 else values
     texts = [text.decode() if isinstance(text, bytes) else str(text) for text in values]
-    return np.array(texts if name in ("labels", "row_names") else [*map(int, texts)], object)
+    return np.array(texts if name in _TEXTS else [*map(int, texts)], object)

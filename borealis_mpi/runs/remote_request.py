@@ -1,6 +1,5 @@
 """A call of `solve` on ranks that are started for it. Run as a program, this is one of those ranks."""
 
-import copy
 import os
 import signal
 import threading
@@ -14,7 +13,7 @@ from borealis_mpi.parallel.descriptors import descriptors_for
 from borealis_mpi.parallel.joining import join_world
 from borealis_mpi.parallel.local import LocalRanks, Parent
 from borealis_mpi.problems.inputs.assignments import assignment_from, fixed_from
-from borealis_mpi.problems.weights import storable
+from borealis_mpi.problems.integers import answer_of, with_text_names
 from borealis_mpi.runs.known import Known
 from borealis_mpi.runs.request import Call, Listener, Reply, Warn, perform
 
@@ -24,10 +23,9 @@ def perform_on_ranks(count: int, request: Call, warn: Warn, listener: Listener |
     problem, ranks, faults = request.problem, LocalRanks(), list[BaseException]()
     if problem is not None:  # its labels may be objects that only this process knows
         fixed, start = request.known
-        stand_in = copy.copy(problem) if fixed is None else problem.with_fixed(fixed_from(problem, fixed))
+        stand_in = problem if fixed is None else problem.with_fixed(fixed_from(problem, fixed))
         known = Known(start=None if start is None else assignment_from(problem, start))
-        stand_in.labels = storable(problem.labels)
-        request = request._replace(problem=stand_in, known=known)
+        request = request._replace(problem=with_text_names(stand_in), known=known)
     paths = [value for value in (request.config, *request.overrides.values()) if isinstance(value, str)]
 
     def labelled(reply: Reply) -> Reply:
@@ -36,10 +34,8 @@ def perform_on_ranks(count: int, request: Call, warn: Warn, listener: Listener |
         for member, assignment in zip(
             reply.result.solutions or (), () if reply.pool is None else reply.pool, strict=True
         ):
-            member["solution"] = problem.labels[assignment].tolist()
-        return reply._replace(
-            result=replace(reply.result, solution=problem.labels[reply.assignment].tolist())
-        )
+            member |= answer_of(problem, assignment)
+        return reply._replace(result=replace(reply.result, **answer_of(problem, reply.assignment)))
 
     def hear(reply: Reply) -> bool:
         try:

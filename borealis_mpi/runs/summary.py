@@ -12,6 +12,7 @@ from borealis_mpi.incumbent.solutions import Answer, Solution
 from borealis_mpi.portfolio.history import Progress
 from borealis_mpi.presolve.preparation import Preparation
 from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.integers import answer_of
 from borealis_mpi.result import Result
 from borealis_mpi.storage.layout import as_json
 from borealis_mpi.version import __version__
@@ -25,8 +26,7 @@ class Pooled(list[dict[str, Any]]):
     @classmethod
     def of(cls, problem: Problem, solutions: list[Solution]) -> "Pooled":
         pooled = cls(
-            {"objective": objective, "solution": problem.labels[assignment].tolist()}
-            for objective, assignment in solutions
+            {"objective": objective} | answer_of(problem, assignment) for objective, assignment in solutions
         )
         rows = [solution.assignment for solution in solutions]
         pooled.assignments = np.array(rows, bool).reshape(len(rows), problem.size)
@@ -60,7 +60,7 @@ def result_of(
         problem=problem.kind,
         objective=objective,
         feasible=is_feasible,
-        solution=problem.labels[assignment].tolist() if is_feasible else None,
+        **(answer_of(problem, assignment) if is_feasible else {"solution": None}),
         sweeps=progress.sweep,
         seed=settings.seed or 0,
         ranks=ranks,
@@ -110,8 +110,10 @@ def summary_groups(
         "hits": result.hits,
         "found_by": result.found_by,
         "assignment": assignment.astype(np.uint8),
-        "solution": problem.labels[assignment & result.feasible],
+        "solution": np.fromiter(result.solution or (), problem.labels.dtype),
     }
+    if result.integers:
+        best["integers"] = np.array([*result.integers.values()], np.int64)
     pool = {"pool": result.solutions.group()} if isinstance(result.solutions, Pooled) else {}
     return {"run": run, "best": best} | pool
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.integers import Columns
 from borealis_mpi.result import Result, inferred_mode
 from borealis_mpi.storage.layout import FORMAT_VERSION, read_dataset, read_values
 from borealis_mpi.storage.migration import read_problem, read_searches, read_statistics, read_summary
@@ -19,6 +20,7 @@ from borealis_mpi.storage.pieces import LostPiece, read_pieces
 from borealis_mpi.storage.samples import Samples
 
 _TRIES = 3
+_COLUMN_ARRAYS = Columns().to_arrays().keys()
 
 
 @dataclass(frozen=True, repr=False)
@@ -105,6 +107,7 @@ def load(path: str | Path, statistics: bool = True) -> Run:
             objective=json.loads(best["objective_exact"]) if feasible else None,
             feasible=feasible,
             solution=best["solution"].tolist() if feasible else None,
+            integers=_read_integers(file) if "integers" in best else None,
             sweeps=run["sweeps"],
             seed=run["seed"],
             ranks=run["ranks"],
@@ -147,9 +150,16 @@ def _sample_sweeps(group: Any, path: Path) -> np.ndarray | None:
     return None
 
 
+def _read_integers(file: Any) -> dict[str, int]:
+    names, values = (read_dataset(file[path]).tolist() for path in ("problem/integer_names", "best/integers"))
+    return dict(zip(names, values, strict=True))
+
+
 def _read_pool(file: Any) -> list[dict[str, Any]]:
     pool, labels = read_values(file["pool"]), read_dataset(file["problem/labels"])
+    arrays = {name: read_dataset(each) for name, each in file["problem"].items() if name in _COLUMN_ARRAYS}
+    columns = Columns.restored(arrays) if arrays else Columns()
     return [
-        {"objective": json.loads(objective), "solution": labels[assignment.astype(bool)].tolist()}
+        {"objective": json.loads(objective)} | columns.answer(labels, assignment.astype(bool))
         for objective, assignment in zip(pool["objective_exact"], pool["assignments"], strict=True)
     ]

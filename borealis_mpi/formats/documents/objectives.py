@@ -23,16 +23,21 @@ def model_polynomial(
     file.choose_kind(f"a model of {'spins' if kind == 'ising' else '0/1 variables'}", [kind], kind)
     position = {variable: index for index, variable in enumerate(variables)}
     with blamed(file.name):
-        coefficients = real_numbers([coefficient for _, coefficient in terms], "coefficient")
+        coefficients = coefficients_of([coefficient for _, coefficient in terms], file.notices)
         labels = labels_from_text(variables)
-    if coefficients.dtype.kind == "f":
-        for place in np.flatnonzero(abs(coefficients) >= 2**53).tolist():
-            if (given := terms[place][1]) != float(given):
-                file.notices.append(f"not all coefficients are whole, so {given} is rounded to a double")
-                break
     rows = [term for (term, _), coefficient in zip(terms, coefficients, strict=True) if coefficient]
     positions = np.array([position[variable] for term in rows for variable in term], np.int64)
     return Polynomial(kind, labels, row_offsets(rows), positions, coefficients[coefficients != 0], maximize)
+
+
+def coefficients_of(values: list[Any], notices: list[str]) -> np.ndarray:
+    coefficients = real_numbers(values, "coefficient")
+    if coefficients.dtype.kind == "f":
+        for place in np.flatnonzero(abs(coefficients) >= 2**53).tolist():
+            if (given := values[place]) != float(given):
+                notices.append(f"not all coefficients are whole, so {given} is rounded to a double")
+                break
+    return coefficients
 
 
 def json_object(file: InputFile, text: str, parse_float: Callable[[str], Any] = float) -> dict[str, Any]:

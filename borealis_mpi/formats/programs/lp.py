@@ -4,6 +4,7 @@ import re
 from decimal import Decimal, localcontext
 
 from borealis_mpi.formats.input_file import InputFile
+from borealis_mpi.formats.programs.convert import problem_in_file
 from borealis_mpi.formats.programs.lp_text import (
     END,
     NAME_NEVER_STARTS,
@@ -22,9 +23,8 @@ from borealis_mpi.formats.programs.program import (
     Row,
     Variable,
 )
-from borealis_mpi.formats.programs.unconstrained import polynomial_of
 from borealis_mpi.formats.text.tokens import is_number, quoted
-from borealis_mpi.problems.polynomial import Polynomial
+from borealis_mpi.problems.base import Problem
 
 _NOT_SOLVED = {
     "general_constraints": "general constraints",
@@ -47,8 +47,8 @@ _DECLARED_NAME = re.compile(r"(?:\[[^\[\]]*\]|[^:])*+")
 Limits = list[Exact | None]  # a lower and an upper one
 
 
-def read_lp(file: InputFile, text: str) -> Polynomial:
-    return polynomial_of(file, parse_lp(file, text))
+def read_lp(file: InputFile, text: str) -> Problem:
+    return problem_in_file(file, parse_lp(file, text))
 
 
 def parse_lp(file: InputFile, text: str) -> Program:

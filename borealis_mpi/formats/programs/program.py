@@ -1,5 +1,6 @@
 """A program as its file states it, whatever the format. Numbers are exact."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal
 from typing import Literal, NamedTuple
@@ -16,8 +17,8 @@ UNROUNDED = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)  # for sums and
 class Variable:
     """The bounds are as written; a binary variable is also within 0 and 1."""
 
-    name: str
-    line: int  # of its last bound, or else of its first use
+    name: Hashable
+    line: int  # of its last bound, or else of its first use; 0 if there is no file
     type: Literal["continuous", "integer", "binary"] = "continuous"
     lower: Exact = 0
     upper: Exact = INFINITY
@@ -31,6 +32,7 @@ class Row(NamedTuple):
     terms: Expression
     lower: Exact
     upper: Exact
+    price: Exact | None = None  # of breaking it, if it is soft
 
 
 @dataclass

@@ -30,9 +30,13 @@ _LP = rf"(?:\\.*\n\s*)*+{LP_START}(?:{_LP_BODY})"
 _OPB_OBJECTIVE = r"m(?:in|ax) *:(?=[^;:]*(?:;|\Z))\s*(?:[-+;]|\d+ +[~a-z])"
 _OPB_CONSTRAINT = r"[-+]?\d+ +~?x\d[^=\n]*=.*;"
 _OPB = rf"\* *#variable=|(?:\*.*\n\s*)*+(?:{_OPB_OBJECTIVE}|{_OPB_CONSTRAINT})"
+_WBO = r"(?:\*.*\n\s*)*+soft *: *\d* *;"
+_MPS = r"(?:(?:\*.*|NAME\b.*|OBJ(?:SENSE?|NAME)\s+\S+[ \t]*)\n\s*)*+ROWS[ \t]*\n(?:\s*\*.*)*+\s*[NLGE]\s"
+_QPLIB = r"(?:!.*\n\s*)*+\S.*\n\s*[LDCQ][CBMIG][NBLDCQ]\b.*\n\s*m(?:in|ax)imi[sz]e\b"
 LP_COMMENT, OPB_COMMENT = re.compile(r"\\.*"), re.compile(r"^[ \t]*[*#%].*", re.MULTILINE)
 
 _document = partial(Format, is_document=True)
+_pseudo_boolean = partial(_document, f"{_PROGRAMS}.opb:read_opb", comment=OPB_COMMENT, states_sense=True)
 FORMATS = {
     "cnf": Format(f"{_LINES}.cnf:read_cnf", p_word="cnf"),
     "wcnf": Format(f"{_LINES}.cnf:read_wcnf", (".wcnf",), p_word="wcnf"),
@@ -57,7 +61,10 @@ FORMATS = {
     "bqm": _document(f"{_DOCUMENTS}.dimod_models:read_bqm_json", start=_BQM),
     "bqpjson": _document(f"{_DOCUMENTS}.bqpjson:read_bqpjson", start=_BQPJSON),
     "lp": _document(f"{_PROGRAMS}.lp:read_lp", start=_LP, comment=LP_COMMENT, states_sense=True),
-    "opb": _document(f"{_DOCUMENTS}.opb:read_opb", start=_OPB, comment=OPB_COMMENT, states_sense=True),
+    "mps": _document(f"{_PROGRAMS}.mps:read_mps", (".mps",), start=_MPS, states_sense=True),
+    "qplib": _document(f"{_PROGRAMS}.qplib:read_qplib", (".qplib",), start=_QPLIB, states_sense=True),
+    "wbo": _pseudo_boolean((".wbo",), start=_WBO),
+    "opb": _pseudo_boolean((".opb",), start=_OPB),
 }
 
 

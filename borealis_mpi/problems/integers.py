@@ -1,4 +1,4 @@
-"""A program's variables that are not 0/1: integers, which are held as bits, and constants."""
+"""A program's variables that are not 0/1: integers, which are held as bits, constants and slacks."""
 
 import copy
 from collections.abc import Hashable, Mapping
@@ -32,19 +32,30 @@ class Integer(NamedTuple):
         return self.lower + sum(1 << place for place, bit in enumerate(self.bits) if assignment[bit])
 
 
+class Slack(NamedTuple):
+    """A file's way to give a row a range: the row's sum plus `factor` times the slack is `side`."""
+
+    row: int
+    side: float
+    factor: float
+
+
 class Columns(NamedTuple):
     """By name. The integers' bits are the problem's last variables."""
 
     integers: Mapping[Hashable, Integer] = {}
     constants: Mapping[Hashable, int | Decimal] = {}
+    slacks: Mapping[Hashable, Slack] = {}
 
     def has(self, name: Hashable) -> bool:
-        return name in self.integers or name in self.constants
+        return name in self.integers or name in self.constants or name in self.slacks
 
     def bits_for(self, name: Hashable, value: Any) -> dict[int, bool]:
         """By position: what gives an integer this value. A constant has no bits, but only one value."""
+        if name in self.slacks:
+            return {}
         if name in self.constants:
-            if not abs(value - float(self.constants[name])) <= WHOLE_TOLERANCE:
+            if not -WHOLE_TOLERANCE <= _gap(value, self.constants[name]) <= WHOLE_TOLERANCE:
                 raise InputError(f"the instance fixes {name!r} at {self.constants[name]}")
             return {}
         lower, upper, _ = integer = self.integers[name]
@@ -70,15 +81,23 @@ class Columns(NamedTuple):
             "integer_ranges": np.array([*self.integers.values()], np.int64).reshape(-1, 3),
             "constant_names": np.array([*map(str, self.constants)], object),
             "constant_values": np.array([*map(str, self.constants.values())], object),
+            "slack_names": np.array([*map(str, self.slacks)], object),
+            "slack_rows": np.array([*self.slacks.values()], np.float64).reshape(-1, 3),
         }
 
     @classmethod
     def restored(cls, arrays: Mapping[str, np.ndarray]) -> "Columns":
         integers = (Integer(*each) for each in arrays["integer_ranges"].tolist())
+        slacks = (Slack(int(row), *rest) for row, *rest in arrays["slack_rows"].tolist())
         return cls(
             dict(zip(arrays["integer_names"], integers, strict=True)),
             dict(zip(arrays["constant_names"], map(Decimal, arrays["constant_values"]), strict=True)),
+            dict(zip(arrays["slack_names"], slacks, strict=True)),
         )
+
+
+def _gap(value: Any, constant: int | Decimal) -> Decimal:
+    return Decimal(value if isinstance(value, int | Decimal) else float(value)) - constant
 
 
 class ProgramObjective(Polynomial):
@@ -123,13 +142,19 @@ def answer_of(problem: Problem, assignment: np.ndarray) -> dict[str, Any]:
     return columns_of(problem).answer(problem.labels, assignment)
 
 
-def values_of(problem: Problem, assignment: np.ndarray) -> dict[Hashable, int | Decimal]:
-    """Every variable of a program by its name, whether it is 0/1, an integer or a constant."""
+def values_of(problem: Problem, assignment: np.ndarray) -> dict[Hashable, int | Decimal | float]:
+    """Every variable of a program, by its name."""
     columns = columns_of(problem)
     count = columns.binary_count(problem.size)
     binaries = zip(problem.labels[:count].tolist(), assignment[:count].astype(int).tolist(), strict=True)
     integers = {name: integer.value(assignment) for name, integer in columns.integers.items()}
-    return {**dict(binaries), **integers, **columns.constants}
+    slacks = {}
+    if columns.slacks and isinstance(problem, Constrained):
+        sums = problem.named.rows.sums(assignment) * problem.named.units
+        slacks = {
+            name: float(side - sums[row]) / factor for name, (row, side, factor) in columns.slacks.items()
+        }
+    return {**dict(binaries), **integers, **columns.constants, **slacks}
 
 
 def with_text_names(problem: Problem) -> Problem:

@@ -11,7 +11,7 @@ from borealis_mpi.problems.integers import Columns, ProgramObjective
 from borealis_mpi.problems.kinds import KINDS, new_problem
 
 _LONG = 2**17  # entries
-_TEXTS = "labels", "row_names", "integer_names", "constant_names", "constant_values"
+_TEXTS = "labels", "row_names", "integer_names", "constant_names", "constant_values", "slack_names"
 
 
 def narrowed(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:

@@ -71,4 +71,6 @@ def solution_of(run: Any, name: str) -> StatedSolution:
         or (run.problem in KINDS and KINDS[run.problem].has_loops and len(run.instance().loops))
     )
     loops = "keep" if keeps_loops else None
-    return StatedSolution(name, run.problem, run.objective, list(run.solution), self_loops=loops)
+    integers = {str(label): value for label, value in (run.integers or {}).items()}
+    chosen = list(run.solution)
+    return StatedSolution(name, run.problem, run.objective, chosen, self_loops=loops, integers=integers)

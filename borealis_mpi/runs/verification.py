@@ -70,7 +70,7 @@ def judge(
             raise InputError("the instance and the solution cannot both come from standard input")
         stated = solution_in(os.fspath(solution))
     elif isinstance(solution, Result):
-        stated, solution = solution_of(solution, "the result"), solution.solution
+        stated = solution_of(solution, "the result")
     options: dict[str, Any] = {"kind": stated.kind, "self_loops": stated.self_loops or "drop"}
     options |= {name: given[key] for key, name in READING.items() if key in given}
     found = Reading(instance, "", []) if isinstance(instance, Problem) else read_problem(instance, **options)

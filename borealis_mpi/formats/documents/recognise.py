@@ -15,10 +15,7 @@ _AS_CLAUSES = "convert it to CNF or WCNF"
 _AS_TERMS = "write its costs as a list of terms in 0/1 variables, or as WCNF"
 # name: a pattern, tried where the comments at the top of the file end, and advice
 _NOT_READ = {
-    "QPLIB": (r"\S.*\n\s*[LDCQ][CBMIG][NBLDCQ]\b.*\n\s*m(?:in|ax)imi[sz]e\b", _AS_LP),
-    "MPS": (r"(?:\*.*\n\s*)*+(?:NAME\b.*\n\s*)?(?:OBJSENSE\s+\w+\s+)?ROWS *\n\s*[NLGE]\s", _AS_LP),
     "lp_solve": (rf"{_C_COMMENTS}m(?:in|ax)(?:imi[sz]e)? *:.*;", "save the model in CPLEX's LP format"),
-    "WBO": (r"(?:\*.*\n\s*)*+soft *: *\d* *;", _AS_CLAUSES),
     "AMPL .nl": (r"[gb]\d \d+ \d+ \d+\s*# problem", _AS_LP),
     "MiniZinc": (r"(?s:.*?)^[ \t]*solve +(?:::.*)?(?:minimize|maximize|satisfy)\b.*;", _AS_LP),
     "Graphviz DOT": (_C_COMMENTS + r'(?:strict\s+)?(?:di)?graph\s*(?:"[^"]*"|\w+)?\s*\{(?!\})', _AS_GRAPH),
@@ -60,8 +57,6 @@ _BARE_NUMBERS = {
     "SDPA": _AS_LP,
 }
 _NOT_READ_BY_SUFFIX = {
-    ".qplib": "QPLIB",
-    ".mps": "MPS",
     ".g6": "graph6 or sparse6",
     ".s6": "graph6 or sparse6",
     ".dot": "Graphviz DOT",

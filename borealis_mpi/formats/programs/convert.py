@@ -1,7 +1,7 @@
 """A program as a problem in 0/1 variables, with rows."""
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Container, Hashable, Iterator, Sequence
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from itertools import chain
@@ -14,10 +14,11 @@ from borealis_mpi.formats.documents.objectives import coefficients_of
 from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.programs.program import UNROUNDED, Exact, Expression, Program, Row, Variable
 from borealis_mpi.formats.programs.ranges import Limit, Range, ranges_and_rows, refusal
+from borealis_mpi.formats.programs.slacks import without_slacks
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.constrained import Constrained, NamedRows, WrittenRow
 from borealis_mpi.problems.inputs.values import labels_from_text, row_offsets
-from borealis_mpi.problems.integers import MAX_VALUES, Columns, Integer, ProgramObjective
+from borealis_mpi.problems.integers import MAX_VALUES, Columns, Integer, ProgramObjective, Slack
 from borealis_mpi.problems.limits import check_limit
 from borealis_mpi.problems.polynomial import Polynomial
 from borealis_mpi.problems.ragged import count_by_row, lengths_of, offsets_of, take_rows
@@ -29,35 +30,46 @@ _FAR = 10**20  # solvers write this, or more, for no bound
 _LARGEST = 2**53  # of an integer, since solutions pass through doubles
 
 
-def problem_in_file(file: InputFile, program: Program) -> Problem:
+def problem_in_file(file: InputFile, program: Program, may_be_bare: bool = False) -> Problem:
     file.choose_kind("a model of 0/1 variables", ["qubo"], "qubo")
     with blamed(file.name):
-        return problem_of(program, file.notices, labels_from_text)
+        return problem_of(program, file.notices, labels_from_text, may_be_bare)
 
 
 def problem_of(
     program: Program,
     notices: list[str] | None = None,
     as_labels: Callable[[list[Hashable]], np.ndarray] = lambda names: np.fromiter(names, object, len(names)),
+    may_be_bare: bool = True,
 ) -> Problem:
     """What we do not solve is an `InputError`. `problems.integers.values_of` gives the variables back."""
     with localcontext(UNROUNDED):
-        ranges, rows = ranges_and_rows(program)
-        encoding = _Encoding(program.variables, ranges, bool(rows))
+        program, slacks = without_slacks(program)
+        ranges, rows = ranges_and_rows(program, {row for row, _, _ in slacks.values()})
+        encoding = _Encoding(program.variables, ranges, slacks, may_be_bare and not rows)
         offsets, variables, values = encoding.objective(program.objective)
-        named = NamedRows.of(chain(map(encoding.row, rows), encoding.range_rows()))
+        named = NamedRows.of(chain(map(encoding.row, rows.values()), encoding.range_rows()))
     coefficients = coefficients_of(values, [] if notices is None else notices)
     offsets, variables = take_rows(offsets, variables, coefficients != 0)
     labels, coefficients = as_labels(encoding.labels), coefficients[coefficients != 0]
     whole = Polynomial("qubo", labels, offsets, variables, coefficients, program.maximize)
-    objective = ProgramObjective(whole, encoding.columns, encoding.signs, encoding.is_bare)
+    place_of = {number: place for place, number in enumerate(rows)} if slacks else {}
+    restored = {
+        program.variables[position].name: Slack(place_of[row], float(side), float(factor))
+        for position, (row, side, factor) in slacks.items()
+    }
+    objective = ProgramObjective(
+        whole, encoding.columns._replace(slacks=restored), encoding.signs, encoding.is_bare
+    )
     return Constrained(objective, named) if named.rows.size else objective
 
 
 class _Encoding:
     """The 0/1 variables come first, in their order, and then the bits of each integer."""
 
-    def __init__(self, variables: list[Variable], ranges: list[Range], has_rows: bool) -> None:
+    def __init__(
+        self, variables: list[Variable], ranges: list[Range], slacks: Container[int], may_be_bare: bool
+    ) -> None:
         self._variables, self._expansion = variables, 0
         self._places = np.full(len(variables), -1)  # of the 0/1 variables, among the labels
         self._constants: dict[int, Exact] = {}
@@ -69,9 +81,9 @@ class _Encoding:
                 self._places[position] = len(self.labels)
                 self.labels.append(variable.name)
                 signs.append(int(lower + upper) - 1)
-            else:
+            elif position not in slacks:
                 others.append(position)
-        self.is_bare = not has_rows and all(ranges[each][0] == ranges[each][1] for each in others)
+        self.is_bare = may_be_bare and all(ranges[each][0] == ranges[each][1] for each in others)
         for position in others:
             self._add(position, *ranges[position])
         self.signs = np.array(signs + [0] * (len(self.labels) - len(signs)), np.int8)
@@ -135,9 +147,8 @@ class _Encoding:
         for name, integer in self.columns.integers.items():
             weights, span = [1 << place for place in range(len(integer.bits))], integer.upper - integer.lower
             if sum(weights) > span:
-                yield WrittenRow(
-                    f"range of {name}", [(2 * bit,) for bit in integer.bits], weights, None, span
-                )
+                products: list[Product] = [(2 * bit,) for bit in integer.bits]
+                yield WrittenRow(f"range of {name}", products, weights, None, span)
 
     def _multiplied_out(self, product: Sequence[int]) -> Iterator[tuple[tuple[int, ...], Exact]]:
         sums = list(map(self._summands, product))
@@ -148,12 +159,12 @@ class _Encoding:
             yield tuple(sorted(bits)), math.prod(factor for _, factor in choice)
 
     def _summands(self, position: int) -> list[tuple[int | None, Exact]]:
-        if position in self._constants:
-            return [(None, self._constants[position])]
+        if (place := int(self._places[position])) >= 0:
+            return [(place, 1)]
         if (integer := self._integers.get(position)) is None:
-            return [(int(self._places[position]), 1)]
+            return [(None, self._constants.get(position, 0))]  # a slack is left only where it counts 0 times
         offset: list[tuple[int | None, Exact]] = [(None, integer.lower)] if integer.lower else []
-        return offset + [(bit, 1 << place) for place, bit in enumerate(integer.bits)]
+        return offset + [(bit, 1 << power) for power, bit in enumerate(integer.bits)]
 
     def _without_squares(self, terms: Expression) -> Expression:
         binaries = (place for place, variable in enumerate(self._variables) if variable.type == "binary")

@@ -1,7 +1,7 @@
 """CPLEX's LP format, with the liberties that other writers take."""
 
 import re
-from decimal import Decimal, localcontext
+from decimal import localcontext
 
 from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.programs.convert import problem_in_file
@@ -15,6 +15,7 @@ from borealis_mpi.formats.programs.lp_text import (
     sections_of,
 )
 from borealis_mpi.formats.programs.program import (
+    HALF,
     INFINITY,
     UNROUNDED,
     Exact,
@@ -23,7 +24,8 @@ from borealis_mpi.formats.programs.program import (
     Row,
     Variable,
 )
-from borealis_mpi.formats.text.tokens import is_number, quoted
+from borealis_mpi.formats.programs.words import Numbers
+from borealis_mpi.formats.text.tokens import quoted
 from borealis_mpi.problems.base import Problem
 
 _NOT_SOLVED = {
@@ -40,7 +42,6 @@ _SIDES = (
     | dict.fromkeys(("=", "=="), (True, True))
 )
 _SIGNS = {"+": 1, "-": -1}
-_HALF = Decimal("0.5")
 _POWERS = {"1": 1, "2": 2}
 _DECLARED_NAME = re.compile(r"(?:\[[^\[\]]*\]|[^:])*+")
 
@@ -48,7 +49,7 @@ Limits = list[Exact | None]  # a lower and an upper one
 
 
 def read_lp(file: InputFile, text: str) -> Problem:
-    return problem_in_file(file, parse_lp(file, text))
+    return problem_in_file(file, parse_lp(file, text), may_be_bare=True)
 
 
 def parse_lp(file: InputFile, text: str) -> Program:
@@ -94,7 +95,7 @@ class _Parser:
         self.program = Program()
         self._file, self._declared, self._splitter = file, declared, Splitter(declared)
         self._positions: dict[str, int] = {}
-        self._numbers: dict[str, Exact] = {}
+        self._numbers = Numbers()
 
     def position(self, name: str, line: int) -> int:
         if name not in self._positions:
@@ -231,7 +232,7 @@ class _Parser:
             place += 2
             if self._tokens[place][0] not in NUMBER_STARTS or self._number(place) != 2:
                 raise self._text.unexpected(place, "2 after ] /")
-            factor *= _HALF
+            factor *= HALF
         elif is_objective and inner:  # some readers would halve it all the same
             raise self._text.error(place, "in the objective, a quadratic part is written + [ 2 x * y ] / 2")
         for product, value in inner.items():
@@ -247,11 +248,8 @@ class _Parser:
         return self.position(name, self._text.line(place))
 
     def _number(self, place: int) -> Exact:
-        token = self._tokens[place]
-        if (value := self._numbers.get(token)) is None:
-            if not is_number(token) or "," in token or "d" in token.lower():
-                raise self._text.unexpected(place, "a number of ordinary size")
-            value = self._numbers[token] = int(token) if token.isdecimal() else Decimal(token)
+        if (value := self._numbers[self._tokens[place]]) is None:
+            raise self._text.unexpected(place, "a number of ordinary size")
         return value
 
     def _refuse_exponent_like_a_name(self, place: int) -> None:

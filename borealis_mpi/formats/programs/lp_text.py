@@ -19,7 +19,8 @@ END = "\n"  # the last token of every section
 
 _SENSE = re.compile(r"\s*(?:(m(?:in|ax))(?:imi[sz]e|imum)?(?![^\s:])|(?=subject\s|such\s|st\s|s\.t\.))", re.I)
 _SECTIONS = {
-    "rows": r"(?:subject\s+to|such\s+that):?|s\.t\.?|st\.?|lazy +constraints|user +cuts",
+    "rows": r"(?:subject\s+to|such\s+that):?|s\.t\.?|st\.?"
+    r"|lazy +constraints(?: +-?[0-9](?= *\n))?|user +cuts",
     "bounds": r"bounds?",
     "general_constraints": r"general +constraints?|gencons",
     "integer": r"gen|generals?|integers?",

@@ -10,6 +10,7 @@ Exact = int | Decimal
 Expression = dict[tuple[int, ...], Exact]
 
 INFINITY = Decimal("Infinity")
+HALF = Decimal("0.5")
 UNROUNDED = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)  # for sums and products; never divide in it
 
 

@@ -1,6 +1,7 @@
 """The values that each variable of a program can take."""
 
 import math
+from collections.abc import Container
 from fractions import Fraction
 
 from borealis_mpi.errors import InputError
@@ -17,18 +18,19 @@ def refusal(variable: Variable, cause: str) -> InputError:
     return InputError(f"{place}the variable {quoted(str(variable.name))} {cause}")
 
 
-def ranges_and_rows(program: Program) -> tuple[list[Range], list[Row]]:
+def ranges_and_rows(program: Program, kept: Container[int]) -> tuple[list[Range], dict[int, Row]]:
     """A hard row of one variable is a bound, and no row, unless it leaves that variable no value.
 
-    Beside other rows, one on a 0/1 variable stays a row too, so that messages can name it.
+    Beside other rows, one on a 0/1 variable stays a row too, so that messages can name it. Rows come
+    by their numbers, and those in `kept` are never bounds.
     """
     stated = list(map(_stated_range, program.variables))
-    ranges, rows, bounds_on_binaries = stated.copy(), [], {}
-    for row in program.rows:
-        if row.price is not None or not _is_bound(row):
-            rows.append(row)
+    ranges, rows, bounds_on_binaries = stated.copy(), {}, {}
+    for number, row in enumerate(program.rows):
+        if row.price is not None or number in kept or not _is_bound(row):
+            rows[number] = row
         elif not (terms := [term for term in row.terms.items() if term[1]]):
-            rows += [] if row.lower <= 0 <= row.upper else [row]
+            rows |= {} if row.lower <= 0 <= row.upper else {number: row}
         else:
             (position,), value = terms[0]
             is_whole = program.variables[position].type != "continuous"
@@ -37,12 +39,12 @@ def ranges_and_rows(program: Program) -> tuple[list[Range], list[Row]]:
                 ranges[position] = max(lower, least), min(upper, most)
                 if not (is_whole and stated[position][0] >= 0 and stated[position][1] <= 1):
                     continue
-                bounds_on_binaries[id(row)] = position
+                bounds_on_binaries[number] = position
             elif most - least == math.inf:  # nothing is feasible, so any one value will do
                 ranges[position] = (min(max(0, least), most),) * 2
-            rows.append(row)
+            rows[number] = row
     if len(rows) == len(bounds_on_binaries):
-        return ranges, []
+        return ranges, {}
     for position in bounds_on_binaries.values():
         ranges[position] = stated[position]
     return ranges, rows

@@ -43,20 +43,22 @@ def read_fixings(path: str | Path, problem: Problem, notices: list[str]) -> np.n
 
 
 def _is_v_line(ids: Ids, row: TableLine) -> bool:
-    is_about_v = ids.has(row.cells[0]) and (len(row.cells) == 1 or is_pair(row))
+    is_about_v = ids.has(row.cells[0]) and (len(row.cells) == 1 or is_pair(ids, row))
     return row.cells[0] in ("v", "V") and not is_about_v
 
 
 def _is_table(ids: Ids, rows: list[TableLine], notices: list[str]) -> bool:
     """The line `3 0` sets 3 to false in a table, but to true as a literal and its closing 0."""
-    pairs = [row for row in rows if is_pair(row) and (ids.has(row.cells[0]) or row.cells[0][:1] not in "+-")]
+    pairs = [
+        row for row in rows if is_pair(ids, row) and (ids.has(row.cells[0]) or row.cells[0][:1] not in "+-")
+    ]
     if rows and is_heading(ids, rows[0].cells) and len(rows) > 1:
         return True
     if not pairs:
         return False
     could_be_literals = not any(row.has_marks for row in pairs)
     is_formula = isinstance(ids.problem, Formula) and could_be_literals
-    if not could_be_literals or any(row.cells[1] != "0" for row in pairs):
+    if ids.integers or not could_be_literals or any(row.cells[1] != "0" for row in pairs):
         if could_be_literals and len(rows) == 1 and rows[0].cells[1] in ("1", "-1") and ids.has("1"):
             notices.append(
                 f"{ids.name}: line {rows[0].number} is read as a label and its value; {_AS_LITERALS}"

@@ -2,15 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from borealis_mpi.errors import InputError
-from borealis_mpi.formats.text.tokens import quoted, whole_number
+from borealis_mpi.errors import InputError, blamed
+from borealis_mpi.formats.text.tokens import exact_number, is_number, quoted, whole_number
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.formula import Formula
 from borealis_mpi.problems.inputs.assignments import positions_by_text
+from borealis_mpi.problems.integers import columns_of
 
 Line = tuple[int, str]  # its number in the file, and its text
 Entry = tuple[int, str, bool]  # a line's number, a label and its value
@@ -24,12 +25,27 @@ class Ids:
         self.texts = [str(label) for label in problem.labels.tolist()]
         self._positions = positions_by_text(problem)
         self.are_numbers = problem.labels.dtype != object
+        self._columns = columns = columns_of(problem)
+        self.integers = [*map(str, columns.integers)]
+        self._others = {str(name): name for names in columns for name in names}
 
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.name}: line {line}: {cause}" if line else f"{self.name}: {cause}")
 
     def has(self, label: str) -> bool:
-        return self._position(label) is not None
+        return self._position(label) is not None or label in self._others
+
+    def takes_number(self, label: str) -> bool:
+        """Whether it is a program's variable that is not 0/1."""
+        return label in self._others
+
+    def number_entries(self, line: int, label: str, word: str) -> Iterator[Entry]:
+        """The bits that give such a variable this value."""
+        if not is_number(word):
+            raise self.error(line, f"the value of {quoted(label)} must be a number, not {quoted(word)}")
+        with blamed(f"{self.name}: line {line}" if line else self.name):
+            bits = self._columns.bits_for(self._others[label], exact_number(word))
+        return ((line, self.texts[position], value) for position, value in bits.items())
 
     def without_prefix(self, name: str) -> str:
         """OPB writes the variable 3 as x3, and Zimpl as x#3."""
@@ -40,8 +56,16 @@ class Ids:
         """Whether a line that looks like a comment or a v line is about a variable of that name."""
         return self.has(text) or self.has(text.rsplit(None, 1)[0])
 
-    def choose(self, labels: Iterable[Line]) -> np.ndarray:
-        return self.assign(((line, label, True) for line, label in labels), complete=False)
+    def choose(self, labels: Iterable[Line], integers: Mapping[str, object] | None = None) -> np.ndarray:
+        integers = integers or {}
+        for name in (name for name in self.integers if name not in integers):
+            raise self.error(0, f"lists the variables that are 1, but gives no value for {quoted(name)}")
+        entries = [(line, label, True) for line, label in labels if label not in integers]
+        for name, value in integers.items():
+            if not self.takes_number(name):
+                raise self.error(0, f"the instance has no integer variable {quoted(name)}")
+            entries += self.number_entries(0, name, str(value))
+        return self.assign(entries, complete=False)
 
     def signs(self, entries: Iterable[Entry]) -> np.ndarray:
         """By variable: 1 for true, -1 for false, and 0 if no entry gives it a value."""
@@ -49,6 +73,10 @@ class Ids:
         lines: dict[int, int] = {}
         for line, label, value in entries:
             if (position := self._position(label)) is None:
+                if self.takes_number(label):
+                    raise self.error(
+                        line, f"{quoted(label)} is not 0/1; give its name and its value on a line"
+                    )
                 raise self.error(line, f"the instance has no variable {quoted(label)}")
             sign = 1 if value else -1
             if signs[position] == -sign:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from borealis_mpi.formats.solutions.ids import Entry, Ids
-from borealis_mpi.formats.solutions.table import TOLERANCE, nearest_value
+from borealis_mpi.formats.solutions.table import nearest_value
 from borealis_mpi.formats.text.tokens import exact_number, is_number, quoted, real_number
 from borealis_mpi.problems.base import Number
 
@@ -23,13 +23,13 @@ class Listed:
         return ids.assign(self._entries(ids), complete=not self.omits_zeros)
 
     def _entries(self, ids: Ids) -> Iterator[Entry]:
-        constants, seen = getattr(ids.problem, "constants", {}), set()
-        for line, name, given in self.values:
-            number = number_in({"true": 1, "false": 0}.get(str(given).lower(), given))
-            if name in constants:
-                if number is None or abs(number - float(constants[name])) > TOLERANCE:
-                    raise ids.error(line, f"the instance fixes {quoted(name)} at {constants[name]}")
+        seen, named = set(), {name for _, name, _ in self.values}
+        zeros = [(0, name, 0) for name in ids.integers if self.omits_zeros and name not in named]
+        for line, name, given in [*self.values, *zeros]:
+            if ids.takes_number(name):
+                yield from ids.number_entries(line, name, str(given))
                 continue
+            number = number_in({"true": 1, "false": 0}.get(str(given).lower(), given))
             if number is None or (value := nearest_value(number)) is None:
                 raise ids.error(
                     line, f"the value of {quoted(name)} must be 0 or 1, or +1 or -1, not {quoted(str(given))}"

@@ -40,6 +40,7 @@ class StatedSolution:
     lines: tuple[Line, ...] = ()
     self_loops: str | None = None
     listed: Listed | None = None
+    integers: dict[str, object] | None = None  # beside `chosen`
 
     def assignment(self, problem: Problem) -> np.ndarray:
         """One truth value for each of the problem's variables."""
@@ -50,9 +51,9 @@ class StatedSolution:
             words = list(map(str, self.chosen))
             values = list(map(truth_of, words))
             are_ids = len(set(words)) == len(words) and all(map(ids.has, words))
-            if not are_ids and len(values) == problem.size and None not in values:
+            if not (are_ids or ids.integers) and len(values) == problem.size and None not in values:
                 return np.array(values, bool)
-            return ids.choose((0, word) for word in words)
+            return ids.choose(((0, word) for word in words), self.integers)
         try:
             return self._from_lines(ids)
         except InputError:  # a table may have a heading, quotes, or words for its values
@@ -66,11 +67,13 @@ class StatedSolution:
         for index, (_, text) in enumerate(self.lines):
             if _SET_HEADER.fullmatch(text):
                 return _vertex_set(ids, self.lines[index:])
-        if v_lines := _last_v_lines(self.lines, ids):
+        if not ids.integers and (v_lines := _last_v_lines(self.lines, ids)):
             return _values(ids, v_lines)
         data = [line for line in self.lines if not _COMMENT.match(line[1]) or ids.begins(line[1])]
         if not data and problem.size:
             raise InputError(f"{self.name}: holds no solution (no v line and no list of ids)")
+        if ids.integers:  # no form without names and values can state them
+            raise ids.error(0, "the instance has integers, so give a name and a value on each line")
         if across := _labels_above_values(ids, data):
             return across.assignment(ids)
         pairs = [(number, _PAIR.fullmatch(text)) for number, text in data]
@@ -117,9 +120,9 @@ def _from_json(name: str, text: str) -> StatedSolution:
     kind, objective = result.get("problem"), result.get("objective")
     objective = objective if isinstance(objective, int | float) else None
     self_loops = canonical_choice(result.get("self_loops"), SELF_LOOPS)
-    return StatedSolution(
-        name, canonical_choice(kind, KINDS), objective, result["solution"], self_loops=self_loops
-    )
+    integers = result["integers"] if isinstance(result.get("integers"), dict) else None
+    kind = canonical_choice(kind, KINDS)
+    return StatedSolution(name, kind, objective, result["solution"], self_loops=self_loops, integers=integers)
 
 
 def _listed_in_json(document: Any) -> Listed | None:

@@ -14,6 +14,7 @@ from borealis_mpi.formats.text.tokens import quoted
 _NO_SOLUTION = "holds no solution; its solver found none"
 _PAIR = r"(?P<name>\S+)\s+(?P<value>\S+)"
 _CLAIM = re.compile(r"#\s*objective\s+value\s*[=:]\s*(\S+)", re.IGNORECASE)
+_REMARK = re.compile(r"#(?!\S+\s+[-+]?[0-9])")  # and no variable whose name begins so
 _HEAD = 12  # lines
 
 
@@ -102,8 +103,9 @@ def _glpk(lines: Sequence[Line]) -> Listed:
 
 def _scip(lines: Sequence[Line]) -> Listed:
     start = r"(?:objective\s+value\s*:|=obj=)\s*"
-    data = [line for line in _between(lines, start, "$") if line[1][0] != "#"]
-    return Listed(_values(data, _PAIR + r"(?:\s+\(obj:.*\))?"), _after(start + r"(\S+)", lines), True)
+    data = [line for line in _between(lines, start, "$") if not _REMARK.match(line[1])]
+    row = r"(?P<name>.+?)\s+(?P<value>\S+)(?:\s+\(obj:.*\))?"  # a name in fixed MPS may hold spaces
+    return Listed(_values(data, row), _after(start + r"(\S+)", lines), True)
 
 
 def _cbc(lines: Sequence[Line]) -> Listed:

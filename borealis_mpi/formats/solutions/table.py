@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from borealis_mpi.formats.solutions.ids import Entry, Ids, Line
 from borealis_mpi.formats.text.tokens import is_number, quoted, real_number
-
-TOLERANCE = 1e-5  # solvers of mixed-integer programs take a value this near for whole
+from borealis_mpi.problems.integers import WHOLE_TOLERANCE
 
 _WORDS = {"true": True, "yes": True, "false": False, "no": False}
 _PAIR = re.compile(r"(.*?[^\s,;=:|])(\s*[,;=:|]\s*|\s+)([^\s,;=:|]+)[\s,;]*")
@@ -26,7 +25,7 @@ class TableLine(NamedTuple):
 
 
 def nearest_value(number: float) -> int | None:
-    return next((value for value in (0, 1, -1) if abs(number - value) <= TOLERANCE), None)
+    return next((value for value in (0, 1, -1) if abs(number - value) <= WHOLE_TOLERANCE), None)
 
 
 def truth_of(cell: str) -> bool | None:
@@ -37,8 +36,12 @@ def truth_of(cell: str) -> bool | None:
     return _WORDS.get(cell.lower())
 
 
-def is_pair(row: TableLine) -> bool:
-    return len(row.cells) == 2 and truth_of(row.cells[1]) is not None
+def is_pair(ids: Ids, row: TableLine) -> bool:
+    return len(row.cells) == 2 and _is_value_of(ids, *row.cells)
+
+
+def _is_value_of(ids: Ids, label: str, cell: str) -> bool:
+    return ids.takes_number(label) or truth_of(cell) is not None
 
 
 def table_rows(lines: Iterable[Line], ids: Ids) -> list[TableLine]:
@@ -49,7 +52,7 @@ def table_rows(lines: Iterable[Line], ids: Ids) -> list[TableLine]:
         row = _row(number, line, ids)
         if not row.cells:
             continue
-        could_be_label = not ids.are_numbers and is_pair(row) and row.cells[0].isalpha()
+        could_be_label = not ids.are_numbers and is_pair(ids, row) and row.cells[0].isalpha()
         if ids.has(row.cells[0]) or could_be_label or not _COMMENT.match(line):
             rows.append(row)
     return rows
@@ -71,7 +74,9 @@ def names_literals(ids: Ids, cells: list[str]) -> bool:
 
 def is_table(ids: Ids, rows: list[TableLine]) -> bool:
     """Whether the rows have a heading, or else are all labels with values."""
-    return len(rows) > 1 and (is_heading(ids, rows[0].cells) or all(map(is_pair, rows)))
+    return len(rows) > (not ids.integers) and (
+        is_heading(ids, rows[0].cells) or all(is_pair(ids, row) for row in rows)
+    )
 
 
 def table_entries(ids: Ids, rows: list[TableLine]) -> Iterator[Entry]:
@@ -86,6 +91,9 @@ def table_entries(ids: Ids, rows: list[TableLine]) -> Iterator[Entry]:
         if not max(columns) < len(cells) <= width:
             raise ids.error(number, f"expected a label and a value, not {quoted(' '.join(cells))}")
         label, cell = (cells[column] for column in columns)
+        if ids.takes_number(label):
+            yield from ids.number_entries(number, label, cell)
+            continue
         if (value := truth_of(cell)) is None:
             raise ids.error(
                 number, f"the value must be 0 or 1, true or false, or +1 or -1, not {quoted(cell)}"
@@ -118,7 +126,7 @@ def _row(number: int, line: str, ids: Ids) -> TableLine:
     if ids.has(line):
         return TableLine(number, [line], False)
     for text in (line, _TRAILING_COMMENT.sub("", line).replace("\u2212", "-")):
-        if (pair := _PAIR.fullmatch(text)) and ids.has(pair[1]) and truth_of(pair[3]) is not None:
+        if (pair := _PAIR.fullmatch(text)) and ids.has(pair[1]) and _is_value_of(ids, pair[1], pair[3]):
             return TableLine(number, [pair[1], pair[3]], not pair[2].isspace())
     mark = next((mark for mark in ";|\t,=" if mark in text), " ")
     if re.match(r"[vV]\s", text) and not ids.has(text.partition(mark)[0]):

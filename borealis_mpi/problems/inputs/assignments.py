@@ -6,17 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from borealis_mpi.errors import InputError
+from borealis_mpi.errors import InputError, blamed
 from borealis_mpi.problems.base import Problem
-from borealis_mpi.problems.inputs.values import unpadded_positions
+from borealis_mpi.problems.inputs.values import is_real, unpadded_positions
+from borealis_mpi.problems.integers import columns_of
 
 
 def fixed_from(problem: Problem, values: Any, name: str = "fixed") -> np.ndarray:
     """As `Problem.fixed`, from a mapping of labels to values."""
     if not hasattr(values, "items"):
         raise InputError(f"{name} must map labels to True or False, not be a {type(values).__name__}")
-    items = list(values.items())
-    signs, numbers = np.zeros(problem.size, np.int8), set()
+    signs, numbers, columns = np.zeros(problem.size, np.int8), set(), columns_of(problem)
+    items = [(label, value) for label, value in values.items() if not columns.has(label)]
+    for label, value in (item for item in values.items() if columns.has(item[0])):
+        if not is_real(value) or value != value:
+            raise InputError(f"{name}: the value of {label!r} must be a number, not {value!r}")
+        with blamed(name):
+            for position, is_true in columns.bits_for(label, value).items():
+                signs[position] = 1 if is_true else -1
     for position, (label, value) in zip(
         _positions(problem, [label for label, _ in items], name), items, strict=True
     ):
@@ -32,7 +39,12 @@ def fixed_from(problem: Problem, values: Any, name: str = "fixed") -> np.ndarray
 
 
 def assignment_from(problem: Problem, start: Any, name: str = "start") -> np.ndarray:
-    """From the labels that are true, a mapping that gives every value, or an array of bools."""
+    """From the labels that are true, a mapping that gives every value, an array of bools or a Result."""
+    if hasattr(start, "solution") and hasattr(start, "integers"):
+        if start.solution is None:
+            raise InputError(f"{name}: holds no solution, because its run found nothing feasible")
+        integers = start.integers or {}
+        return _chosen(problem, [each for each in start.solution if each not in integers], integers, name)
     if isinstance(start, np.ndarray) and start.dtype == bool:
         if start.shape != (problem.size,):
             raise InputError(
@@ -51,8 +63,16 @@ def assignment_from(problem: Problem, start: Any, name: str = "start") -> np.nda
         raise InputError(
             f"{name} must be a list of the labels that are true, or a dict of values, not {given}"
         )
-    assignment = np.zeros(problem.size, bool)
-    assignment[_positions(problem, list(start), name)] = True
+    return _chosen(problem, list(start), {}, name)
+
+
+def _chosen(problem: Problem, labels: list[Any], integers: Mapping[Any, int], name: str) -> np.ndarray:
+    for label in (label for label in columns_of(problem).integers if label not in integers):
+        raise InputError(
+            f"{name}: the integer {label!r} has no value; give a Result, or a dict of all values"
+        )
+    assignment = fixed_from(problem, integers, name) > 0 if integers else np.zeros(problem.size, bool)
+    assignment[_positions(problem, labels, name)] = True
     return assignment
 
 

@@ -1,6 +1,9 @@
 """From a file to a problem."""
 
+import gc
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
@@ -78,7 +81,8 @@ def _read(path: str | Path, file: InputFile, format: str | None) -> tuple[Proble
     del data  # a large file's copies would add up
     format = format or document_format(text, file)
     if format and (document := FORMATS[format]).is_document:
-        problem = resolve_name(document.reader)(file, text)
+        with _collector_paused():
+            problem = resolve_name(document.reader)(file, text)
         if document.comment:
             notice_adjustments(comments_of_document(text, document.comment), file.notices)
         return problem, format
@@ -101,6 +105,18 @@ def _read(path: str | Path, file: InputFile, format: str | None) -> tuple[Proble
             comments = (each for each in comments if not re.match(QS_OFFSET, each[1], re.IGNORECASE))
         notice_adjustments(comments, source.notices)
     return problem, format
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """It would look again and again through a large program's millions of rows and terms."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _source_of(text: str, quoted_names: list[int], file: InputFile) -> Source:

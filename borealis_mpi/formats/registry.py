@@ -28,7 +28,7 @@ _LP_SECTION = r"(?:subject +to|such +that|s\.?t\.?|bounds?|bin(?:ary|aries)?|gen
 _LP_BODY = rf"\s+[\w.]+ *:| +multi-obj|(?=[ \t]*[\n\\]| +[-+\d\[])(?s:.*?)\n[ \t]*{_LP_SECTION}[ \t]*$"
 _LP = rf"(?:\\.*\n\s*)*+{LP_START}(?:{_LP_BODY})"
 _OPB_OBJECTIVE = r"m(?:in|ax) *:(?=[^;:]*(?:;|\Z))\s*(?:[-+;]|\d+ +[~a-z])"
-_OPB_CONSTRAINT = r"[-+]?\d+ +~?x\d[^=\n]*=.*;"
+_OPB_CONSTRAINT = r"[-+]?\d+ +~?x\d(?:[^=\n]*=.*|[-+~\w\s]*+[<>]?=[^;]*);"
 _OPB = rf"\* *#variable=|(?:\*.*\n\s*)*+(?:{_OPB_OBJECTIVE}|{_OPB_CONSTRAINT})"
 _WBO = r"(?:\*.*\n\s*)*+soft *: *\d* *;"
 _MPS = r"(?:(?:\*.*|NAME\b.*|OBJ(?:SENSE?|NAME)\s+\S+[ \t]*)\n\s*)*+ROWS[ \t]*\n(?:\s*\*.*)*+\s*[NLGE]\s"

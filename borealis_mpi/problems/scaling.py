@@ -13,6 +13,7 @@ from borealis_mpi.problems.rows import Product, WholeRow
 
 Written = int | float | Decimal | Fraction
 SHORT_DIGITS, TOLERANCE = 9, Fraction(1, 10**9)  # significant digits
+_WHOLE = {int, type(None)}
 _ROUNDINGS_IN_TOLERANCE = 10  # so that making the numbers smaller moves a sum by a twentieth of it at most
 
 
@@ -20,6 +21,9 @@ def whole_row(
     products: list[Product], coefficients: Sequence[Written], lower: Written | None, upper: Written | None
 ) -> tuple[WholeRow, float]:
     """Also returns what 1 now stands for. Coefficients must be finite; a limit may be None or infinite."""
+    is_whole = {type(lower), type(upper), *map(type, coefficients)} <= _WHOLE
+    if is_whole and math.gcd(*coefficients) == 1:  # type: ignore[arg-type]
+        return WholeRow(products, list(coefficients), lower, upper), 1.0  # type: ignore[arg-type]
     limits = [None if each in (None, far) else each for each, far in ((lower, -math.inf), (upper, math.inf))]
     whole: list[int] = list(coefficients)  # type: ignore[arg-type]
     unit, slack = Fraction(1), Fraction(0)

@@ -190,7 +190,6 @@ def constrained():
     ("data", "cause"),
     [
         (stored(constrained()), "constraints"),
-        (dimod.lp.dumps(constrained()), r"line \d+: constraints"),
         (DOCPLEX.replace(" x y\n", " x\n"), "'y' is continuous"),
         (DOCPLEX.replace("End", "SOS\n s1: S1:: x:1 y:2\nEnd"), "line 14: SOS constraints"),
         (DOCPLEX.replace("End", ""), "cut short"),
@@ -199,8 +198,6 @@ def constrained():
         (MODEL_WRITERS["json"](model("SPIN"))[:-9], "line 1: is not valid JSON"),
         (json.dumps(model("SPIN").to_serializable() | {"quadratic_head": [0, -4]}), "do not match"),
         (as_bqpjson(model("SPIN")).replace(b'"id": "x"', b'"id": "q"'), "'q'"),
-        ("min: +1 x1 ;\n+1 x1 +1 x2 >= 1 ;\n", "line 2: .*constraints"),
-        ("+1 x1 +1 x2 >= 1 ;\n", "line 1: .*constraints"),
         ("* #variable= 2 #constraint= 4\nmin: +1 x1 ;\n", "cut short"),
         ("min: +1 x1\n+2 x2", "line 2: .*does not end"),
         ("min: +1 x1\n- x2 ;", "line 2: .*'-'"),
@@ -223,8 +220,6 @@ def constrained():
         ("# ObjectiveOffset many\n1 1\n1 1 2\n", "line 1: expected a number after ObjectiveOffset"),
         ("# ObjectiveOffset 1\n# ObjectiveOffset 2\n1 1\n1 1 2\n", "line 2: a second"),
         ("max: 3x + 2y;\nbin x,y;\n", "lp_solve"),
-        ("TINY\nQBN\nminimize\n3\n", "QPLIB format"),
-        ("NAME  x\nROWS\n N  obj\nCOLUMNS\n", "MPS format"),
         ("// roads\ndigraph G {\n a -> b\n}\n", "DOT format"),
         ("NAME : a\nTYPE: TSP\nDIMENSION: 2\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n", "TSPLIB format"),
         ("dl n=3\nformat=edgelist1\ndata:\n1 2\n", "UCINET"),
@@ -262,6 +257,9 @@ def test_vertices_that_are_named_like_keywords(text):
 DOCUMENTS = {format: graph_file(format, roads()).decode() for format in GRAPH_WRITERS}
 DOCUMENTS |= {name: MODEL_WRITERS[name](model("BINARY")).decode() for name in ("json", "bqpjson", "lp")}
 DOCUMENTS["opb"] = "* #variable= 3 #constraint= 0\nmin: +2 x1 ~x2 -3 x3 ;\n"
+DOCUMENTS["wbo"] = "soft: 9 ;\n[2] +2 x1 ~x2 >= 1 ;\n[3] +1 x1 -1 x2 = 0 ;\n"
+DOCUMENTS["mps"] = "ROWS\n N c\n G r\nCOLUMNS\n x c 2 r 1\nRANGES\n r 3\nBOUNDS\n UI x 2\nENDATA\n"
+DOCUMENTS["qplib"] = "q\nQBN\nminimize\n2\n1\n2 1 -8\n1\n0\n5\n1e9\n" + "0\n" * 6
 SPLINTERS = [*'0-."[]{}<*~;\n x', "", "null", "NaN", "1e999", "9" * 30]
 
 
@@ -275,7 +273,7 @@ def test_damage_gives_an_error_or_a_sound_problem(name, start, length, splinter)
     except InputError as error:
         assert str(error).startswith("standard input: ")
     else:
-        assert abs(optimum(problem)) < float("inf")
+        assert abs(optimum(problem) or 0) < float("inf")
 
 
 @pytest.mark.parametrize(("name", "extra"), [("gml", "networkx"), ("json", "dimod")])
@@ -307,9 +305,10 @@ def test_lp_names_may_begin_like_numbers():
     assert terms_of(read_piped(text).problem) == {"inflow": -2, "nanny": 1, "Info[1]*inflow": 3}
 
 
-def test_wbo_is_refused_by_name():
-    with pytest.raises(InputError, match="the WBO format is not read"):
-        read_piped("soft: 5 ;\n[2] +1 x1 >= 1 ;\n")
+def test_an_lp_file_of_dimod_keeps_its_constraint():
+    cqm = constrained()
+    samples = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda sample: sample.is_feasible)
+    assert optimum(read_piped(dimod.lp.dumps(cqm)).problem) == pytest.approx(samples.first.energy)
 
 
 def test_the_name_of_a_file_can_settle_its_format(tmp_path):

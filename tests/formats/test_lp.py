@@ -111,16 +111,12 @@ def test_a_run_keeps_the_fixings_of_the_file_beside_the_users(tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (lp("x", "st\n a: x >= 0\n\n b: x + y\n <= 1"), "line 6: constraints .*'b'"),
-        (lp("x", "st\n [ x * y ] <= 0"), "line 4: constraints"),
-        (lp("x", "Lazy Constraints\n x + y <= 1"), "line 4: constraints"),
         (lp("x", "st\n i: x = 1 -> y <= 0"), "line 4: indicator .*'i'"),
-        (lp("x", "st\n c: 0 x >= 1"), "line 4: the row 'c' can never hold"),
         (lp("x", "st\n 0 <= x >= 1"), "line 4: the two comparisons"),
         (lp("x", "st\n x <= y"), "line 4: expected a number"),
         (lp("x", "Bounds\n x >= 2"), "line 4: the variable 'x' has no value"),
         (lp("x + z"), "line 2: the variable 'z' is continuous"),
-        (lp("x", "Bounds\n z <= 2\nGeneral\n z"), "line 4: the variable 'z' is a general integer"),
+        (lp("x", "Bounds\n z >= 2\nGeneral\n z"), "line 4: the variable 'z' is an unbounded integer"),
         (lp("x", "Semi-continuous\n y"), "line 3: semi-continuous .*'y'"),
         (lp("x", "General Constraints\n g: x = AND ( y )"), "line 3: general constraints"),
         (lp("x", binaries="x y SOS s: S1:: x:1 y:2"), "line 5: SOS"),
@@ -142,8 +138,8 @@ def test_refusals(text, cause):
 
 def test_the_record_holds_ranges_and_quadratic_rows():
     first, second = parsed(lp("x", "st\n r: -1 <= 2 x + y + 1 <= 2.5\n - [ y * x ] >= -1")).rows
-    assert first == ("r", 4, {(0,): 2, (1,): 1}, -2, Decimal("1.5"))
-    assert second == ("", 5, {(0, 1): -1}, -1, math.inf)
+    assert first[:5] == ("r", 4, {(0,): 2, (1,): 1}, -2, Decimal("1.5"))
+    assert second[:5] == ("", 5, {(0, 1): -1}, -1, math.inf)
 
 
 NAMES = ["x1", "x2", "y", "z_3", "w(1,2)", "a.b", "v#4"]

@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from borealis_mpi.errors import blamed
 from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.problems.inputs.values import labels_from_text, real_numbers, row_offsets
 from borealis_mpi.problems.polynomial import Polynomial
+from borealis_mpi.problems.weights import as_weights
 
 NO_CONSTRAINTS = "constraints cannot be expressed; add them to the objective as penalties"
 
@@ -31,13 +34,25 @@ def model_polynomial(
 
 
 def coefficients_of(values: list[Any], notices: list[str]) -> np.ndarray:
-    coefficients = real_numbers(values, "coefficient")
+    coefficients = _quickly_read(values)
+    if coefficients is None:
+        coefficients = real_numbers(values, "coefficient")
     if coefficients.dtype.kind == "f":
         for place in np.flatnonzero(abs(coefficients) >= 2**53).tolist():
             if (given := values[place]) != float(given):
                 notices.append(f"not all coefficients are whole, so {given} is rounded to a double")
                 break
     return coefficients
+
+
+def _quickly_read(values: list[Any]) -> np.ndarray | None:
+    """Where doubles give what exact arithmetic would."""
+    with suppress(OverflowError):
+        if (kinds := set(map(type, values))) <= {int, Decimal}:
+            doubles = np.array(values, float)
+            if (abs(doubles) < 2**53).all() and (kinds == {int} or (doubles % 1).any()):
+                return as_weights(doubles)
+    return None
 
 
 def json_object(file: InputFile, text: str, parse_float: Callable[[str], Any] = float) -> dict[str, Any]:

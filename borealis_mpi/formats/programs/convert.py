@@ -12,7 +12,15 @@ import numpy as np
 from borealis_mpi.errors import blamed
 from borealis_mpi.formats.documents.objectives import coefficients_of
 from borealis_mpi.formats.input_file import InputFile
-from borealis_mpi.formats.programs.program import UNROUNDED, Exact, Expression, Program, Row, Variable
+from borealis_mpi.formats.programs.program import (
+    INFINITY,
+    UNROUNDED,
+    Exact,
+    Expression,
+    Program,
+    Row,
+    Variable,
+)
 from borealis_mpi.formats.programs.ranges import Limit, Range, ranges_and_rows, refusal
 from borealis_mpi.formats.programs.slacks import without_slacks
 from borealis_mpi.problems.base import Problem
@@ -26,6 +34,7 @@ from borealis_mpi.problems.rows import Product
 from borealis_mpi.problems.scaling import Written, is_long
 
 _MAX_EXPANSION = 20_000_000  # terms that products of integers become
+_LOWEST = -INFINITY
 _FAR = 10**20  # solvers write this, or more, for no bound
 _LARGEST = 2**53  # of an integer, since solutions pass through doubles
 
@@ -140,7 +149,11 @@ class _Encoding:
                     # A multiple of a short decimal is exact too, however many digits it has.
                     is_exact = isinstance(multiple := value * factor, Decimal) and not is_long(value)
                     values.append(Fraction(multiple) if is_exact and not is_long(factor) else multiple)
-        return WrittenRow(name, products, values, row.lower, row.upper, price)  # type: ignore[arg-type]
+        lower, upper = (
+            (None if row.lower == _LOWEST else row.lower),
+            (None if row.upper == INFINITY else row.upper),
+        )
+        return WrittenRow(name, products, values, lower, upper, price)  # type: ignore[arg-type]
 
     def range_rows(self) -> Iterator[WrittenRow]:
         """Plain bits and a row give each value one encoding, so counts of solutions stay true."""

@@ -15,7 +15,6 @@ from borealis_mpi.formats.programs.lp_text import (
     sections_of,
 )
 from borealis_mpi.formats.programs.program import (
-    HALF,
     INFINITY,
     UNROUNDED,
     Exact,
@@ -23,6 +22,7 @@ from borealis_mpi.formats.programs.program import (
     Program,
     Row,
     Variable,
+    halved,
 )
 from borealis_mpi.formats.programs.words import Numbers
 from borealis_mpi.formats.text.tokens import quoted
@@ -42,6 +42,7 @@ _SIDES = (
     | dict.fromkeys(("=", "=="), (True, True))
 )
 _SIGNS = {"+": 1, "-": -1}
+_AFTER_A_SUM = {END, "]", *_SIDES}
 _POWERS = {"1": 1, "2": 2}
 _DECLARED_NAME = re.compile(r"(?:\[[^\[\]]*\]|[^:])*+")
 
@@ -192,7 +193,7 @@ class _Parser:
             value: Exact = 1
             while (token := tokens[place]) in _SIGNS:
                 value, place = value * _SIGNS[token], place + 1
-            if place == start and token != "[" and (place > first or token in (END, "]", *_SIDES)):
+            if place == start and token != "[" and (place > first or token in _AFTER_A_SUM):
                 return place
             if has_number := token[0] in NUMBER_STARTS:
                 value, place = value * self._number(place), place + 1
@@ -228,15 +229,15 @@ class _Parser:
         place = self._sum(place + 1, inner, 2)
         if self._tokens[place] != "]":
             raise self._text.unexpected(place, "+, - or ]")
-        if self._tokens[place + 1] == "/":
+        if is_halved := self._tokens[place + 1] == "/":
             place += 2
             if self._tokens[place][0] not in NUMBER_STARTS or self._number(place) != 2:
                 raise self._text.unexpected(place, "2 after ] /")
-            factor *= HALF
         elif is_objective and inner:  # some readers would halve it all the same
             raise self._text.error(place, "in the objective, a quadratic part is written + [ 2 x * y ] / 2")
         for product, value in inner.items():
-            terms[product] = terms.get(product, 0) + factor * value
+            value = halved(factor * value) if is_halved else factor * value
+            terms[product] = terms[product] + value if product in terms else value
         return place + 1
 
     def _variable(self, place: int) -> int:

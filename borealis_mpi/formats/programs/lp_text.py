@@ -4,12 +4,12 @@ import re
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Collection
-from itertools import chain
 from typing import NamedTuple
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.documents.libraries import line_at
 from borealis_mpi.formats.input_file import InputFile
+from borealis_mpi.formats.programs.words import CACHED, lines_of
 from borealis_mpi.formats.registry import LP_COMMENT
 from borealis_mpi.formats.text.tokens import quoted
 
@@ -95,11 +95,15 @@ class Splitter(dict[str, list[str]]):
     """The tokens of each word. Gurobi allows a name such as a-b, so one that is declared stays whole."""
 
     def __init__(self, declared: Collection[str]) -> None:
-        super().__init__((name, [name]) for name in declared)
+        super().__init__()
+        self._declared = declared
 
     def __missing__(self, word: str) -> list[str]:
-        is_label = word[-1] == ":" and word.count(":") == 1 and len(word) > 1
-        tokens = self[word] = [word[:-1], ":"] if is_label else _TOKEN.findall(word)
+        if word[-1] == ":" and word.count(":") == 1 and len(word) > 1:
+            return [word[:-1], ":"]
+        if len(self) > CACHED + len(self._declared):
+            self.clear()
+        tokens = self[word] = [word] if word in self._declared else _TOKEN.findall(word)
         return tokens
 
 
@@ -108,8 +112,9 @@ class SectionTokens:
         self._file, self._first_line = file, section.line
         self.tokens: list[str] = []
         self._line_ends = []
-        for line in section.text.rstrip().split("\n"):
-            self.tokens += chain.from_iterable(map(splitter.__getitem__, line.split()))
+        for line in lines_of(section.text.rstrip()):
+            for word in line.split():
+                self.tokens += splitter[word]
             self._line_ends.append(len(self.tokens))
         self._line_ends.pop()
         self.tokens += [END, END]  # so that looking one ahead is always safe

@@ -8,7 +8,6 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.programs.convert import problem_in_file
 from borealis_mpi.formats.programs.program import (
-    HALF,
     INFINITY,
     UNROUNDED,
     Exact,
@@ -16,6 +15,7 @@ from borealis_mpi.formats.programs.program import (
     Program,
     Row,
     Variable,
+    halved,
 )
 from borealis_mpi.formats.programs.words import Numbers, lines_of
 from borealis_mpi.formats.text.tokens import quoted
@@ -231,7 +231,7 @@ class _Parser:
             for second, word in zip(words[1::2], words[2::2], strict=True):
                 pair, value = tuple(sorted(self._column(words[0]) + self._column(second))), self._number(word)
                 if section == "QMATRIX" or (section != "QCMATRIX" and pair[0] == pair[1]):
-                    value *= HALF
+                    value = halved(value)
                 terms[pair] = terms[pair] + value if pair in terms else value
 
     def _finished(self) -> Program:

@@ -10,8 +10,12 @@ Exact = int | Decimal
 Expression = dict[tuple[int, ...], Exact]
 
 INFINITY = Decimal("Infinity")
-HALF = Decimal("0.5")
+_HALF = Decimal("0.5")
 UNROUNDED = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)  # for sums and products; never divide in it
+
+
+def halved(value: Exact) -> Exact:
+    return value // 2 if type(value) is int and not value & 1 else value * _HALF
 
 
 @dataclass(slots=True)

@@ -8,7 +8,6 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.formats.programs.convert import problem_in_file
 from borealis_mpi.formats.programs.program import (
-    HALF,
     INFINITY,
     UNROUNDED,
     Exact,
@@ -16,6 +15,7 @@ from borealis_mpi.formats.programs.program import (
     Program,
     Row,
     Variable,
+    halved,
 )
 from borealis_mpi.formats.programs.words import Numbers, lines_of
 from borealis_mpi.formats.text.tokens import quoted
@@ -48,13 +48,13 @@ class _Parser:
         terms: list[Expression] = [{} for _ in range(count)]
         if objective != "L":
             for pair, value in self._entries("quadratic terms", size, size):
-                _add(program.objective, pair, value * HALF)
+                _add(program.objective, pair, halved(value))
         for position, (value, _) in enumerate(self._vector("linear coefficients", size)):
             program.objective[position,] = value
         program.objective[()] = self._value("the objective's constant")
         if rows in "DCQ":
             for (row, *pair), value in self._entries("quadratic terms of constraints", count, size, size):
-                _add(terms[row], pair, value * HALF)
+                _add(terms[row], pair, halved(value))
         if rows not in "NB":
             for (row, *single), value in self._entries("linear terms of constraints", count, size):
                 _add(terms[row], single, value)

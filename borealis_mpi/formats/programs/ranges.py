@@ -3,6 +3,7 @@
 import math
 from collections.abc import Container
 from fractions import Fraction
+from itertools import compress
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.formats.programs.program import INFINITY, Exact, Program, Row, Variable
@@ -51,7 +52,7 @@ def ranges_and_rows(program: Program, kept: Container[int]) -> tuple[list[Range]
 
 
 def _is_bound(row: Row) -> bool:
-    products = (product for product, value in row.terms.items() if value)
+    products = compress(row.terms, row.terms.values())
     return len(next(products, (0,))) == 1 and next(products, None) is None
 
 

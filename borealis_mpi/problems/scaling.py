@@ -33,7 +33,7 @@ def whole_row(
         whole, unit = [each // divisor for each in whole], unit * divisor
     beyond = sum(map(abs, whole)) + 1
     low, high = (_limit(each, side, unit, slack, beyond) for each, side in zip(limits, (-1, 1), strict=True))
-    return WholeRow(products, whole, low, high), float(min(unit, 10**308))
+    return WholeRow(products, whole, low, high), float(min(unit, Fraction(10**308)))
 
 
 def _scaled(values: list[int | Decimal | Fraction]) -> tuple[list[int], Fraction, Fraction]:

@@ -190,6 +190,7 @@ def test_ways_to_write_a_program(text, best):
         (mps() * 2, "line 14: text follows ENDATA"),
         (QPLIB.replace("2 1 -8", "3 1 -8"), "line 7: expected a number from 1 to 2"),
         (QPLIB.replace("2\n1 1 1", "1\n1 1 1"), "line 13: expected the value for infinity"),
+        (QPLIB.replace("1e9", "0", 1), "line 14: expected a positive value"),
         (QPLIB + "1\n", "line 27: text follows"),
         (
             "q\nLCB\nminimize\n1\n1\n0\n0\n1e9\n0\n0\n1\n0\n" + "0\n" * 6,

@@ -5,10 +5,12 @@ from math import prod
 from typing import Any
 
 from borealis_mpi.formats.documents.libraries import library, parsing
-from borealis_mpi.formats.documents.objectives import NO_CONSTRAINTS, Term, json_object, model_polynomial
+from borealis_mpi.formats.documents.objectives import Term, json_object, model_polynomial
 from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.problems.kinds import KIND_OF_VARTYPE
 from borealis_mpi.problems.polynomial import Polynomial
+
+_AS_LP = "save it as an LP file, with dimod.lp.dump"
 
 
 def read_bqm_json(file: InputFile, text: str) -> Polynomial:
@@ -44,7 +46,7 @@ def read_bqm_file(file: InputFile, data: bytes) -> Polynomial:
     if isinstance(model, dimod.BinaryQuadraticModel):
         return model_polynomial(file, KIND_OF_VARTYPE[model.vartype.name], [*model.variables], _terms(model))
     if getattr(model, "constraints", None):
-        raise file.error(NO_CONSTRAINTS)
+        raise file.error(f"the model has constraints; {_AS_LP}")
     return _general_model(file, model)
 
 
@@ -64,7 +66,7 @@ def _general_model(file: InputFile, model: Any) -> Polynomial:
         elif vartype == "REAL" and bounds[0] == bounds[1]:
             constants[variable] = bounds[0]
         elif vartype == "BINARY":
-            raise file.error(f"a bound fixes the variable {str(variable)!r}; {NO_CONSTRAINTS}")
+            raise file.error(f"a bound fixes the variable {str(variable)!r}; {_AS_LP}")
         else:
             raise file.error(f"the variable {str(variable)!r} is {vartype.lower()}; all must be binary")
     if len(kinds) > 1:

@@ -14,8 +14,6 @@ from borealis_mpi.problems.inputs.values import labels_from_text, real_numbers, 
 from borealis_mpi.problems.polynomial import Polynomial
 from borealis_mpi.problems.weights import as_weights
 
-NO_CONSTRAINTS = "constraints cannot be expressed; add them to the objective as penalties"
-
 Term = tuple[Sequence[Hashable], Any]  # variables and a coefficient
 
 

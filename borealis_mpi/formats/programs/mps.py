@@ -122,16 +122,13 @@ class _Parser:
         """The lines of one section. No line of data has only one word."""
         self._heading, split = None, self._split
         for line, text in self._lines:
-            if not (words := split(text)) or (words[0][0] == "*" and not self._is_name(text, words[0])):
+            if not (words := split(text)) or text[0] == "*" or words[0] == "*":
                 continue
             self.line, self.text = line, text
             if len(words) == 1 or (text[0] > " " and self._is_heading(words)):
                 self._heading = words
                 return
             yield self._without_comment(words) if "$" in text else words
-
-    def _is_name(self, text: str, word: str) -> bool:
-        return text[0] != "*" and word != "*"
 
     def _is_heading(self, words: list[str]) -> bool:
         """Data in the free form need not be indented."""
@@ -145,7 +142,7 @@ class _Parser:
 
     def _only_word(self, word: str) -> str:
         """It stands beside its heading, or on the next line."""
-        return word or " ".join(next(self._data(), None) or self._heading or ())
+        return word or " ".join(next(self._data(), []) or self._heading or [])
 
     def _expect_nothing(self, expected: str) -> None:
         if next(self._data(), None):
@@ -286,6 +283,7 @@ class _Parser:
 def _limits(kind: str, side: Exact, width: Exact | None) -> tuple[Exact, Exact]:
     if kind == "E":
         return side + min(width or 0, 0), side + max(width or 0, 0)
-    if kind == "L":
-        return -INFINITY if width is None else side - abs(width), side
-    return side, INFINITY if width is None else side + abs(width)
+    if width is None:
+        return (-INFINITY, side) if kind == "L" else (side, INFINITY)
+    width = max(width, -width)
+    return (side - width, side) if kind == "L" else (side, side + width)

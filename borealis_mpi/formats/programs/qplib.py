@@ -41,7 +41,7 @@ class _Parser:
 
     def read(self) -> Program:
         self._words("the name")
-        objective, variables, rows = self._choice("a type such as QBL", "[LDCQ][CBMIG][NBLDCQ]")
+        objective, variables, rows = list(self._choice("a type such as QBL", "[LDCQ][CBMIG][NBLDCQ]"))
         program = Program(self._choice("minimize or maximize", "M(IN|AX)IMI[SZ]E").startswith("MAX"))
         size = self._size("variables")
         count = 0 if rows in "NB" else self._size("constraints")
@@ -59,6 +59,8 @@ class _Parser:
             for (row, *single), value in self._entries("linear terms of constraints", count, size):
                 _add(terms[row], single, value)
         infinity = self._value("the value for infinity")
+        if infinity <= 0:
+            raise self._unexpected("a positive value for infinity", str(infinity))
         sides = [] if rows in "NB" else self._ranges("sides of constraints", count, infinity)
         program.variables = self._variables(variables, size, infinity)
         self._vector("starting values", size)
@@ -91,7 +93,7 @@ class _Parser:
 
     def _ranges(self, what: str, size: int, infinity: Exact) -> list[tuple[Exact, Exact, int]]:
         def limit(value: Exact) -> Exact:
-            return value if abs(value) < abs(infinity) else INFINITY if value > 0 else -INFINITY
+            return value if -infinity < value < infinity else INFINITY if value > 0 else -INFINITY
 
         pairs = zip(self._vector(f"lower {what}", size), self._vector(f"upper {what}", size), strict=True)
         return [(limit(lower), limit(upper), line) for (lower, _), (upper, line) in pairs]

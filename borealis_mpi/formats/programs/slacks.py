@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from borealis_mpi.formats.programs.program import Exact, Program
+from borealis_mpi.formats.programs.program import INFINITY, Exact, Program
 
 
 def without_slacks(program: Program) -> tuple[Program, dict[int, tuple[int, Exact, Exact]]]:
@@ -24,7 +24,12 @@ def without_slacks(program: Program) -> tuple[Program, dict[int, tuple[int, Exac
     rows, found = program.rows.copy(), {}
     for number, row in enumerate(rows):
         own = [key for key in row.terms if len(key) == 1 and key[0] in slacks and uses[key[0]] == 1]
-        if len(own) == 1 and row.lower == row.upper and abs(row.lower) < 10**30 and row.terms[own[0]]:
+        if (
+            len(own) == 1
+            and row.lower == row.upper
+            and -INFINITY < row.lower < INFINITY
+            and row.terms[own[0]]
+        ):
             terms, variable = row.terms.copy(), program.variables[own[0][0]]
             factor = terms.pop(own[0])
             lower, upper = sorted(row.lower - factor * each for each in (variable.lower, variable.upper))

@@ -1,9 +1,10 @@
 """CPLEX's LP format, with the liberties that other writers take."""
 
 import re
-from decimal import Decimal, localcontext
+from decimal import localcontext
 
 from borealis_mpi.formats.input_file import InputFile
+from borealis_mpi.formats.programs.convert import problem_in_file
 from borealis_mpi.formats.programs.lp_text import (
     END,
     NAME_NEVER_STARTS,
@@ -21,10 +22,11 @@ from borealis_mpi.formats.programs.program import (
     Program,
     Row,
     Variable,
+    halved,
 )
-from borealis_mpi.formats.programs.unconstrained import polynomial_of
-from borealis_mpi.formats.text.tokens import is_number, quoted
-from borealis_mpi.problems.polynomial import Polynomial
+from borealis_mpi.formats.programs.words import Numbers
+from borealis_mpi.formats.text.tokens import quoted
+from borealis_mpi.problems.base import Problem
 
 _NOT_SOLVED = {
     "general_constraints": "general constraints",
@@ -40,15 +42,15 @@ _SIDES = (
     | dict.fromkeys(("=", "=="), (True, True))
 )
 _SIGNS = {"+": 1, "-": -1}
-_HALF = Decimal("0.5")
+_AFTER_A_SUM = {END, "]", *_SIDES}
 _POWERS = {"1": 1, "2": 2}
 _DECLARED_NAME = re.compile(r"(?:\[[^\[\]]*\]|[^:])*+")
 
 Limits = list[Exact | None]  # a lower and an upper one
 
 
-def read_lp(file: InputFile, text: str) -> Polynomial:
-    return polynomial_of(file, parse_lp(file, text))
+def read_lp(file: InputFile, text: str) -> Problem:
+    return problem_in_file(file, parse_lp(file, text), may_be_bare=True)
 
 
 def parse_lp(file: InputFile, text: str) -> Program:
@@ -94,7 +96,7 @@ class _Parser:
         self.program = Program()
         self._file, self._declared, self._splitter = file, declared, Splitter(declared)
         self._positions: dict[str, int] = {}
-        self._numbers: dict[str, Exact] = {}
+        self._numbers = Numbers()
 
     def position(self, name: str, line: int) -> int:
         if name not in self._positions:
@@ -191,7 +193,7 @@ class _Parser:
             value: Exact = 1
             while (token := tokens[place]) in _SIGNS:
                 value, place = value * _SIGNS[token], place + 1
-            if place == start and token != "[" and (place > first or token in (END, "]", *_SIDES)):
+            if place == start and token != "[" and (place > first or token in _AFTER_A_SUM):
                 return place
             if has_number := token[0] in NUMBER_STARTS:
                 value, place = value * self._number(place), place + 1
@@ -227,15 +229,15 @@ class _Parser:
         place = self._sum(place + 1, inner, 2)
         if self._tokens[place] != "]":
             raise self._text.unexpected(place, "+, - or ]")
-        if self._tokens[place + 1] == "/":
+        if is_halved := self._tokens[place + 1] == "/":
             place += 2
             if self._tokens[place][0] not in NUMBER_STARTS or self._number(place) != 2:
                 raise self._text.unexpected(place, "2 after ] /")
-            factor *= _HALF
         elif is_objective and inner:  # some readers would halve it all the same
             raise self._text.error(place, "in the objective, a quadratic part is written + [ 2 x * y ] / 2")
         for product, value in inner.items():
-            terms[product] = terms.get(product, 0) + factor * value
+            value = halved(factor * value) if is_halved else factor * value
+            terms[product] = terms[product] + value if product in terms else value
         return place + 1
 
     def _variable(self, place: int) -> int:
@@ -247,11 +249,8 @@ class _Parser:
         return self.position(name, self._text.line(place))
 
     def _number(self, place: int) -> Exact:
-        token = self._tokens[place]
-        if (value := self._numbers.get(token)) is None:
-            if not is_number(token) or "," in token or "d" in token.lower():
-                raise self._text.unexpected(place, "a number of ordinary size")
-            value = self._numbers[token] = int(token) if token.isdecimal() else Decimal(token)
+        if (value := self._numbers[self._tokens[place]]) is None:
+            raise self._text.unexpected(place, "a number of ordinary size")
         return value
 
     def _refuse_exponent_like_a_name(self, place: int) -> None:

@@ -1,7 +1,8 @@
 """A row as its user wrote it, scaled to whole numbers.
 
-Whole numbers, fractions and short decimals count exactly. A longer decimal is taken for a rounded real, as
-0.333333333333 is, so the row may miss its limit by `TOLERANCE` times the sizes of all such numbers in it.
+Whole numbers, fractions and short decimals count exactly, as 12345678.91 does. A long decimal is taken for a
+rounded real, as 0.333333333333 is, so the row may miss its limit by `TOLERANCE` times the sizes of all such
+numbers in it. That must not hide a whole term beside a huge one, so the smallest coefficient caps it.
 """
 
 import math
@@ -13,6 +14,9 @@ from borealis_mpi.problems.rows import Product, WholeRow
 
 Written = int | float | Decimal | Fraction
 SHORT_DIGITS, TOLERANCE = 9, Fraction(1, 10**9)  # significant digits
+_SHORT_PLACES, _FLOAT_DIGITS = 6, 15  # with so few decimal places, all that a float holds are meant
+_LEAST_CAP = Fraction(1, 10**6)  # since a tiny coefficient may be only the noise of a subtraction
+_FINEST_GRAIN = Fraction(1, 2**51)  # of a row's total size; the search would have to split a finer row
 _ROUNDINGS_IN_TOLERANCE = 10  # so that making the numbers smaller moves a sum by a twentieth of it at most
 
 
@@ -27,8 +31,7 @@ def whole_row(
         whole, unit, slack = _scaled([*map(_as_written, coefficients)])
     if (divisor := math.gcd(*whole)) > 1:
         whole, unit = [each // divisor for each in whole], unit * divisor
-    beyond = sum(map(abs, whole)) + 1
-    low, high = (_limit(each, side, unit, slack, beyond) for each, side in zip(limits, (-1, 1), strict=True))
+    low, high = (_limit(each, side, whole, unit, slack) for each, side in zip(limits, (-1, 1), strict=True))
     return WholeRow(products, whole, low, high), float(unit)
 
 
@@ -38,17 +41,26 @@ def _scaled(values: list[int | Decimal | Fraction]) -> tuple[list[int], Fraction
     scale = math.lcm(*{denominator for _, denominator in ratios})
     whole = [numerator * (scale // denominator) for numerator, denominator in ratios]
     slack = TOLERANCE * sum(abs(each) for each, value in zip(whole, values, strict=True) if _is_long(value))
-    grain = max(slack // (_ROUNDINGS_IN_TOLERANCE * len(whole)), 1)
+    roundings = _ROUNDINGS_IN_TOLERANCE * len(whole)
+    if slack:
+        finest = roundings * _FINEST_GRAIN * sum(map(abs, whole))
+        slack = min(slack, max(_cap(whole, Fraction(1, scale)) * scale, finest))
+    grain = max(slack // roundings, 1)
     return [(each + grain // 2) // grain for each in whole], Fraction(grain, scale), slack / scale
 
 
-def _limit(limit: Written | None, side: int, unit: Fraction, slack: Fraction, beyond: int) -> int | None:
+def _cap(whole: list[int], unit: Fraction) -> Fraction:
+    return max(unit * min(map(abs, filter(None, whole)), default=0) / 10, _LEAST_CAP)
+
+
+def _limit(limit: Written | None, side: int, whole: list[int], unit: Fraction, slack: Fraction) -> int | None:
     if limit is None or (isinstance(limit, int) and unit == 1 and not slack):
         return limit
     if limit in (math.inf, -math.inf):  # on the wrong side
-        return -side * beyond
+        return -side * (sum(map(abs, whole)) + 1)
     value = Fraction(written := _as_written(limit))
-    return side * ((side * value + slack + TOLERANCE * abs(value) * _is_long(written)) // unit)
+    slack += min(TOLERANCE * abs(value), _cap(whole, unit)) if _is_long(written) else 0
+    return side * ((side * value + slack) // unit)
 
 
 def _as_written(value: Written) -> int | Decimal | Fraction:
@@ -61,4 +73,6 @@ def _as_written(value: Written) -> int | Decimal | Fraction:
 def _is_long(value: int | Decimal | Fraction) -> bool:
     if not isinstance(value, Decimal) or len(digits := value.as_tuple().digits) <= SHORT_DIGITS:
         return False
-    return any(digits[SHORT_DIGITS:]) and value != value.to_integral_value()
+    count = len(bytes(digits).rstrip(b"\0"))
+    places = count - 1 - value.adjusted()
+    return places > 0 and count > (SHORT_DIGITS if places > _SHORT_PLACES else _FLOAT_DIGITS)

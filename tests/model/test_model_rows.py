@@ -116,6 +116,22 @@ def test_only_long_decimals_get_a_tolerance(coefficient, limit, holds):
     assert borealis_mpi.verify(problem, [0, 1, 2]).feasible == holds
 
 
+@pytest.mark.parametrize(
+    ("terms", "upper", "chosen"),
+    [
+        ({0: 1, 1: -1234567890.123}, 0, [0]),
+        ({0: 1 / 3, 1: -1e10 / 3}, 0, [0]),
+        ({0: 10**9, 1: 1}, 1000000000.5, [0, 1]),
+        ({0: 10**10, 1: 1}, 1e10 + 1 / 3, [0, 1]),
+        ({0: 12345678.91, 1: 20000000.01}, 32345678.91, [0, 1]),
+    ],
+)
+def test_a_tolerance_hides_neither_a_small_term_nor_a_cent(terms, upper, chosen):
+    problem = FREE.with_constraints([Constraint(terms, upper=upper)])
+    assert not borealis_mpi.verify(problem, chosen).feasible
+    assert borealis_mpi.verify(problem, [1]).feasible
+
+
 def test_a_long_cardinality_row_makes_no_terms():
     size = 100_000
     problem = borealis_mpi.from_terms({}, kind="qubo", variables=range(size))

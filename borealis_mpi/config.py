@@ -197,7 +197,7 @@ class Settings:
     hard_weight: Number | None = _option(
         "problem.hard_weight",
         _POSITIVE,
-        "The energy of a broken hard clause. Default: it starts low, and rises if need be",
+        "The energy of a broken hard clause, or a row's step. Default: it starts low, and rises if need be",
     )
 
     coldest: Number | None = _option(

@@ -30,6 +30,10 @@ class Result:
     mode: str = field(default="answer", kw_only=True)  # what the run asked for: "answer" or "chains"
     # With a pool: {"objective": ..., "solution": [...]} for each of its members, the best first.
     solutions: list[dict[str, Any]] | None = field(default=None, kw_only=True, repr=False)
+    # With rows and nothing feasible: the ids that are true in the nearest assignment found, and
+    # {"name": ..., "miss": its sum less the limit that it passes} for each row that this breaks.
+    nearest: list[Any] | None = field(default=None, kw_only=True, repr=False)
+    broken_rows: list[dict[str, Any]] | None = field(default=None, kw_only=True, repr=False)
 
     def __repr__(self) -> str:
         found = f"objective {self.objective}" if self.feasible else "nothing feasible"

@@ -1,10 +1,11 @@
 """How far an answer can be trusted, in plain words, for the summary and the report."""
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+from borealis_mpi.formats.text.tokens import quoted
 from borealis_mpi.result import Result
 
-_MANY_HITS = 8
+_MANY_HITS, _MOST_NAMED = 8, 5
 _LOOK_FURTHER = "give a longer --time-limit, and --ranks all to use every core."
 
 
@@ -23,6 +24,15 @@ def bound_and_gap(result: Result) -> str:
     gap, shown = abs(objective - bound), ".10g" if isinstance(bound, float) else ""
     share = f" ({gap / abs(objective):.2%} of the objective)" if objective else ""
     return f"{bound:{shown}}, a gap of {gap:{shown and '.4g'}}{share}"
+
+
+def rows_in_words(broken_rows: list[dict[str, Any]]) -> str:
+    named = [
+        f"{quoted(row['name'])} is {abs(row['miss']):,} too {'high' if row['miss'] > 0 else 'low'}"
+        for row in broken_rows[:_MOST_NAMED]
+    ]
+    rest = len(broken_rows) - len(named)
+    return "; ".join(named + [f"and {rest:,} more"] * bool(rest))
 
 
 def trust_in(result: Result, has_rounds: bool) -> Finding:

@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -104,8 +105,10 @@ def with_rows(case, rows):
         distance = max(0 if lower is None else lower - total, 0 if upper is None else total - upper, 0)
         return math.ceil(Fraction(distance) / Fraction(max(map(abs, terms.values())) or 1))
 
+    with warnings.catch_warnings(action="ignore"):  # of a row that looks like a sum of spins
+        problem = case.problem.with_constraints(constraints)
     return Case(
-        case.problem.with_constraints(constraints),
+        problem,
         case.cost,
         lambda bits: (
             case.problem.violations(np.array(bits, bool)) + sum(violation(bits, *row) for row in rows)

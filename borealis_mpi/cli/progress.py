@@ -17,7 +17,7 @@ from borealis_mpi.problems.base import Problem
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.watcher import Outcome, Plan, Status, Watcher
 from borealis_mpi.storage.run_files import Ladder
-from borealis_mpi.trust import bound_and_gap, trust_in
+from borealis_mpi.trust import bound_and_gap, rows_in_words, trust_in
 
 _REDRAW_SECONDS, _FIRST_LOG_SECONDS, _LONGEST_LOG_SECONDS = 0.2, 5.0, 600.0
 _WIDTH = 98
@@ -47,7 +47,7 @@ class Reporter(Watcher):
         self.say(COMPILING)
 
     def read(self, instance: Instance) -> None:
-        self._size = instance.problem.size
+        self._problem, self._size = instance.problem, instance.problem.size
         problem, form = instance.problem, f" ({instance.format})" if instance.format else ""
         aim = "maximising" if problem.maximize else "minimising"
         self.say(f"{instance.source}{form}: {problem.describe()}; {aim}")
@@ -93,10 +93,18 @@ class Reporter(Watcher):
         if self._has_open_line:
             log(_CLEAR_LINE, end="")
             self._has_open_line = False
+        if (rows := outcome.result.broken_rows) is not None:
+            self.say(_nothing_feasible(rows, self._problem.violations(outcome.assignment) - len(rows)))
         if outcome.tuned:
             self.say(f"tuned ladder: {_ladder(outcome.tuned)}")
         for advice in outcome.advice:
             self.say(f"warning: {advice}")
+
+
+def _nothing_feasible(rows: list[dict[str, Any]], others: int) -> str:
+    parts = [f"{others:,} of the hard clauses or edges"] * bool(others)
+    parts += [f"{_count(len(rows), 'row')}: {rows_in_words(rows)}"] * bool(rows)
+    return f"nothing feasible; the nearest assignment found breaks {' and '.join(parts)}"
 
 
 def summary(outcome: Outcome, problem: Problem, settings: Settings) -> str:
@@ -107,7 +115,7 @@ def summary(outcome: Outcome, problem: Problem, settings: Settings) -> str:
     elif outcome.is_unsatisfiable and problem.fixed is not None:
         found = "none: no solution has the fixed values"
     elif outcome.is_unsatisfiable:
-        found = "none: the hard clauses are unsatisfiable"
+        found = "none: the hard constraints are unsatisfiable"
     else:
         found = "none: nothing feasible was found"
     effort = f"{_count(result.sweeps, 'sweep')} in {result.seconds:.3g} s"

@@ -11,6 +11,7 @@ from borealis_mpi.formats.registry import FORMATS
 from borealis_mpi.problems.graph import SELF_LOOPS
 from borealis_mpi.problems.kinds import KINDS
 from borealis_mpi.runs.verification import judge
+from borealis_mpi.trust import rows_in_words
 
 _WORD_KEYS = ("problem.kind", "problem.format", "problem.self_loops")
 
@@ -29,6 +30,8 @@ def main(argv: list[str]) -> int:
         print(f"problem    {problem.describe()}")
         print(f"objective  {verdict.objective}")
         print(f"feasible   {f'no; hard constraints broken: {violations}' if violations else 'yes'}")
+        if verdict.broken_rows:
+            print(f"rows       {rows_in_words(verdict.broken_rows)}")
     return 3 if violations else 0
 
 

@@ -27,7 +27,8 @@ class Gathering:
     def __init__(self, team: Team, prepared: Preparation, saved: dict[str, Any] | None) -> None:
         self._team, self._prepared, self._model = team, prepared, prepared.model
         self._incumbent = team.worker.whole.incumbent
-        self._pool = Pool(self._incumbent.evaluator, prepared.pool_size)
+        complete = prepared.completed if prepared.has_auxiliaries else None
+        self._pool = Pool(self._incumbent.evaluator, prepared.pool_size, complete)
         self._allowance, self._seen = _FIRST_ALLOWANCE, 0  # the sweep at which the copies were last looked at
         self._objectives: dict[bytes, Number] = {}
         self._last_change, self._waited = 0, 0.0  # a sweep; the work since the optimum was proved
@@ -78,7 +79,7 @@ class Gathering:
             assignment = prepared.to_model.lift(self._pool.unpacked(bits))
             if bits in self._objectives:
                 objectives[bits] = self._objectives[bits]
-            elif model.is_real or prepared.has_auxiliaries:  # its cost is rounded, or may waive too much
+            elif model.is_real:  # its cost is rounded
                 objectives[bits] = prepared.problem.objective(assignment)
             else:
                 objectives[bits] = sign * int(model.value_of(cost))

@@ -64,6 +64,7 @@ class Solver:
         self._has_news, self._has_begun = bool(self.worker.report.finds or has_larger_pool), False
         self._lifted: int | None = None  # the cost in the reduced model that was last lifted
         self._exact: tuple[Score | None, Number] = None, 0  # the objective of the incumbent with this score
+        self._completed: Score | None = None  # the incumbent's, when its auxiliary variables were last set
         self._asked: str | None = None
         self.stopped_by = (
             self.reason_to_stop() if self.history.progress.seconds and not self._has_news else None
@@ -137,6 +138,9 @@ class Solver:
         if self.worker.is_reduced and self.prepared.reduced and scouting.incumbent.cost != self._lifted:
             self._lifted, lift = scouting.incumbent.cost, self.prepared.reduced.lift
             self.worker.offer(lift(scouting.incumbent.assignment), scouting.incumbent.found_by)
+        if self.prepared.has_auxiliaries and self.incumbent.score != self._completed:
+            self.worker.offer(self.prepared.completed(self.incumbent.assignment), self.incumbent.found_by)
+            self._completed = self.incumbent.score
         report = self.worker.take_report()
         self.history.absorb(report, self.chains.sweep)
         self.proof.take(report.bound)
@@ -153,6 +157,9 @@ class Solver:
                 self._pool.finish(self.rules.seconds)
             self._book()
             self.stopped_by = self.reason_to_stop()
+        if self.stopped_by == "optimal" and self.incumbent.cost is None:
+            nearest = self.prepared.nearest(self.assignment)
+            self.worker.offer(self.prepared.to_model.project(nearest), REDUCTIONS, whole=True)
         if not self.stopped_by:
             self._go_on()
 

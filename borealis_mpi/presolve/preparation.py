@@ -24,6 +24,7 @@ from borealis_mpi.parallel.compiling import compile_once_a_node
 from borealis_mpi.parallel.world import World
 from borealis_mpi.presolve.step import Unsatisfiable
 from borealis_mpi.problems.base import Number, Problem
+from borealis_mpi.problems.constrained import Constrained
 from borealis_mpi.problems.graph import Graph
 
 _MOST_MISSING_EDGES = 2_000_000  # of a clique problem; with more, the search is given only the pruned graph
@@ -49,6 +50,7 @@ class Preparation:
     found: np.ndarray | None = None  # a feasible assignment of the problem
     is_solved: bool = False  # `found` is optimal
     enumerated: list[Solution] | None = None  # the whole pool of a small problem
+    least_broken: np.ndarray | None = None  # of a small problem that is infeasible
     is_unsatisfiable: bool = False
     is_put_off: bool = False  # the reductions are still to come
     seconds: float = 0.0
@@ -71,6 +73,24 @@ class Preparation:
     @property
     def has_auxiliaries(self) -> bool:
         return isinstance(self.searched, FreePart) and isinstance(self.searched.whole, Widened)
+
+    @property
+    def auxiliaries(self) -> int:
+        return self.searched.whole.size - self.problem.size if isinstance(self.searched, FreePart) else 0
+
+    def completed(self, assignment: np.ndarray) -> np.ndarray:
+        """An assignment of the model, with the best values for its auxiliary variables."""
+        return self.to_model.project(self.to_model.lift(assignment))
+
+    def nearest(self, assignment: np.ndarray) -> np.ndarray:
+        """Of an infeasible problem: one that breaks no more than this, so that the right rows get named."""
+        from borealis_mpi.incumbent.nearest import descended
+
+        if self.least_broken is not None:
+            return self.least_broken
+        if not isinstance(self.problem, Constrained):
+            return assignment
+        return self.to_model.lift(descended(self.model, self.to_model.project(assignment)))
 
     @property
     def gathers_pool(self) -> bool:
@@ -191,11 +211,13 @@ def _enumerate(prepared: Preparation) -> bool:
     from borealis_mpi.incumbent.pool.enumeration import best_assignments
 
     began, problem = time.perf_counter(), prepared.problem
-    if prepared.pool_size and prepared.has_auxiliaries:  # one solution would fill many places
+    count = prepared.pool_size or 1
+    if (assignments := best_assignments(prepared.searched, count, prepared.auxiliaries)) is None:
         return False
-    if (assignments := best_assignments(prepared.searched, count := prepared.pool_size or 1)) is None:
-        return False
-    solutions = (Solution.of(problem, each) for each in prepared.to_searched.lift(assignments))
+    assignments = prepared.to_searched.lift(assignments)
+    if problem.violations(assignments[0]):
+        prepared.least_broken, assignments = assignments[0], assignments[:0]
+    solutions = (Solution.of(problem, each) for each in assignments)
     prepared.enumerated = best_first(problem, solutions, count)
     prepared.is_solved, prepared.is_unsatisfiable = bool(prepared.enumerated), not prepared.enumerated
     if prepared.enumerated:

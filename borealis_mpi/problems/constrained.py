@@ -29,20 +29,25 @@ class NamedRows(NamedTuple):
     names: np.ndarray
     units: np.ndarray  # what 1 stands for in each row as it was written
     prices: np.ndarray  # -1 for a hard row
+    limits: np.ndarray  # rows x 2, as they were written; for messages
 
     @classmethod
     def of(cls, written: Iterable[WrittenRow]) -> "NamedRows":
-        names, units, prices = [], [], []
+        names, units, prices, limits = [], [], [], []
 
         def scaled(row: WrittenRow) -> WholeRow:
             whole, unit = whole_row(row.products, row.coefficients, row.lower, row.upper)
             names.append(row.name)
             units.append(unit)
             prices.append(-1 if row.price is None else row.price)
+            limits.append(
+                (-np.inf if row.lower is None else row.lower, np.inf if row.upper is None else row.upper)
+            )
             return whole
 
         rows = RowSet.of(map(scaled, written))
-        return cls(rows, np.array(names, object), np.array(units), as_weights(np.array(prices, object)))
+        paid, ends = as_weights(np.array(prices, object)), np.array(limits, float).reshape(-1, 2)
+        return cls(rows, np.array(names, object), np.array(units), paid, ends)
 
     def joined(self, other: "NamedRows") -> "NamedRows":
         rest = (np.concatenate(pair) for pair in zip(self[1:], other[1:], strict=True))
@@ -127,8 +132,8 @@ class Constrained(Problem):
         return f"{self.plain.describe()}, {self.named.rows.size:,} rows{soft}"
 
     def to_arrays(self) -> dict[str, np.ndarray]:
-        rows, names, units, prices = self.named
-        own = rows._asdict() | {"names": names, "units": units, "prices": prices}
+        rows, names, units, prices, limits = self.named
+        own = rows._asdict() | {"names": names, "units": units, "prices": prices, "limits": limits}
         own |= {} if self.top is None else {"top": np.array([self.top], object)}
         return self.plain.to_arrays() | {f"row_{name}": storable(values) for name, values in own.items()}
 

@@ -1,6 +1,7 @@
 """`Constraint`: a row as a user of Python writes it."""
 
 import math
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,8 +14,12 @@ import numpy as np
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.constrained import Constrained, NamedRows, WrittenRow
+from borealis_mpi.problems.kinds import KINDS
+from borealis_mpi.problems.ragged import lengths_of
 from borealis_mpi.problems.rows import Product
 from borealis_mpi.problems.scaling import Written
+
+_SMALLEST, _LARGEST = 1e-300, 1e300  # so that a float can stand for any number in a message
 
 
 @dataclass(frozen=True)
@@ -35,19 +40,30 @@ class Constraint:
 def constrained(problem: Problem, constraints: Iterable[Constraint]) -> Problem:
     if isinstance(constraints, Constraint):
         constraints = [constraints]
-    if not isinstance(constraints, Iterable):
+    if not isinstance(constraints, Iterable) or isinstance(constraints, Mapping | str):
         raise InputError(f"expected a list of Constraint, not {type(constraints).__name__}")
     position = {label: place for place, label in enumerate(problem.labels.tolist())}
     first = problem.named.rows.size if isinstance(problem, Constrained) else 0
     rows = NamedRows.of(_written(each, number, position) for number, each in enumerate(constraints, first))
+    if KINDS[problem.kind].false_value == -1:
+        _notice_sums_of_spins(rows)
     return Constrained(problem, rows) if rows.rows.size else problem
+
+
+def _notice_sums_of_spins(named: NamedRows) -> None:
+    """No row over 0 and 1 needs a limit of 0 or less on a sum of several positive terms, as spins do."""
+    rows, (lower, upper) = named.rows, named.limits.T
+    is_sum = (lengths_of(rows.start) > 1) & (rows.reach()[0] == 0)
+    for name in named.names[is_sum & ((upper <= 0) | ((lower < 0) & (lower > -np.inf)))][:1]:
+        advice = "so n spins that sum to m have the limits (m + n) / 2"
+        warnings.warn(f"{name}: in a row a spin counts as 1 or 0, not as +1 or -1, {advice}", stacklevel=4)
 
 
 def _written(constraint: Constraint, number: int, position: dict[Any, int]) -> WrittenRow:
     if not isinstance(constraint, Constraint):
         raise InputError(f"expected a Constraint, not {type(constraint).__name__}")
     name = f"constraint {number}" if constraint.name is None else str(constraint.name)
-    if not hasattr(constraint.terms, "items"):
+    if not hasattr(constraint.terms, "items") or hasattr(constraint.terms, "columns"):
         raise InputError(
             f"{name}: the terms must map labels to coefficients, as in {{'a': 2, ('a', 'b'): 1}}"
         )
@@ -60,6 +76,8 @@ def _written(constraint: Constraint, number: int, position: dict[Any, int]) -> W
     coefficients = [_number(value, name, "a coefficient") for _, value in items]
     if any(abs(each) == math.inf for each in coefficients):
         raise InputError(f"{name}: a coefficient is infinite")
+    if lower == math.inf or upper == -math.inf:
+        raise InputError(f"{name}: no sum is at least infinity, or at most minus infinity")
     return WrittenRow(name, [_product(key, position, name) for key, _ in items], coefficients, lower, upper)
 
 
@@ -79,8 +97,13 @@ def _product(key: Any, position: dict[Any, int], name: str) -> Product:
 
 
 def _number(value: Any, name: str, what: str) -> Written:
-    if type(value) is int:
-        return value
+    number = value if type(value) is int else _real(value, name, what)
+    if number and not _SMALLEST <= abs(number) <= _LARGEST and abs(number) != math.inf:
+        raise InputError(f"{name}: {what} must be 0, or between 1e-300 and 1e300 in size")
+    return number
+
+
+def _real(value: Any, name: str, what: str) -> Written:
     if not isinstance(value, Real | Decimal | np.bool_) or value != value:
         raise InputError(f"{name}: {what} must be a real number, not {value!r}")
     if isinstance(value, Integral | np.bool_):

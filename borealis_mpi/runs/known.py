@@ -11,8 +11,10 @@ from borealis_mpi.formats.solutions.fixings import read_fixings
 from borealis_mpi.formats.solutions.read import StatedSolution, read_solution
 from borealis_mpi.formats.text.decode import is_hdf5
 from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.broken_rows import broken_rows
 from borealis_mpi.problems.inputs.assignments import assignment_from, fixed_from
 from borealis_mpi.problems.kinds import KINDS
+from borealis_mpi.trust import rows_in_words
 
 
 class Known(NamedTuple):
@@ -48,7 +50,8 @@ def start_for(problem: Problem, settings: Settings, known: Known, notices: list[
                 "the fixed values win, so the answer may be worse than the start"
             )
     if broken := problem.violations(start):
-        notices.append(f"the start breaks {broken:,} of the hard constraints, so it is only a hint")
+        named = f": {rows_in_words(rows)}" if (rows := broken_rows(problem, start)) else ""
+        notices.append(f"the start breaks {broken:,} of the hard constraints, so it is only a hint{named}")
     return start
 
 
@@ -68,7 +71,7 @@ def solution_of(run: Any, name: str) -> StatedSolution:
     # The config does not know of loops that a builder kept.
     keeps_loops = hasattr(run, "config") and (
         run.config.get("problem.self_loops") == "keep"
-        or (run.problem in KINDS and KINDS[run.problem].has_loops and len(run.instance().loops))
+        or (run.problem in KINDS and KINDS[run.problem].has_loops and "loops" in run.instance().to_arrays())
     )
     loops = "keep" if keeps_loops else None
     return StatedSolution(name, run.problem, run.objective, list(run.solution), self_loops=loops)

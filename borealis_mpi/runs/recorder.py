@@ -8,6 +8,7 @@ import numpy as np
 from borealis_mpi.config import Settings
 from borealis_mpi.portfolio.history import as_columns
 from borealis_mpi.portfolio.solver import Solver
+from borealis_mpi.runs.energy import energy_in_words
 from borealis_mpi.runs.sample_template import sample_template
 from borealis_mpi.runs.summary import result_of, summary_groups
 from borealis_mpi.storage.bits import PackedBits
@@ -100,6 +101,7 @@ class Recorder:
             result, solver.prepared.problem, answer.assignment, self._config, resolved, tuner.warm_up
         )
         groups |= {"searches": as_columns(solver.history.records)} | solver.chains.measured_groups()
+        groups["run"]["energy"] = energy_in_words(solver.prepared, self._settings)
         if latest := solver.chains.samples():
             groups["samples"] = {"hard_weight": tuner.hard_weight} | self._samples(latest, stopped_by)
         return groups

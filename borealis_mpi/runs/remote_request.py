@@ -13,6 +13,8 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.parallel.descriptors import descriptors_for
 from borealis_mpi.parallel.joining import join_world
 from borealis_mpi.parallel.local import LocalRanks, Parent
+from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.constrained import Constrained
 from borealis_mpi.problems.inputs.assignments import assignment_from, fixed_from
 from borealis_mpi.problems.weights import storable
 from borealis_mpi.runs.known import Known
@@ -24,22 +26,24 @@ def perform_on_ranks(count: int, request: Call, warn: Warn, listener: Listener |
     problem, ranks, faults = request.problem, LocalRanks(), list[BaseException]()
     if problem is not None:  # its labels may be objects that only this process knows
         fixed, start = request.known
-        stand_in = copy.copy(problem) if fixed is None else problem.with_fixed(fixed_from(problem, fixed))
+        stand_in = _with_text_labels(
+            problem if fixed is None else problem.with_fixed(fixed_from(problem, fixed))
+        )
         known = Known(start=None if start is None else assignment_from(problem, start))
-        stand_in.labels = storable(problem.labels)
         request = request._replace(problem=stand_in, known=known)
     paths = [value for value in (request.config, *request.overrides.values()) if isinstance(value, str)]
 
     def labelled(reply: Reply) -> Reply:
-        if problem is None or not reply.result.feasible:
+        if problem is None or not (reply.result.feasible or reply.result.nearest):
             return reply
         for member, assignment in zip(
             reply.result.solutions or (), () if reply.pool is None else reply.pool, strict=True
         ):
             member["solution"] = problem.labels[assignment].tolist()
-        return reply._replace(
-            result=replace(reply.result, solution=problem.labels[reply.assignment].tolist())
-        )
+        chosen = {
+            "solution" if reply.result.feasible else "nearest": problem.labels[reply.assignment].tolist()
+        }
+        return reply._replace(result=replace(reply.result, **chosen))
 
     def hear(reply: Reply) -> bool:
         try:
@@ -61,6 +65,14 @@ def perform_on_ranks(count: int, request: Call, warn: Warn, listener: Listener |
         interrupt.result = reply and labelled(reply)  # type: ignore[attr-defined]
         raise
     return labelled(reply)
+
+
+def _with_text_labels(problem: Problem) -> Problem:
+    other = copy.copy(problem)
+    other.labels = storable(problem.labels)
+    if isinstance(other, Constrained):
+        other.plain = _with_text_labels(other.plain)
+    return other
 
 
 @contextmanager

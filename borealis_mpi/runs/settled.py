@@ -10,6 +10,7 @@ from borealis_mpi.portfolio.search import Record
 from borealis_mpi.portfolio.stopping import meets_target
 from borealis_mpi.presolve.preparation import Preparation
 from borealis_mpi.result import Result
+from borealis_mpi.runs.energy import energy_in_words
 from borealis_mpi.runs.summary import summary_groups
 from borealis_mpi.storage.run_files import Ladder, RunFiles
 from borealis_mpi.tempering.tuning.ladder import Wish
@@ -40,7 +41,8 @@ def settled_answer(prepared: Preparation, settings: Settings) -> tuple[Answer, s
     """With the rule that it meets."""
     found = prepared.found
     if found is None:
-        found = prepared.to_searched.lift(np.zeros(prepared.searched.size, bool))
+        all_false = prepared.to_searched.lift(np.zeros(prepared.searched.size, bool))
+        found = prepared.nearest(prepared.start.assignment if prepared.start else all_false)
     ranked = prepared.ranked([Solution.of(prepared.problem, found)]) if prepared.is_solved else []
     is_met = bool(ranked) and meets_target(prepared, ranked[0].objective, settings.target)
     answer = Answer(ranked[0].assignment if ranked else found, ranked, prepared.bound, True, 1, REDUCTIONS)
@@ -59,6 +61,7 @@ def record_settled(
     ladder, record = Ladder(np.zeros(0), 0), Record(seconds=result.seconds, improvements=int(result.feasible))
     resolved = settings.by_key() | {"search.scouts": [], "output.file": str(files.path)}
     groups = summary_groups(result, prepared.problem, assignment, config, resolved, 0)
+    groups["run"]["energy"] = energy_in_words(prepared, settings)
     groups["searches"] = as_columns({REDUCTIONS: record})
     if result.objective is not None:
         entry = {"sweep": 0, "seconds": result.seconds, "objective": float(result.objective)}

@@ -12,6 +12,7 @@ from borealis_mpi.incumbent.solutions import Answer, Solution
 from borealis_mpi.portfolio.history import Progress
 from borealis_mpi.presolve.preparation import Preparation
 from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.broken_rows import broken_rows
 from borealis_mpi.result import Result
 from borealis_mpi.storage.layout import as_json
 from borealis_mpi.version import __version__
@@ -56,6 +57,7 @@ def result_of(
         answer.solutions[0].objective if is_feasible else None,
         is_feasible and answer.is_proved,
     )
+    broken = None if is_feasible else broken_rows(problem, assignment)
     return Result(
         problem=problem.kind,
         objective=objective,
@@ -75,6 +77,8 @@ def result_of(
         found_by=prepared.finder_of(assignment, answer.found_by) if is_feasible else None,
         mode="chains" if settings.asks_for_chains else "answer",
         solutions=Pooled.of(problem, answer.solutions) if prepared.pool_size else None,
+        nearest=None if broken is None else problem.labels[assignment].tolist(),
+        broken_rows=broken,
     )
 
 
@@ -111,6 +115,9 @@ def summary_groups(
         "found_by": result.found_by,
         "assignment": assignment.astype(np.uint8),
         "solution": problem.labels[assignment & result.feasible],
+        "broken_rows": None
+        if result.broken_rows is None
+        else np.array([as_json(result.broken_rows)], object),
     }
     pool = {"pool": result.solutions.group()} if isinstance(result.solutions, Pooled) else {}
     return {"run": run, "best": best} | pool

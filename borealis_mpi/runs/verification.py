@@ -13,6 +13,7 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.formats.read import Reading, read_problem
 from borealis_mpi.formats.solutions.read import StatedSolution
 from borealis_mpi.problems.base import Number, Problem
+from borealis_mpi.problems.broken_rows import broken_rows
 from borealis_mpi.problems.inputs.assignments import assignment_from
 from borealis_mpi.result import Result
 from borealis_mpi.runs.instance import built_instance
@@ -33,6 +34,7 @@ class Verdict:
     violations: int  # broken hard constraints, and fixed variables that have the other value
     claimed: Number | None  # the objective that the solution states, if any
     claim_holds: bool | None
+    broken_rows: list[dict[str, Any]] | None = None  # as in a Result; None if the problem has no rows
 
 
 def verify(
@@ -85,8 +87,9 @@ def judge(
     claim_holds = None if stated.objective is None else _agree(stated.objective, objective)
     if claim_holds is False:
         tell("warning", f"{stated.name} claims {stated.objective}, but its objective is {objective}")
+    rows = broken_rows(problem, assignment)
     return problem, Verdict(
-        problem.kind, objective, not violations, violations, stated.objective, claim_holds
+        problem.kind, objective, not violations, violations, stated.objective, claim_holds, rows
     )
 
 

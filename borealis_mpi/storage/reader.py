@@ -39,6 +39,7 @@ class Run(Result):
     fixed_variables: int = field(default=0, kw_only=True)  # how many
     searches: dict[str, np.ndarray] = field(default_factory=dict, kw_only=True)
     free_energy: dict[str, Any] = field(default_factory=dict, kw_only=True)
+    energy: str | None = field(default=None, kw_only=True)  # what the chains sample, in words
     sample_sweeps: np.ndarray | None = field(default=None, kw_only=True)
 
     def instance(self) -> Problem:
@@ -136,6 +137,8 @@ def load(path: str | Path, statistics: bool = True) -> Run:
             if statistics and "samples" in file
             else None,
             solutions=_read_pool(file) if "pool" in file else None,
+            energy=run.get("energy"),
+            **_nearest(file, best),
         )
 
 
@@ -145,6 +148,13 @@ def _sample_sweeps(group: Any, path: Path) -> np.ndarray | None:
     with suppress(LostPiece):  # the rest of the file is of use without them
         return read_pieces(group, path)["sweep"]
     return None
+
+
+def _nearest(file: Any, best: dict[str, Any]) -> dict[str, Any]:
+    if "broken_rows" not in best:
+        return {}
+    chosen = read_dataset(file["problem/labels"])[best["assignment"].astype(bool)]
+    return {"nearest": chosen.tolist(), "broken_rows": json.loads(best["broken_rows"][0])}
 
 
 def _read_pool(file: Any) -> list[dict[str, Any]]:

@@ -10,7 +10,6 @@ import numpy as np
 
 from borealis_mpi.problems.base import Problem, Terms
 from borealis_mpi.problems.ragged import lengths_of
-from borealis_mpi.problems.rows import RowSet
 
 _ALWAYS_SIZE, _LARGEST_SIZE = 16, 22  # variables
 _MOST_PRODUCTS = 2 * 10**10  # about a second's worth
@@ -19,8 +18,11 @@ _TERMS_AT_ONCE = 2048
 _TERMS_A_ROW, _MOST_ROWS = 400, 1000  # a row takes several passes over all the assignments
 
 
-def best_assignments(problem: Problem, count: int) -> np.ndarray | None:
-    """So many feasible ones, or all if there are fewer, in no order. None if the problem is too large."""
+def best_assignments(problem: Problem, count: int, auxiliaries: int = 0) -> np.ndarray | None:
+    """So many feasible ones, or all if there are fewer, in no order; or else the best of those nearest to it.
+
+    They differ in more than the `auxiliaries`, which come last. None if the problem is too large.
+    """
     if problem.size > _LARGEST_SIZE or problem.rows().size > _MOST_ROWS:
         return None
     families = problem.terms()
@@ -31,14 +33,19 @@ def best_assignments(problem: Problem, count: int) -> np.ndarray | None:
     if problem.size > _ALWAYS_SIZE and terms << problem.size > _MOST_PRODUCTS:
         return None
     broken = _sums(problem.size, hard, np.ones(sum(len(each.weights) for each in hard)))
-    for row in (RowSet.of([each]) for each in rows.one_by_one()):
+    for row in (rows.select(np.arange(rows.size) == each) for each in range(rows.size)):
         family = Terms(row.term_start, row.literals, row.coefficients)
-        broken += row.distances(_sums(problem.size, [family], row.coefficients.astype(float)))
-    feasible, carry, costs = np.flatnonzero(broken == 0), np.zeros(1, np.int64), []
+        broken += row.distances(_sums(problem.size, [family], row.coefficients.astype(float))) / row.step
+    feasible, carry, costs = np.flatnonzero(broken == broken.min()), np.zeros(1, np.int64), []
+    count = 1 if broken.min() else count
     for place, weights in enumerate(limbs, 1):
         total = _sums(problem.size, soft, weights)[feasible].astype(np.int64) + carry
         costs.append(total if place == len(limbs) else (total & (1 << _LIMB_BITS) - 1).astype(np.int32))
         carry = total >> _LIMB_BITS
+    if auxiliaries and count > 1:
+        ranked = feasible[np.lexsort(costs)]
+        firsts = np.unique(ranked % (1 << problem.size - auxiliaries), return_index=True)[1]
+        return _assignments(ranked[np.sort(firsts)[:count]], problem.size)
     return _assignments(feasible[_lowest(costs[::-1], count)], problem.size)
 
 

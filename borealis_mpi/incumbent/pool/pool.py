@@ -3,22 +3,27 @@
 import heapq
 import math
 from bisect import insort
+from itertools import chain, zip_longest
 from operator import itemgetter
 
 import numpy as np
 
 from borealis_mpi.incumbent.pool.neighbours import Neighbours
 from borealis_mpi.model.evaluator import Evaluator
+from borealis_mpi.model.transform import Map
+from borealis_mpi.model.work import SECOND
 
 _ENTRY_WORK, _BYTE_WORK = 2000, 1
 _RUNNERS_UP = 200  # are kept too, since the way to a member often leads through worse assignments
+_COMPLETING_WORK = 0.03 * SECOND  # on the neighbours of one member, if each must be completed and scored
 
 
 class Pool:
     """Assignments are in the model's sweep order, and are kept as packed bits."""
 
-    def __init__(self, evaluator: Evaluator, size: int) -> None:
-        self._evaluator, self._model, self._size = evaluator, evaluator.model, size
+    def __init__(self, evaluator: Evaluator, size: int, complete: Map | None = None) -> None:
+        """`complete` gives any auxiliary variables their best values, so that a solution is held once."""
+        self._evaluator, self._model, self._size, self._complete = evaluator, evaluator.model, size, complete
         self._neighbours = Neighbours(evaluator)
         self._ranked: list[tuple[int, bytes]] = []  # with their costs, the lowest first
         self._held: set[bytes] = set()
@@ -49,6 +54,9 @@ class Pool:
 
     def offer(self, assignment: np.ndarray, cost: int | None = None) -> None:
         """Any assignment, or a feasible one with its cost."""
+        if self._complete:
+            assignment, cost = self._complete(assignment), None
+            self.work += 2 * self._neighbours.cost_work
         bits = np.packbits(assignment).tobytes()
         if cost is None and bits not in self._held:
             score, self.work = self._evaluator.score(assignment), self.work + self._neighbours.cost_work
@@ -64,6 +72,9 @@ class Pool:
             if bits not in self._held:
                 continue
             assignment, self.work = self.unpacked(bits), self.work + self._neighbours.moves_work
+            if self._complete:
+                self._explore_completed(assignment, cost)
+                continue
             if self._model.is_symmetric:
                 self.offer(~assignment, cost)
             for change, variables in self._neighbours.moves(assignment, self.bar - cost):
@@ -73,6 +84,18 @@ class Pool:
                 for variable in variables:
                     flipped[variable >> 3] ^= 128 >> (variable & 7)
                 self._insert(cost + change, bytes(flipped))
+
+    def _explore_completed(self, assignment: np.ndarray, cost: int) -> None:
+        """A flip may be feasible, or cheap, only once the auxiliary variables have followed it."""
+        end = self.work + _COMPLETING_WORK
+        pairs = (move for _, move in self._neighbours.moves(assignment, self.bar - cost) if len(move) > 1)
+        singles = ([variable] for variable in np.argsort(self._model.order).tolist())
+        for variables in filter(None, chain.from_iterable(zip_longest(singles, pairs))):
+            flipped = assignment.copy()
+            flipped[variables] ^= True
+            self.offer(flipped)
+            if self.work >= end:
+                break
 
     def _cost_at(self, place: int) -> float:
         return self._ranked[place - 1][0] if len(self._ranked) >= place else math.inf

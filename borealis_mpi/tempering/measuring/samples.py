@@ -78,7 +78,8 @@ class LatestSamples:
 
     def restore(self, sweep: int, assignments: np.ndarray, energies: np.ndarray) -> None:
         slots = self._slots(self.numbers(sweep))
-        self._assignments[:, slots], self._energies[:, slots] = assignments, energies
+        held = slice(assignments.shape[-1])  # a file leaves out auxiliary variables, which come last
+        self._assignments[:, slots, held], self._energies[:, slots] = assignments, energies
 
     def numbers(self, sweep: int) -> range:
         """Of those that are held after this sweep."""

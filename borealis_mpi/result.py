@@ -28,11 +28,13 @@ class Result:
     hits: int = field(default=0, kw_only=True)  # independent searches that reached the objective
     found_by: str | None = field(default=None, kw_only=True)
     mode: str = field(default="answer", kw_only=True)  # what the run asked for: "answer" or "chains"
-    # With a pool: {"objective": ..., "solution": [...]} for each of its members, the best first.
+    # The value of each integer variable by name, if a program has any. `solution` lists those that are 1.
+    integers: dict[Any, int] | None = field(default=None, kw_only=True, repr=False)
+    # With a pool: {"objective": ..., "solution": [...]} and any "integers" for each member, the best first.
     solutions: list[dict[str, Any]] | None = field(default=None, kw_only=True, repr=False)
-    # With rows and nothing feasible: the ids that are true in the nearest assignment found, and
+    # With rows and nothing feasible: the nearest assignment found, as {"solution": [...]}, and
     # {"name": ..., "miss": its sum less the limit that it passes} for each row that this breaks.
-    nearest: list[Any] | None = field(default=None, kw_only=True, repr=False)
+    nearest: dict[str, Any] | None = field(default=None, kw_only=True, repr=False)
     broken_rows: list[dict[str, Any]] | None = field(default=None, kw_only=True, repr=False)
 
     def __repr__(self) -> str:

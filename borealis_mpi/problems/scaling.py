@@ -28,7 +28,7 @@ def whole_row(
     whole: list[int] = list(coefficients)  # type: ignore[arg-type]
     unit, slack = Fraction(1), Fraction(0)
     if not set(map(type, coefficients)) <= {int}:
-        whole, unit, slack = _scaled([*map(_as_written, coefficients)])
+        whole, unit, slack = _scaled([*map(as_written, coefficients)])
     if (divisor := math.gcd(*whole)) > 1:
         whole, unit = [each // divisor for each in whole], unit * divisor
     low, high = (_limit(each, side, whole, unit, slack) for each, side in zip(limits, (-1, 1), strict=True))
@@ -40,7 +40,7 @@ def _scaled(values: list[int | Decimal | Fraction]) -> tuple[list[int], Fraction
     ratios = [value.as_integer_ratio() for value in values]
     scale = math.lcm(*{denominator for _, denominator in ratios})
     whole = [numerator * (scale // denominator) for numerator, denominator in ratios]
-    slack = TOLERANCE * sum(abs(each) for each, value in zip(whole, values, strict=True) if _is_long(value))
+    slack = TOLERANCE * sum(abs(each) for each, value in zip(whole, values, strict=True) if is_long(value))
     roundings = _ROUNDINGS_IN_TOLERANCE * len(whole)
     if slack:
         finest = roundings * _FINEST_GRAIN * sum(map(abs, whole))
@@ -58,19 +58,19 @@ def _limit(limit: Written | None, side: int, whole: list[int], unit: Fraction, s
         return limit
     if limit in (math.inf, -math.inf):  # on the wrong side
         return -side * (sum(map(abs, whole)) + 1)
-    value = Fraction(written := _as_written(limit))
-    slack += min(TOLERANCE * abs(value), _cap(whole, unit)) if _is_long(written) else 0
+    value = Fraction(written := as_written(limit))
+    slack += min(TOLERANCE * abs(value), _cap(whole, unit)) if is_long(written) else 0
     return side * ((side * value + slack) // unit)
 
 
-def _as_written(value: Written) -> int | Decimal | Fraction:
+def as_written(value: Written) -> int | Decimal | Fraction:
     """A float stands for the shortest decimal that gives it, unless it is whole."""
     if isinstance(value, float):
         return int(value) if value.is_integer() and abs(value) < 2**53 else Decimal(repr(float(value)))
     return value
 
 
-def _is_long(value: int | Decimal | Fraction) -> bool:
+def is_long(value: int | Decimal | Fraction) -> bool:
     if not isinstance(value, Decimal) or len(digits := value.as_tuple().digits) <= SHORT_DIGITS:
         return False
     count = len(bytes(digits).rstrip(b"\0"))

@@ -1,6 +1,5 @@
 """A call of `solve` on ranks that are started for it. Run as a program, this is one of those ranks."""
 
-import copy
 import os
 import signal
 import threading
@@ -13,10 +12,8 @@ from borealis_mpi.errors import InputError
 from borealis_mpi.parallel.descriptors import descriptors_for
 from borealis_mpi.parallel.joining import join_world
 from borealis_mpi.parallel.local import LocalRanks, Parent
-from borealis_mpi.problems.base import Problem
-from borealis_mpi.problems.constrained import Constrained
 from borealis_mpi.problems.inputs.assignments import assignment_from, fixed_from
-from borealis_mpi.problems.weights import storable
+from borealis_mpi.problems.integers import answer_of, with_text_names
 from borealis_mpi.runs.known import Known
 from borealis_mpi.runs.request import Call, Listener, Reply, Warn, perform
 
@@ -26,11 +23,9 @@ def perform_on_ranks(count: int, request: Call, warn: Warn, listener: Listener |
     problem, ranks, faults = request.problem, LocalRanks(), list[BaseException]()
     if problem is not None:  # its labels may be objects that only this process knows
         fixed, start = request.known
-        stand_in = _with_text_labels(
-            problem if fixed is None else problem.with_fixed(fixed_from(problem, fixed))
-        )
+        stand_in = problem if fixed is None else problem.with_fixed(fixed_from(problem, fixed))
         known = Known(start=None if start is None else assignment_from(problem, start))
-        request = request._replace(problem=stand_in, known=known)
+        request = request._replace(problem=with_text_names(stand_in), known=known)
     paths = [value for value in (request.config, *request.overrides.values()) if isinstance(value, str)]
 
     def labelled(reply: Reply) -> Reply:
@@ -39,11 +34,11 @@ def perform_on_ranks(count: int, request: Call, warn: Warn, listener: Listener |
         for member, assignment in zip(
             reply.result.solutions or (), () if reply.pool is None else reply.pool, strict=True
         ):
-            member["solution"] = problem.labels[assignment].tolist()
-        chosen = {
-            "solution" if reply.result.feasible else "nearest": problem.labels[reply.assignment].tolist()
-        }
-        return reply._replace(result=replace(reply.result, **chosen))
+            member |= answer_of(problem, assignment)
+        answer = answer_of(problem, reply.assignment)
+        return reply._replace(
+            result=replace(reply.result, **(answer if reply.result.feasible else {"nearest": answer}))
+        )
 
     def hear(reply: Reply) -> bool:
         try:
@@ -65,14 +60,6 @@ def perform_on_ranks(count: int, request: Call, warn: Warn, listener: Listener |
         interrupt.result = reply and labelled(reply)  # type: ignore[attr-defined]
         raise
     return labelled(reply)
-
-
-def _with_text_labels(problem: Problem) -> Problem:
-    other = copy.copy(problem)
-    other.labels = storable(problem.labels)
-    if isinstance(other, Constrained):
-        other.plain = _with_text_labels(other.plain)
-    return other
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from borealis_mpi.portfolio.history import Progress
 from borealis_mpi.presolve.preparation import Preparation
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.broken_rows import broken_rows
+from borealis_mpi.problems.integers import answer_of
 from borealis_mpi.result import Result
 from borealis_mpi.storage.layout import as_json
 from borealis_mpi.version import __version__
@@ -26,8 +27,7 @@ class Pooled(list[dict[str, Any]]):
     @classmethod
     def of(cls, problem: Problem, solutions: list[Solution]) -> "Pooled":
         pooled = cls(
-            {"objective": objective, "solution": problem.labels[assignment].tolist()}
-            for objective, assignment in solutions
+            {"objective": objective} | answer_of(problem, assignment) for objective, assignment in solutions
         )
         rows = [solution.assignment for solution in solutions]
         pooled.assignments = np.array(rows, bool).reshape(len(rows), problem.size)
@@ -62,7 +62,7 @@ def result_of(
         problem=problem.kind,
         objective=objective,
         feasible=is_feasible,
-        solution=problem.labels[assignment].tolist() if is_feasible else None,
+        **(answer_of(problem, assignment) if is_feasible else {"solution": None}),
         sweeps=progress.sweep,
         seed=settings.seed or 0,
         ranks=ranks,
@@ -77,7 +77,7 @@ def result_of(
         found_by=prepared.finder_of(assignment, answer.found_by) if is_feasible else None,
         mode="chains" if settings.asks_for_chains else "answer",
         solutions=Pooled.of(problem, answer.solutions) if prepared.pool_size else None,
-        nearest=None if broken is None else problem.labels[assignment].tolist(),
+        nearest=None if broken is None else answer_of(problem, assignment),
         broken_rows=broken,
     )
 
@@ -114,11 +114,12 @@ def summary_groups(
         "hits": result.hits,
         "found_by": result.found_by,
         "assignment": assignment.astype(np.uint8),
-        "solution": problem.labels[assignment & result.feasible],
-        "broken_rows": None
-        if result.broken_rows is None
-        else np.array([as_json(result.broken_rows)], object),
+        "solution": np.fromiter(result.solution or (), problem.labels.dtype),
     }
+    if result.broken_rows is not None:
+        best["broken_rows"] = np.array([as_json(result.broken_rows)], object)
+    if result.integers:
+        best["integers"] = np.array([*result.integers.values()], np.int64)
     pool = {"pool": result.solutions.group()} if isinstance(result.solutions, Pooled) else {}
     return {"run": run, "best": best} | pool
 

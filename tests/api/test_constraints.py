@@ -136,7 +136,7 @@ def test_only_the_row_to_blame_is_named(size, options, tmp_path):
     result = solve(problem, fixed={2: False}, seed=1, options=options, output=tmp_path / "run.h5")
     assert (result.feasible, result.stopped_by) == (False, "optimal")
     for each in (result, load(result.output)):
-        assert each.broken_rows == verify(problem, each.nearest).broken_rows
+        assert each.broken_rows == verify(problem, each.nearest["solution"]).broken_rows
         assert [row["name"] for row in each.broken_rows] == ["a\nb"]
     assert size > 3 or options or result.broken_rows[0]["miss"] == -3
 
@@ -255,4 +255,4 @@ def test_ranks_take_labels_that_cannot_be_pickled():
     labels = [Label(), Label()]
     plain = from_terms({(label,): 1 for label in labels}, kind="qubo")
     result = solve(plain.with_constraints([Constraint(dict.fromkeys(labels, 1), 3)]), ranks=2)
-    assert (set(result.nearest), json.dumps(result.broken_rows[0]["miss"])) == (set(labels), "-1")
+    assert (set(result.nearest["solution"]), json.dumps(result.broken_rows[0]["miss"])) == (set(labels), "-1")

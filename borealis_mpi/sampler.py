@@ -14,13 +14,17 @@ import numpy as np
 
 from borealis_mpi.api import solve
 from borealis_mpi.errors import InputError
+from borealis_mpi.formats.programs.convert import problem_of
+from borealis_mpi.formats.programs.cqm import program_of
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.build import from_terms
 from borealis_mpi.problems.inputs.containers import refuse_dimod_model
 from borealis_mpi.problems.inputs.values import notice_keys_as_labels
+from borealis_mpi.problems.integers import columns_of
 from borealis_mpi.problems.kinds import KIND_OF_VARTYPE
 from borealis_mpi.problems.polynomial import Polynomial
 from borealis_mpi.problems.ragged import offsets_of
+from borealis_mpi.result import Result
 from borealis_mpi.tempering.tuning.betas import SCHEDULE_TYPES, beta_schedule_for, whole_number
 
 _SOLVING = ("sweeps", "time_limit", "target", "options")
@@ -88,6 +92,37 @@ class BorealisSampler(dimod.Sampler, dimod.PolySampler):
         labels = sorted(polynomial.variables, key=repr)
         return _sample(polynomial, labels, self.remove_unknown_kwargs(**parameters))
 
+    def sample_cqm(
+        self, cqm: dimod.ConstrainedQuadraticModel, time_limit: float | None = None, **parameters: Any
+    ) -> dimod.SampleSet:
+        """Each read is the best solution of a `solve`, or else the assignment nearest to feasible.
+
+        Variables may be binary, spins or bounded integers, and constraints hard, discrete or soft. The
+        keywords are `num_reads`, `seed`, `timeout`, `sweeps`, `target` and `options`, as for `sample`.
+        The result's `info` has the `seed`, a `bound` on the energy, and whether the best is proved `optimal`.
+        """
+        if not isinstance(cqm, dimod.ConstrainedQuadraticModel):
+            raise InputError(f"expected a ConstrainedQuadraticModel, not {type(cqm).__name__}")
+        given, count, seed = _read_counts(self.remove_unknown_kwargs(time_limit=time_limit, **parameters))
+        _refuse_others(given, "sample_cqm", (*_SOLVING, "timeout"))
+        problem = problem_of(program_of(cqm))
+        results = _results(problem, count or 1, seed, **given)
+        samples = np.array([_values_in(cqm, problem, result) for result in results])
+        info = {
+            "seed": seed,
+            "bound": max(result.bound or 0 for result in results),
+            "optimal": any(result.optimal for result in results),
+        }
+        return dimod.SampleSet.from_samples_cqm((samples, cqm.variables), cqm, info=info)
+
+
+def _values_in(cqm: dimod.ConstrainedQuadraticModel, problem: Problem, result: Result) -> list[float]:
+    answer = result.nearest or result.as_dict()
+    values = dict.fromkeys(answer["solution"], 1) | (answer.get("integers") or {})
+    for label, value in columns_of(problem).constants.items():
+        values[label] = int(value) if value == int(value) else float(value)
+    return [values.get(label, -1 if cqm.vartype(label) is dimod.SPIN else 0) for label in cqm.variables]
+
 
 def _as_binary_model(model: Any) -> dimod.BinaryQuadraticModel:
     """A more general model will do if it uses nothing that a binary one lacks."""
@@ -132,13 +167,19 @@ def _checked_terms(terms: Any, fields: Any, degree: int | None = None) -> Any:
     return terms
 
 
-def _sample(model: Any, labels: list[Hashable], parameters: dict[str, Any]) -> dimod.SampleSet:
+def _read_counts(parameters: dict[str, Any]) -> tuple[dict[str, Any], int | None, int]:
+    """The other parameters that are given, the number of reads, and the seed."""
     given = {name: value for name, value in parameters.items() if value is not None}
     count = whole_number("num_reads", given.pop("num_reads"), 1) if "num_reads" in given else None
     seed = given.pop("seed", secrets.randbits(32))
     if not isinstance(seed, Integral):
         raise InputError(f"seed must be a whole number, not {seed!r}")
-    problem, seed = _problem_of(model, labels), int(seed)
+    return given, count, int(seed)
+
+
+def _sample(model: Any, labels: list[Hashable], parameters: dict[str, Any]) -> dimod.SampleSet:
+    given, count, seed = _read_counts(parameters)
+    problem = _problem_of(model, labels)
     if "temperature" in given:
         _refuse_others(given, "temperature", ("temperature", "sweeps", "num_sweeps"))
         reads = _thermal_samples(problem, count or 1, seed, **given)
@@ -178,12 +219,16 @@ def _positive(name: str, value: Any) -> float:
     return float(value)
 
 
-def _solutions(problem: Problem, count: int, seed: int, timeout: Any = None, **keywords: Any) -> _Reads:
+def _results(problem: Problem, count: int, seed: int, timeout: Any = None, **keywords: Any) -> list[Result]:
     if timeout is not None:
         if "time_limit" in keywords:
             raise InputError("give timeout, in milliseconds, or time_limit, in seconds, but not both")
         keywords["time_limit"] = _positive("timeout", timeout) / 1000
-    results = [solve(problem, seed=seed + read, **keywords) for read in range(count)]
+    return [solve(problem, seed=seed + read, **keywords) for read in range(count)]
+
+
+def _solutions(problem: Problem, count: int, seed: int, **keywords: Any) -> _Reads:
+    results = _results(problem, count, seed, **keywords)
     assignments = np.zeros((count, problem.size), bool)
     for assignment, result in zip(assignments, results, strict=True):
         assignment[result.solution] = True

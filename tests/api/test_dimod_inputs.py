@@ -28,9 +28,9 @@ def discrete():
 @pytest.mark.parametrize(
     ("model", "advice"),
     [
-        (constrained(), "cqm_to_bqm"),
-        (dimod.Integer("i", upper_bound=3) + A, "cqm_to_bqm"),
-        (dimod.Spin("s") + A, "cqm_to_bqm"),
+        (constrained(), "sample_cqm"),
+        (dimod.Integer("i", upper_bound=3) + A, "sample_cqm"),
+        (dimod.Spin("s") + A, "sample_cqm"),
         (discrete(), "for each case"),
     ],
     ids=["cqm", "integer", "mixed", "dqm"],

@@ -14,8 +14,8 @@ from borealis_mpi.problems.inputs.values import check_labels, is_real, real_numb
 
 _DIMOD_ADVICE = {
     "BinaryQuadraticModel": "give it to",
-    "ConstrainedQuadraticModel": "turn it into a binary model with dimod.cqm_to_bqm, and give that to",
-    "QuadraticModel": "make it the objective of a CQM, and give the result of dimod.cqm_to_bqm to",
+    "ConstrainedQuadraticModel": "give it to sample_cqm of",
+    "QuadraticModel": "make it the objective of a CQM, and give that to sample_cqm of",
     "DiscreteQuadraticModel": "write a BinaryQuadraticModel with a variable for each case and a penalty"
     " (add_linear_equality_constraint) that picks one case, and give that to",
 }

@@ -32,7 +32,7 @@ def whole_row(
     if (divisor := math.gcd(*whole)) > 1:
         whole, unit = [each // divisor for each in whole], unit * divisor
     low, high = (_limit(each, side, whole, unit, slack) for each, side in zip(limits, (-1, 1), strict=True))
-    return WholeRow(products, whole, low, high), float(unit)
+    return WholeRow(products, whole, low, high), float(min(unit, 10**308))
 
 
 def _scaled(values: list[int | Decimal | Fraction]) -> tuple[list[int], Fraction, Fraction]:

@@ -1,4 +1,4 @@
-"""borealis-mpi --maxsat-evaluation.
+"""borealis-mpi --maxsat-evaluation and --pb-competition.
 
 A signal must be answered at once, so this module catches it before it imports anything slow.
 """

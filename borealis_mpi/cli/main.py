@@ -69,7 +69,8 @@ def _command_of(words: list[str]) -> tuple[str, list[str]]:
     if name == "help" and not os.path.lexists(first):
         return _command_of([*words[1:2], "--help"])
     command, arguments = (name, words[1:]) if name in COMMANDS else ("solve", words)
-    return "evaluation" if command == "solve" and "--maxsat-evaluation" in arguments else command, arguments
+    is_competing = command == "solve" and {"--maxsat-evaluation", "--pb-competition"} & set(arguments)
+    return "evaluation" if is_competing else command, arguments
 
 
 def _command_fault(words: list[str]) -> str | None:

@@ -94,7 +94,7 @@ def direct_ranks(
 
 def sources_of(arguments: argparse.Namespace) -> Sources:
     inputs, overrides, origins = list(arguments.inputs), overrides_of(arguments), origins_of(arguments)
-    if arguments.maxsat_evaluation and len(inputs) > 1 and re.fullmatch(r"[\d.]+[smhSMH]?", inputs[-1]):
+    if arguments.competition and len(inputs) > 1 and re.fullmatch(r"[\d.]+[smhSMH]?", inputs[-1]):
         overrides["stop.seconds"] = parse_value("stop.seconds", inputs.pop())
         origins["stop.seconds"] = Origin("the time limit")
     config, instances = config_and_instances(inputs)
@@ -126,11 +126,13 @@ def _parser() -> Parser:
     parser.add_argument("--overwrite", action="store_true", help="Replace an existing results file")
     parser.add_argument("--json", action="store_true", help="Print the result as one JSON object")
     add_rank_flags(parser)
-    parser.add_argument(
-        "--maxsat-evaluation",
-        action="store_true",
-        help="Follow the MaxSAT Evaluation's protocol; a number after the instance is the time limit",
-    )
+    competitions = parser.add_mutually_exclusive_group()
+    for flag, name in (
+        ("--maxsat-evaluation", "MaxSAT Evaluation"),
+        ("--pb-competition", "Pseudo-Boolean Competition"),
+    ):
+        meaning = f"Follow the {name}'s protocol; a number after the instance is the time limit"
+        competitions.add_argument(flag, dest="competition", action="store_const", const=flag, help=meaning)
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     return parser
 

@@ -34,6 +34,6 @@ def _miss(unit: float, total: int, lower: int, upper: int, written: list[float])
     size = Decimal(repr(unit))
     limit, whole = (written[0], lower) if total < lower else (written[1], upper)
     miss = total * size - Decimal(repr(limit))
-    if abs(limit) >= _SURE_LIMIT and abs(miss) < abs(limit) / _SURE_LIMIT * 4:
+    if abs(limit) >= 1e308 or (abs(limit) >= _SURE_LIMIT and abs(miss) < abs(limit) / _SURE_LIMIT * 4):
         miss = (total - whole) * size
-    return int(miss) if miss == int(miss) and abs(miss) < 10**28 else float(f"{miss:.8g}")
+    return int(miss) if miss == int(miss) else float(f"{miss:.8g}")

@@ -46,12 +46,19 @@ class NamedRows(NamedTuple):
             return whole
 
         rows = RowSet.of(map(scaled, written))
-        paid, ends = as_weights(np.array(prices, object)), np.array(limits, float).reshape(-1, 2)
+        paid, ends = as_weights(np.array(prices, object)), _as_floats(limits).reshape(-1, 2)
         return cls(rows, np.array(names, object), np.array(units), paid, ends)
 
     def joined(self, other: "NamedRows") -> "NamedRows":
         rest = (np.concatenate(pair) for pair in zip(self[1:], other[1:], strict=True))
         return NamedRows(self.rows.joined(other.rows), *rest)
+
+
+def _as_floats(numbers: list[tuple[Written, Written]]) -> np.ndarray:
+    try:
+        return np.array(numbers, float)
+    except OverflowError:
+        return np.array(numbers, object).clip(-1e308, 1e308).astype(float)
 
 
 class Constrained(Problem):

@@ -106,6 +106,8 @@ class ProgramObjective(Polynomial):
     One with neither rows nor integers `is_bare`: it is stored, and its solutions written, as any QUBO is.
     """
 
+    is_stated = True  # or else the file only asks whether its rows can hold
+
     def __init__(
         self, whole: Polynomial, columns: Columns, stated: np.ndarray | None = None, is_bare: bool = False
     ) -> None:

@@ -189,12 +189,10 @@ def constrained():
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (stored(constrained()), "constraints"),
         (dimod.lp.dumps(constrained()), r"line \d+: constraints"),
         (DOCPLEX.replace(" x y\n", " x\n"), "'y' is continuous"),
         (DOCPLEX.replace("End", "SOS\n s1: S1:: x:1 y:2\nEnd"), "line 14: SOS constraints"),
         (DOCPLEX.replace("End", ""), "cut short"),
-        (stored(dimod.Spin("s") + dimod.Binary("x")), "mixes"),
         (stored(model("SPIN"))[:-70], "not valid"),
         (MODEL_WRITERS["json"](model("SPIN"))[:-9], "line 1: is not valid JSON"),
         (json.dumps(model("SPIN").to_serializable() | {"quadratic_head": [0, -4]}), "do not match"),

@@ -4,11 +4,18 @@ import io
 from math import prod
 from typing import Any
 
+from borealis_mpi.errors import blamed
 from borealis_mpi.formats.documents.libraries import library, parsing
-from borealis_mpi.formats.documents.objectives import NO_CONSTRAINTS, Term, json_object, model_polynomial
+from borealis_mpi.formats.documents.objectives import Term, json_object, model_polynomial
 from borealis_mpi.formats.input_file import InputFile
+from borealis_mpi.formats.programs.convert import problem_in_file
+from borealis_mpi.formats.programs.cqm import program_of
+from borealis_mpi.formats.text.tokens import quoted
+from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.kinds import KIND_OF_VARTYPE
 from borealis_mpi.problems.polynomial import Polynomial
+
+_KINDS = {("SPIN", -1, 1): "ising", ("BINARY", 0, 1): "qubo", ("INTEGER", 0, 1): "qubo"}
 
 
 def read_bqm_json(file: InputFile, text: str) -> Polynomial:
@@ -31,7 +38,7 @@ def read_bqm_json(file: InputFile, text: str) -> Polynomial:
     return model_polynomial(file, KIND_OF_VARTYPE[model.vartype.name], labels, terms)
 
 
-def read_bqm_file(file: InputFile, data: bytes) -> Polynomial:
+def read_bqm_file(file: InputFile, data: bytes) -> Problem:
     """What `to_file` writes, for a binary, a quadratic or a constrained model."""
     dimod = library("dimod", file, "a dimod model")
     owners = {
@@ -43,8 +50,8 @@ def read_bqm_file(file: InputFile, data: bytes) -> Polynomial:
         model = getattr(dimod, owners[data[:6]]).from_file(io.BytesIO(data))
     if isinstance(model, dimod.BinaryQuadraticModel):
         return model_polynomial(file, KIND_OF_VARTYPE[model.vartype.name], [*model.variables], _terms(model))
-    if getattr(model, "constraints", None):
-        raise file.error(NO_CONSTRAINTS)
+    if isinstance(model, dimod.QuadraticModel):
+        model = dimod.ConstrainedQuadraticModel.from_quadratic_model(model)
     return _general_model(file, model)
 
 
@@ -53,25 +60,29 @@ def _terms(model: Any) -> list[Term]:
     return [((), model.offset), *linear, *(((u, v), bias) for u, v, bias in model.iter_quadratic())]
 
 
-def _general_model(file: InputFile, model: Any) -> Polynomial:
-    """A model that may also have integer and real variables."""
-    kinds, constants = set(), {}
-    for variable in model.variables:
-        vartype = model.vartype(variable).name
-        bounds = model.lower_bound(variable), model.upper_bound(variable)
-        if vartype == "SPIN" or (vartype != "REAL" and bounds == (0, 1)):
-            kinds.add("ising" if vartype == "SPIN" else "qubo")
-        elif vartype == "REAL" and bounds[0] == bounds[1]:
-            constants[variable] = bounds[0]
-        elif vartype == "BINARY":
-            raise file.error(f"a bound fixes the variable {str(variable)!r}; {NO_CONSTRAINTS}")
-        else:
-            raise file.error(f"the variable {str(variable)!r} is {vartype.lower()}; all must be binary")
-    if len(kinds) > 1:
-        raise file.error("the model mixes spins with 0/1 variables; change them all to one vartype")
+def _general_model(file: InputFile, cqm: Any) -> Problem:
+    """It is a plain Ising model or QUBO if it has no constraint, and one type of variable that can vary."""
+    types = {v: (cqm.vartype(v).name, cqm.lower_bound(v), cqm.upper_bound(v)) for v in cqm.variables}
+    constants = {v: lower for v, (name, lower, upper) in types.items() if name == "REAL" and lower == upper}
+    kinds = {_KINDS.get(each) for variable, each in types.items() if variable not in constants}
+    if cqm.constraints or len(kinds) > 1 or None in kinds:
+        return _program(file, cqm)
     terms: list[Term] = [
         ([str(v) for v in term if v not in constants], bias * prod(constants.get(v, 1) for v in term))
-        for term, bias in _terms(getattr(model, "objective", model))
+        for term, bias in _terms(cqm.objective)
     ]
-    variables = [str(variable) for variable in model.variables if variable not in constants]
-    return model_polynomial(file, kinds.pop() if kinds else "qubo", variables, terms)
+    variables = [str(variable) for variable in cqm.variables if variable not in constants]
+    return model_polynomial(file, next(filter(None, kinds), "qubo"), variables, terms)
+
+
+def _program(file: InputFile, cqm: Any) -> Problem:
+    for label in (label for label, constraint in cqm.constraints.items() if constraint.lhs.is_soft()):
+        advice = (
+            "load the model with dimod, and give it to sample_cqm of borealis_mpi.sampler.BorealisSampler"
+        )
+        raise file.error(f"the constraint {quoted(str(label))} is soft; {advice}")
+    if any(cqm.vartype(variable).name == "SPIN" for variable in cqm.variables):
+        file.notices.append("spins are read as 0/1 variables, so a solution has 0 where a spin is -1")
+    with blamed(file.name):
+        program = program_of(cqm, str)
+    return problem_in_file(file, program)

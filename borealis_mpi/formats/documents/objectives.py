@@ -11,8 +11,6 @@ from borealis_mpi.formats.input_file import InputFile
 from borealis_mpi.problems.inputs.values import labels_from_text, real_numbers, row_offsets
 from borealis_mpi.problems.polynomial import Polynomial
 
-NO_CONSTRAINTS = "constraints cannot be expressed; add them to the objective as penalties"
-
 Term = tuple[Sequence[Hashable], Any]  # variables and a coefficient
 
 

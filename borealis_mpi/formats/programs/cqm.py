@@ -81,7 +81,7 @@ def program_of(cqm: Any, name_of: Callable[[Hashable], Hashable] = lambda label:
 
 class _Penalties:
     def __init__(self, program: Program) -> None:
-        self._program, self._ranges = program, ranges_and_rows(program)[0]
+        self._program, self._ranges = program, ranges_and_rows(program, ())[0]
         self._names = {variable.name for variable in program.variables}
 
     def add(self, soft: _Soft) -> None:

@@ -71,7 +71,9 @@ def read_opb(file: InputFile, text: str) -> Problem:
         named = NamedRows.of(rows)
     places, literals = np.array([place_of[label] for label in used], np.int64), named.rows.literals
     literals[:] = 2 * places[literals >> 1] + (literals & 1)
-    return Constrained(ProgramObjective(plain, Columns()), named, int(soft[1]) if soft and soft[1] else None)
+    program = ProgramObjective(plain, Columns())
+    program.is_stated = bool(objective or soft)
+    return Constrained(program, named, int(soft[1]) if soft and soft[1] else None)
 
 
 def _labels(

@@ -98,7 +98,8 @@ def _product(key: Any, position: dict[Any, int], name: str) -> Product:
 
 def _number(value: Any, name: str, what: str) -> Written:
     number = value if type(value) is int else _real(value, name, what)
-    if number and not _SMALLEST <= abs(number) <= _LARGEST and abs(number) != math.inf:
+    size: Any = abs(number)
+    if size and not _SMALLEST <= size <= _LARGEST and size != math.inf:
         raise InputError(f"{name}: {what} must be 0, or between 1e-300 and 1e300 in size")
     return number
 

@@ -3,6 +3,7 @@
 Whole numbers, fractions and short decimals count exactly, as 12345678.91 does. A long decimal is taken for a
 rounded real, as 0.333333333333 is, so the row may miss its limit by `TOLERANCE` times the sizes of all such
 numbers in it. That must not hide a whole term beside a huge one, so the smallest coefficient caps it.
+A long decimal as tiny as 5.551115123125783e-17 is what a subtraction left of 0, and counts as 0.
 """
 
 import math
@@ -15,7 +16,11 @@ from borealis_mpi.problems.rows import Product, WholeRow
 Written = int | float | Decimal | Fraction
 SHORT_DIGITS, TOLERANCE = 9, Fraction(1, 10**9)  # significant digits
 _SHORT_PLACES, _FLOAT_DIGITS = 6, 15  # with so few decimal places, all that a float holds are meant
-_LEAST_CAP = Fraction(1, 10**6)  # since a tiny coefficient may be only the noise of a subtraction
+_LEAST_CAP = Fraction(1, 10**6)  # or one tiny coefficient would take the tolerance away
+_NOISE, _NOISE_SHARE = (
+    Decimal("1e-9"),
+    Fraction(1, 10**12),
+)  # noise is below both; a share of the largest term
 _FINEST_GRAIN = Fraction(1, 2**51)  # of a row's total size; the search would have to split a finer row
 _ROUNDINGS_IN_TOLERANCE = 10  # so that making the numbers smaller moves a sum by a twentieth of it at most
 
@@ -28,11 +33,22 @@ def whole_row(
     whole: list[int] = list(coefficients)  # type: ignore[arg-type]
     unit, slack = Fraction(1), Fraction(0)
     if not set(map(type, coefficients)) <= {int}:
-        whole, unit, slack = _scaled([*map(as_written, coefficients)])
+        whole, unit, slack = _scaled(_without_noise([*map(as_written, coefficients)]))
     if (divisor := math.gcd(*whole)) > 1:
         whole, unit = [each // divisor for each in whole], unit * divisor
     low, high = (_limit(each, side, whole, unit, slack) for each, side in zip(limits, (-1, 1), strict=True))
-    return WholeRow(products, whole, low, high), float(min(unit, 10**308))
+    return WholeRow(products, whole, low, high), float(min(unit, Fraction(10**308)))
+
+
+def _without_noise(values: list[int | Decimal | Fraction]) -> list[int | Decimal | Fraction]:
+    if not any(map(_is_tiny, values)):
+        return values
+    noise = _NOISE_SHARE * max(Fraction(max(values)), -Fraction(min(values)))
+    return [0 if _is_tiny(value) and -noise < value < noise else value for value in values]
+
+
+def _is_tiny(value: int | Decimal | Fraction) -> bool:
+    return isinstance(value, Decimal) and -_NOISE < value < _NOISE and is_long(value)
 
 
 def _scaled(values: list[int | Decimal | Fraction]) -> tuple[list[int], Fraction, Fraction]:
@@ -58,7 +74,9 @@ def _limit(limit: Written | None, side: int, whole: list[int], unit: Fraction, s
         return limit
     if limit in (math.inf, -math.inf):  # on the wrong side
         return -side * (sum(map(abs, whole)) + 1)
-    value = Fraction(written := as_written(limit))
+    if _is_tiny(written := as_written(limit)):
+        written = _without_noise([written, unit * max(map(abs, whole), default=0)])[0]
+    value = Fraction(written)
     slack += min(TOLERANCE * abs(value), _cap(whole, unit)) if is_long(written) else 0
     return side * ((side * value + slack) // unit)
 

@@ -33,7 +33,7 @@ def free(size):
     return from_terms({}, kind="qubo", variables=range(size))
 
 
-def with_soft_rows(size, count):
+def with_soft_rows(size, count, top):
     draw = random.Random(size)
     rows = [
         WrittenRow(
@@ -42,10 +42,10 @@ def with_soft_rows(size, count):
         for _ in range(count)
     ]
     plain = from_terms({(i,): draw.randint(-3, 3) for i in range(size)}, kind="qubo")
-    return Constrained(plain, NamedRows.of(rows), 9)
+    return Constrained(plain, NamedRows.of(rows), top)
 
 
-def best_objectives(problem, count, **fixed):
+def best_objectives(problem, count):
     every = (np.array(bits) for bits in itertools.product((False, True), repeat=problem.size))
     objectives = [problem.objective(each) for each in every if not problem.violations(each)]
     return sorted(objectives, reverse=problem.maximize)[:count]
@@ -184,7 +184,7 @@ def test_a_gathered_pool_is_feasible_and_the_best(no_enumeration):
 
 @pytest.mark.parametrize("rows", [3, 16], ids=["enumerated", "gathered"])
 def test_auxiliary_variables_put_no_solution_in_a_pool_twice(rows):
-    problem = Constrained(*(lambda soft: (soft.plain, soft.named, 99))(with_soft_rows(8, rows)))
+    problem = with_soft_rows(8, rows, 99)
     assert_best_pool(problem, solve(problem, pool=12, seed=1, sweeps=200), 12)
 
 
@@ -199,7 +199,7 @@ def test_a_start_and_a_callback(no_enumeration):
 
 
 def test_a_run_with_soft_rows_resumes_with_its_samples_and_pool(tmp_path):
-    problem, whole, parts = with_soft_rows(8, 16), tmp_path / "whole.h5", tmp_path / "parts.h5"
+    problem, whole, parts = with_soft_rows(8, 16, 9), tmp_path / "whole.h5", tmp_path / "parts.h5"
     given = {"seed": 1, "pool": 3, "options": CHAINS | {"output.samples": 40, "problem.hard_weight": 3}}
     solve(problem, sweeps=400, output=whole, **given)
     solve(problem, sweeps=300, output=parts, **given)

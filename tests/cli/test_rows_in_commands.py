@@ -3,8 +3,6 @@
 import dimod
 from run_checks import call, printed_json, refusal
 
-from borealis_mpi import solve
-
 CLASH = """Minimize
  cost: a + b + 2 n
 Subject To
@@ -44,7 +42,8 @@ def test_a_file_of_dimods_constrained_model_is_solved(tmp_path, capsys):
     model.add_constraint(count - spin <= 5)
     (path := tmp_path / "model.cqm").write_bytes(model.to_file().read())
     assert call(path, "--json", "--output", tmp_path / "run.h5") == 0
-    assert (printed_json(capsys)["objective"], solve(path).integers) == (-8, {"n": 4})
+    result = printed_json(capsys)
+    assert (result["objective"], result["integers"]) == (-8, {"n": 4})
     model.add_constraint(count <= 1, label="wish", weight=2)
     path.write_bytes(model.to_file().read())
     assert "'wish' is soft" in refusal(capsys, path)

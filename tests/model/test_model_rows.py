@@ -132,6 +132,14 @@ def test_a_tolerance_hides_neither_a_small_term_nor_a_cent(terms, upper, chosen)
     assert borealis_mpi.verify(problem, [1]).feasible
 
 
+def test_the_noise_of_a_subtraction_counts_as_zero():
+    noise = 0.1 + 0.2 - 0.3
+    problem = FREE.with_constraints([Constraint({0: 1, 1: -1, 2: noise}, -noise, -noise)])
+    assert free_part(problem) is problem and borealis_mpi.verify(problem, [0, 1, 2]).feasible
+    small = FREE.with_constraints([Constraint({0: noise}, upper=0)])
+    assert not borealis_mpi.verify(small, [0]).feasible
+
+
 def test_a_long_cardinality_row_makes_no_terms():
     size = 100_000
     problem = borealis_mpi.from_terms({}, kind="qubo", variables=range(size))

@@ -17,7 +17,7 @@ from borealis_mpi.problems.ragged import count_by_row, ranges, sorted_unique
 
 _MOST_PAIRS = 1_000_000  # of literals in terms of three or more; the longest terms are left out
 _CALL_WORK, _LITERAL_WORK, _PAIR_WORK = 20e3, 6, 60
-_ROWS_WORK, _ROW_LITERAL_WORK = 2e6, 200  # of finding and checking the moves that keep the rows
+_ROWS_WORK, _ROW_LITERAL_WORK = 2e6, 400  # of finding and checking the moves that keep the rows
 
 
 class _Pairs(NamedTuple):

@@ -54,7 +54,7 @@ class RowMoves:
         breaking = breaking[np.argsort(self._broken_side[breaking] << 32 | rank[breaking])]
         side = self._broken_side[breaking]
         place = np.arange(len(side)) - np.searchsorted(side, side)
-        share = _SWAPS // max(np.count_nonzero(place == 0), 1)
+        share = _SWAPS // max(int((place == 0).sum()), 1)
         counts = np.minimum(lengths_of(start)[side ^ 1], share // (place + 1) + 1)
         return np.column_stack([breaking.repeat(counts), keys[order[ranges(start[side ^ 1], counts)]] >> 32])
 

@@ -15,7 +15,17 @@ from oracles import polynomial, random_terms, with_rows
 from run_checks import assert_same_run, solved
 from strategies import SIZE, programs
 
-from borealis_mpi import Constraint, InputError, from_edges, from_terms, load, sample, solve, verify
+from borealis_mpi import (
+    Constraint,
+    InputError,
+    from_clauses,
+    from_edges,
+    from_terms,
+    load,
+    sample,
+    solve,
+    verify,
+)
 from borealis_mpi.incumbent.pool import enumeration
 from borealis_mpi.incumbent.pool.neighbours import Neighbours
 from borealis_mpi.model.evaluator import Evaluator
@@ -99,6 +109,13 @@ def test_a_bad_constraint_is_refused(constraints, cause):
 def test_a_row_that_looks_like_a_sum_of_spins_gets_a_warning():
     with pytest.warns(UserWarning, match="balance: in a row a spin counts as 1 or 0"):
         from_terms({(0, 1): 1}, kind="ising").with_constraints([Constraint({0: 1, 1: 1}, 0, 0, "balance")])
+
+
+def test_a_formula_with_rows_reads_its_files_as_any_formula_does(tmp_path):
+    problem = from_clauses([[1, 2, 3]]).with_constraints([Constraint({1: 1, 2: 1}, 1, 1)])
+    (path := tmp_path / "known").write_text("3 0\n")
+    with pytest.raises(InputError, match="could set 3 to false, or be the literal 3"):
+        solve(problem, fixed=path)
 
 
 def test_a_results_file_of_a_graph_with_loops_and_rows_is_a_start(tmp_path):

@@ -31,7 +31,7 @@ def solved(tmp_path_factory):
 )
 def test_every_form_of_a_start_is_a_solution(solution, objective, violations):
     verdict = verify(from_edges(PATH), solution)
-    assert astuple(verdict) == ("mvc", objective, not violations, violations, None, None)
+    assert astuple(verdict) == ("mvc", objective, not violations, violations, None, None, None)
     with pytest.raises(FrozenInstanceError):
         verdict.feasible = True
 
@@ -39,7 +39,7 @@ def test_every_form_of_a_start_is_a_solution(solution, objective, violations):
 def test_a_result_names_its_kind_and_its_file_knows_of_loops(solved):
     graph, result = solved
     for solution in (result.output, load(result.output)):
-        assert astuple(verify(graph, solution)) == ("mis", 1, True, 0, 1, True)
+        assert astuple(verify(graph, solution)) == ("mis", 1, True, 0, 1, True, None)
     assert verify(graph, result, self_loops="keep").problem == "mis"
     assert verify(graph, replace(load(result.output), solution=[1])).violations == 1
     with pytest.warns(UserWarning, match="the result claims 9, but its objective is 1") as caught:

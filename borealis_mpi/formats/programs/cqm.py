@@ -93,7 +93,10 @@ class _Penalties:
             return
         unit = _common_unit(excess)
         steps = math.ceil(max(most if sign > 0 else -least for sign in signs) / Fraction(unit))
-        takes_slack = steps < MAX_VALUES and len(excess) > _LONG_ROW if is_squared else steps < _FEW_STEPS
+        is_long = (
+            len(excess) > _LONG_ROW * len(signs) ** 2
+        )  # an equation's square is cheaper: it needs no indicator
+        takes_slack = steps < MAX_VALUES and is_long if is_squared else steps < _FEW_STEPS
         if takes_slack and (is_squared or least < 0 < most):
             excess, factor = self._slack(name, excess, signs, unit, steps), {(): 1}
         elif least >= 0 or most <= 0 or (is_squared and len(signs) == 2):

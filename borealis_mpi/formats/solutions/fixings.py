@@ -18,7 +18,6 @@ from borealis_mpi.formats.solutions.table import (
 from borealis_mpi.formats.text.decode import display_name, read_text
 from borealis_mpi.formats.text.tokens import quoted
 from borealis_mpi.problems.base import Problem
-from borealis_mpi.problems.formula import Formula
 
 _AS_LITERALS = "for literals, begin each line with v"
 _AS_TABLE = "for labels and values, begin the file with the line label,value"
@@ -57,7 +56,7 @@ def _is_table(ids: Ids, rows: list[TableLine], notices: list[str]) -> bool:
     if not pairs:
         return False
     could_be_literals = not any(row.has_marks for row in pairs)
-    is_formula = isinstance(ids.problem, Formula) and could_be_literals
+    is_formula = ids.are_of_clauses and could_be_literals
     if ids.integers or not could_be_literals or any(row.cells[1] != "0" for row in pairs):
         if could_be_literals and len(rows) == 1 and rows[0].cells[1] in ("1", "-1") and ids.has("1"):
             notices.append(

@@ -12,6 +12,7 @@ from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.formula import Formula
 from borealis_mpi.problems.inputs.assignments import positions_by_text
 from borealis_mpi.problems.integers import columns_of
+from borealis_mpi.problems.kinds import KINDS
 
 Line = tuple[int, str]  # its number in the file, and its text
 Entry = tuple[int, str, bool]  # a line's number, a label and its value
@@ -24,6 +25,7 @@ class Ids:
         self.name, self.problem = name, problem
         self.texts = [str(label) for label in problem.labels.tolist()]
         self._positions = positions_by_text(problem)
+        self.are_of_clauses = KINDS[problem.kind].stated_by == "clauses"
         self.are_numbers = problem.labels.dtype != object
         self._columns = columns = columns_of(problem)
         self.integers = [*map(str, columns.integers)]

@@ -18,7 +18,6 @@ from borealis_mpi.formats.text.decode import display_name, read_text
 from borealis_mpi.formats.text.tokens import is_number
 from borealis_mpi.problems.base import Number, Problem
 from borealis_mpi.problems.choices import canonical_choice
-from borealis_mpi.problems.formula import Formula
 from borealis_mpi.problems.graph import SELF_LOOPS
 from borealis_mpi.problems.kinds import KINDS
 
@@ -204,7 +203,7 @@ def _values(ids: Ids, lines: list[Line]) -> np.ndarray:
         return np.array([_TRUTH[word] for word in in_order], bool)
     if is_bits and any(len(word) > 1 and not ids.has(word) for word in plain):
         raise ids.error(words[0][0], f"holds {len(joined)} values, but the instance has {size} variables")
-    if not isinstance(ids.problem, Formula) and all(map(ids.has, plain)):
+    if not ids.are_of_clauses and all(map(ids.has, plain)):
         return ids.choose(words)
     if plain[-1:] == ["0"]:
         words.pop()

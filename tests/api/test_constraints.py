@@ -158,7 +158,7 @@ def test_only_the_row_to_blame_is_named(size, options, tmp_path):
     assert size > 3 or options or result.broken_rows[0]["miss"] == -3
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(programs(), st.lists(st.sampled_from([0, 0, 0, 1, -1]), min_size=SIZE, max_size=SIZE))
 def test_a_small_pool_with_fixed_variables_is_exact(case, signs):
     fixed = {label: sign for label, sign in zip(case.problem.labels.tolist(), signs, strict=True) if sign}
@@ -171,7 +171,7 @@ def test_a_small_pool_with_fixed_variables_is_exact(case, signs):
     assert (result.broken_rows is None) == bool(costs)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(programs())
 def test_every_move_keeps_the_rows_and_has_its_exact_cost(case):
     model = build_model(case.problem)

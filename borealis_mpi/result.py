@@ -32,6 +32,10 @@ class Result:
     integers: dict[Any, int] | None = field(default=None, kw_only=True, repr=False)
     # With a pool: {"objective": ..., "solution": [...]} and any "integers" for each member, the best first.
     solutions: list[dict[str, Any]] | None = field(default=None, kw_only=True, repr=False)
+    # With rows and nothing feasible: the nearest assignment found, as {"solution": [...]}, and
+    # {"name": ..., "miss": its sum less the limit that it passes} for each row that this breaks.
+    nearest: dict[str, Any] | None = field(default=None, kw_only=True, repr=False)
+    broken_rows: list[dict[str, Any]] | None = field(default=None, kw_only=True, repr=False)
 
     def __repr__(self) -> str:
         found = f"objective {self.objective}" if self.feasible else "nothing feasible"

@@ -29,13 +29,16 @@ def perform_on_ranks(count: int, request: Call, warn: Warn, listener: Listener |
     paths = [value for value in (request.config, *request.overrides.values()) if isinstance(value, str)]
 
     def labelled(reply: Reply) -> Reply:
-        if problem is None or not reply.result.feasible:
+        if problem is None or not (reply.result.feasible or reply.result.nearest):
             return reply
         for member, assignment in zip(
             reply.result.solutions or (), () if reply.pool is None else reply.pool, strict=True
         ):
             member |= answer_of(problem, assignment)
-        return reply._replace(result=replace(reply.result, **answer_of(problem, reply.assignment)))
+        answer = answer_of(problem, reply.assignment)
+        return reply._replace(
+            result=replace(reply.result, **(answer if reply.result.feasible else {"nearest": answer}))
+        )
 
     def hear(reply: Reply) -> bool:
         try:

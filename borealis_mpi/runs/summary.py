@@ -12,6 +12,7 @@ from borealis_mpi.incumbent.solutions import Answer, Solution
 from borealis_mpi.portfolio.history import Progress
 from borealis_mpi.presolve.preparation import Preparation
 from borealis_mpi.problems.base import Problem
+from borealis_mpi.problems.broken_rows import broken_rows
 from borealis_mpi.problems.integers import answer_of
 from borealis_mpi.result import Result
 from borealis_mpi.storage.layout import as_json
@@ -56,6 +57,7 @@ def result_of(
         answer.solutions[0].objective if is_feasible else None,
         is_feasible and answer.is_proved,
     )
+    broken = None if is_feasible else broken_rows(problem, assignment)
     return Result(
         problem=problem.kind,
         objective=objective,
@@ -75,6 +77,8 @@ def result_of(
         found_by=prepared.finder_of(assignment, answer.found_by) if is_feasible else None,
         mode="chains" if settings.asks_for_chains else "answer",
         solutions=Pooled.of(problem, answer.solutions) if prepared.pool_size else None,
+        nearest=None if broken is None else answer_of(problem, assignment),
+        broken_rows=broken,
     )
 
 
@@ -112,6 +116,8 @@ def summary_groups(
         "assignment": assignment.astype(np.uint8),
         "solution": np.fromiter(result.solution or (), problem.labels.dtype),
     }
+    if result.broken_rows is not None:
+        best["broken_rows"] = np.array([as_json(result.broken_rows)], object)
     if result.integers:
         best["integers"] = np.array([*result.integers.values()], np.int64)
     pool = {"pool": result.solutions.group()} if isinstance(result.solutions, Pooled) else {}

@@ -12,7 +12,7 @@ import numpy as np
 
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
-from borealis_mpi.problems.integers import Columns
+from borealis_mpi.problems.integers import Columns, answer_of
 from borealis_mpi.result import Result, inferred_mode
 from borealis_mpi.storage.layout import FORMAT_VERSION, read_dataset, read_values
 from borealis_mpi.storage.migration import read_problem, read_searches, read_statistics, read_summary
@@ -41,6 +41,7 @@ class Run(Result):
     fixed_variables: int = field(default=0, kw_only=True)  # how many
     searches: dict[str, np.ndarray] = field(default_factory=dict, kw_only=True)
     free_energy: dict[str, Any] = field(default_factory=dict, kw_only=True)
+    energy: str | None = field(default=None, kw_only=True)  # what the chains sample, in words
     sample_sweeps: np.ndarray | None = field(default=None, kw_only=True)
 
     def instance(self) -> Problem:
@@ -139,6 +140,8 @@ def load(path: str | Path, statistics: bool = True) -> Run:
             if statistics and "samples" in file
             else None,
             solutions=_read_pool(file) if "pool" in file else None,
+            energy=run.get("energy"),
+            **_nearest(file, best),
         )
 
 
@@ -148,6 +151,13 @@ def _sample_sweeps(group: Any, path: Path) -> np.ndarray | None:
     with suppress(LostPiece):  # the rest of the file is of use without them
         return read_pieces(group, path)["sweep"]
     return None
+
+
+def _nearest(file: Any, best: dict[str, Any]) -> dict[str, Any]:
+    if "broken_rows" not in best:
+        return {}
+    nearest = answer_of(read_problem(file), best["assignment"].astype(bool))
+    return {"nearest": nearest, "broken_rows": json.loads(best["broken_rows"][0])}
 
 
 def _read_integers(file: Any) -> dict[str, int]:

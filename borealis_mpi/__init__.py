@@ -1,7 +1,18 @@
 """Parallel tempering with isoenergetic cluster moves for Boolean optimisation.
 
-The names below are the public API, which docs/python.md describes. Each is imported on first use, so
-that importing the package loads neither numba, MPI nor h5py.
+Build a problem with `from_edges`, `from_networkx`, `from_clauses`, `from_pysat`, `from_terms` or
+`from_matrix`, and add any `Constraint` with its `with_constraints`; or give the path of a file. Then
+`solve` searches for the best solution, `verify` checks one, `sample` draws thermal samples, and `load`
+reads a results file. `borealis_mpi.sampler` has a sampler for dimod.
+
+These names are the public API, and other modules may change. Each is imported on first use, so that
+importing the package loads neither numba, MPI nor h5py.
+
+Examples:
+    >>> import borealis_mpi
+    >>> path = borealis_mpi.from_edges([("a", "b"), ("b", "c")], kind="mis")
+    >>> borealis_mpi.solve(path).solution
+    ['a', 'c']
 """
 
 from importlib import import_module

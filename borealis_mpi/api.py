@@ -58,26 +58,61 @@ def solve(
     ranks: int | str | None = None,
     callback: Callable[[Result], object] | None = None,
 ) -> Result:
-    """Solve a problem from one of the `from_*` functions, an instance file, or a config (.toml).
+    """Search for the best solution of a problem.
 
-    The keywords mean what the command line's flags do; `kind` is `--problem`. `options` sets any config
-    key, as in {"ladder.count": 16}. No file is written unless one is named. With `resume` and no
-    problem, the run in `output` goes on with its stored instance and settings.
+    With no stopping rule, the run ends at a proof, when independent searches agree, or after 30 s. It
+    prints nothing, and writes no file unless one is named. The first call on a machine compiles the
+    solver, and later ones use a cache.
 
-    `mode` is "answer", for the best solution by every search, or "chains", for parallel tempering alone.
-    By default it is "chains" given `sweeps` or a whole ladder, and "answer" otherwise.
+    Args:
+        problem: A `Problem` from one of the `from_*` functions, or the path of an instance or of a config
+            (.toml). It may be left out with `resume`.
+        kind: The problem to read a file as, such as "maxcut". By default it is what the file says, and
+            "mvc" (vertex cover) for a plain graph.
+        format: The file's format, if its content and name leave that open.
+        maximize: Whether to maximise a file's "ising" or "qubo" objective.
+        self_loops: "keep" puts a file's looped vertices in every cover and in no independent set. The
+            default is "drop".
+        mode: "answer" seeks the best solution by every search. "chains" runs parallel tempering alone, for
+            its statistics. By default it is "chains" given `sweeps`, a whole ladder, samples or the free
+            energy, and "answer" otherwise.
+        seed: The seed of the random numbers. By default one is drawn, and given in the result.
+        sweeps: Stop after this many sweeps, resumed parts included.
+        time_limit: Stop after searching for this many seconds, or for a time such as "5m".
+        target: Stop at this objective or a better one.
+        start: A known solution; the answer is no worse if it is feasible. Give the labels that are true,
+            as in `Result.solution`, a dictionary with a value for every label, a NumPy array of bools in
+            the order of the labels, or a file. A list of 0s and 1s is read as labels, not as values.
+        fixed: A dictionary from some labels to True or False (or 1 and 0, or +1 and -1), or a file.
+        pool: The number of distinct solutions to keep in `Result.solutions`.
+        output: A results file to write, with a checkpoint beside it. `load` reads it.
+        resume: Continue the run in `output` if it exists. With no `problem`, it goes on with its stored
+            instance and settings.
+        overwrite: Replace `output` if it exists.
+        options: Any config keys, dotted or nested, as in `{"ladder.count": 16}`. Keywords win over
+            `options`, and both over a config.
+        communicator: An mpi4py communicator whose ranks share the run. All must call. Rank 0's arguments
+            count, and every rank returns an equal result or raises the same `InputError`.
+        ranks: A number of processes to start on this machine, or "all" for one on each core.
+        callback: A function that gets the `Result` so far after each turn that improves it, and ends the
+            run by returning true. If it raises, the run saves, and `solve` then raises that exception.
+            Its time counts against the limit. With a `communicator` it is called on rank 0 alone.
 
-    `callback` gets the `Result` so far after each improvement, and ends the run by returning true. After
-    Ctrl-C, the KeyboardInterrupt has the result so far as its `result`, or None if the search had not begun.
+    Returns:
+        A `Result`. If the disk fills during the search, `solve` warns and returns the best so far.
 
-    `start` is a known solution, as `Result.solution` gives it, and the answer is no worse if it is feasible.
-    `fixed` maps some labels to True or False. Either may be a file instead. With `pool`, the result's
-    `solutions` are that many of the best distinct solutions.
+    Raises:
+        InputError: For a bad file, problem or option. Notices about a file are warnings.
+        KeyboardInterrupt: After Ctrl-C, once any `output` is saved. Its `result` is the `Result` so far,
+            or None if the search had not begun.
 
-    `ranks` is a number of processes to use on this machine, or "all" for one on each core.
-
-    With an mpi4py `communicator`, all its ranks must call; rank 0's arguments count, and every rank
-    returns the same result or raises the same InputError.
+    Examples:
+        >>> from borealis_mpi import from_edges, solve
+        >>> ring = from_edges([(0, 1), (1, 2), (2, 3), (3, 4), (4, 0)], kind="maxcut")
+        >>> solve(ring, time_limit="10s", seed=1).objective
+        4
+        >>> [each["objective"] for each in solve(ring, fixed={0: True}, pool=6).solutions]
+        [4, 4, 4, 4, 4, 2]
     """
     given = locals()
     keywords = {key: given[name] for key, name in _KEYWORDS.items() if given[name] is not None}

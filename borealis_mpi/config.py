@@ -197,7 +197,7 @@ class Settings:
     hard_weight: Number | None = _option(
         "problem.hard_weight",
         _POSITIVE,
-        "The energy of a broken hard clause. Default: it starts low, and rises if need be",
+        "The energy of a broken hard clause or row. Default: it starts low, and rises if need be",
     )
 
     coldest: Number | None = _option(
@@ -306,7 +306,9 @@ class Settings:
     optimal: bool | None = _option(
         "stop.optimal",
         _SWITCH,
-        "Stop once the answer is proved. Default: yes, unless the run asks for the chains",
+        "Stop once the answer is proved. Default: yes. A run that asks for the chains stops only at a bound "
+        "that takes no work, and not even there if it sets the mode, samples, the free energy, or both "
+        "sweeps and every temperature",
     )
 
     output: str | None = _option(

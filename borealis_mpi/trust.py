@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from borealis_mpi.result import Result
 
-_MANY_HITS = 8
+MANY_HITS = 8
 _LOOK_FURTHER = "give a longer --time-limit, and --ranks all to use every core."
 
 
@@ -40,7 +40,7 @@ def trust_in(result: Result, has_rounds: bool) -> Finding:
     if not has_rounds:
         finding = "Not proved, and no independent search was run to confirm it."
         return Finding("unchecked", finding, f"For the best answer, {advice}")
-    if result.hits < _MANY_HITS:
+    if result.hits < MANY_HITS:
         reached = "one search" if result.hits == 1 else f"{result.hits} independent searches"
         finding = f"Uncertain: only {reached} reached this value, so a better one may well exist."
         return Finding("warning", finding, f"For a better answer, {advice}")

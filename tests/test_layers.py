@@ -8,7 +8,7 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "borealis_mpi"
 LAYERS = [
     {"errors", "version"},
-    {"problems"},
+    {"problems", "course"},
     {"formats", "result", "model"},
     {"config", "jit", "storage", "trust"},
     {"config_file", "parallel", "analysis"},

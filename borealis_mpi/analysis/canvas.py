@@ -1,7 +1,9 @@
-"""Turning a plot into a file's bytes: the only place that imports matplotlib."""
+"""Turning a plot into a figure, or a file's bytes: the only place that imports matplotlib."""
 
 import io
 import warnings
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from borealis_mpi.errors import InputError
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-_MARKERS = "osDvP"
+_MARKERS, _DOTS_PER_INCH = "osDvP", 130
 GUIDE = {"color": "#6b7684", "linestyle": "--", "linewidth": 1}
 _STYLE: Any = {
     "font.size": 10,
@@ -61,7 +63,8 @@ def make_logarithmic(axes: Any, name: str) -> None:
         axis.set_minor_formatter(NullFormatter())
 
 
-def rendered(plot: Plot, format: str, dots_per_inch: int = 130) -> bytes:
+def drawn(draw: Callable[[Any], None], figure: Any = None) -> Any:
+    """The figure, or a new one, after `draw` has filled it."""
     try:
         from matplotlib import rc_context
         from matplotlib.figure import Figure
@@ -69,10 +72,27 @@ def rendered(plot: Plot, format: str, dots_per_inch: int = 130) -> bytes:
         raise InputError(
             'figures need matplotlib: `pip install matplotlib`, or `pip install ".[plot]"` in the checkout'
         ) from None
+    if not isinstance(figure, Figure | None):
+        raise InputError(f"figure must be a matplotlib Figure, not {type(figure).__name__}")
+    with rc_context(_STYLE):
+        if figure is None:
+            figure = Figure(figsize=(6.4, 4.4))  # without pyplot, so no screen is needed
+            vars(figure)["_repr_png_"] = partial(_as_bytes, figure, "png")  # for a notebook
+        figure.set_layout_engine("constrained")
+        draw(figure)
+        for axes in figure.axes:  # ticks are made when they are shown, where the style no longer holds
+            axes.tick_params(grid_color=_STYLE["grid.color"])
+    return figure
+
+
+def rendered(plot: Plot, format: str, dots_per_inch: int = _DOTS_PER_INCH) -> bytes:
+    return _as_bytes(drawn(plot.draw), format, dots_per_inch)
+
+
+def _as_bytes(figure: Any, format: str, dots_per_inch: int = _DOTS_PER_INCH) -> bytes:
+    from matplotlib import rc_context
+
     with rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(6.4, 4.2), layout="constrained")  # without pyplot, so no screen is needed
-        plot.draw(figure)
-        content = io.BytesIO()
-        figure.savefig(content, format=format, dpi=dots_per_inch)
+        figure.savefig(content := io.BytesIO(), format=format, dpi=dots_per_inch)
     return content.getvalue()

@@ -4,7 +4,7 @@ import base64
 import html
 
 from borealis_mpi.analysis.canvas import rendered
-from borealis_mpi.analysis.document import Document, Plot, Table, printable
+from borealis_mpi.analysis.document import Appendix, Document, Plot, Step, Table, printable
 
 _STYLE = """
 body { font: 16px/1.45 system-ui, sans-serif; color: #1c2430; background: #fff;
@@ -15,18 +15,27 @@ dl { display: grid; grid-template-columns: max-content 1fr; gap: .15rem 1.25rem;
 dt, figcaption, .note { color: #515c6b; }
 dd, figure { margin: 0; }
 ul { list-style: none; padding: 0; }
-li { margin: .35rem 0; padding: .4rem .75rem; border-left: .3rem solid #98a2b0; background: #f3f5f7; }
+ol { padding-left: 1.4rem; }
+pre { margin: .3rem 0 .8rem; padding: .4rem .75rem; background: #f3f5f7; font-size: .875rem;
+      white-space: pre-wrap; user-select: all; }
+details { margin-top: 2rem; border-top: 1px solid #dde2e8; padding-top: 1rem; }
+summary { font-size: 1.15rem; font-weight: bold; cursor: pointer; }
+ul li { margin: .35rem 0; padding: .4rem .75rem; border-left: .3rem solid #98a2b0; background: #f3f5f7; }
 li.ok { border-color: #1a7f55; background: #edf7f2; }
 li.warning { border-color: #c25400; background: #fdf1e6; }
 li b { display: inline-block; min-width: 6.5rem; }
-.figures { display: grid; gap: 1.5rem;
-           grid-template-columns: repeat(auto-fit, minmax(min(30rem, 100%), 1fr)); }
+.figures { display: grid; gap: 1.5rem; margin-top: 1.5rem;
+           grid-template-columns: repeat(auto-fill, minmax(min(30rem, 100%), 1fr)); }
 img { max-width: 100%; }
 figcaption, .note, table { font-size: .875rem; }
+.tables { display: flex; flex-wrap: wrap; gap: 0 4rem; }
+section { max-width: 100%; }
 .scrolls { overflow-x: auto; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; white-space: nowrap; }
 th, td { padding: .2rem .6rem; text-align: right; border-bottom: 1px solid #dde2e8; }
 th:first-child, td:first-child { text-align: left; }
+@media (max-width: 30rem) { th, td { padding: .2rem .3rem; }
+                            th { white-space: normal; overflow-wrap: normal; } }
 """
 
 
@@ -44,13 +53,29 @@ def as_page(document: Document) -> str:
             f"<style>{_STYLE}</style>\n</head>\n<body>",
             _element("h1", document.title),
             *_within("<dl>", facts, "</dl>"),
-            *_within("<h2>Diagnoses</h2>\n<ul>", findings, "</ul>"),
-            *_within('<h2>Figures</h2>\n<div class="figures">', [*map(_figure, document.plots)], "</div>"),
-            *map(_table, document.tables),
-            *(f'<p class="note">{_escaped(note)}</p>' for note in document.notes),
+            *_within("<ul>", findings, "</ul>"),
+            *_body(document),
+            *_within("<h2>What to do next</h2>\n<ol>", [*map(_step, document.steps)], "</ol>"),
+            *(_folded(document.appendix) if document.appendix else ()),
             "</body>\n</html>\n",
         ]
     )
+
+
+def _body(part: Document | Appendix) -> list[str]:
+    return [
+        *_within('<div class="figures">', [*map(_figure, part.plots)], "</div>"),
+        *_within('<div class="tables">', [*map(_table, part.tables)], "</div>"),
+        *(f'<p class="note">{_escaped(note)}</p>' for note in part.notes),
+    ]
+
+
+def _folded(appendix: Appendix) -> list[str]:
+    return _within("<details>" + _element("summary", appendix.title), _body(appendix), "</details>")
+
+
+def _step(step: Step) -> str:
+    return f"<li>{_escaped(step.text)}{_element('pre', step.command)}</li>"
 
 
 def _escaped(text: str) -> str:
@@ -78,4 +103,5 @@ def _table(table: Table) -> str:
         "<tr>" + "".join(f"<{tag}>{_escaped(cell)}</{tag}>" for cell in row) + "</tr>"
         for tag, row in [("th", table.header), *(("td", row) for row in table.rows)]
     ]
-    return "\n".join([_element("h2", table.title), '<div class="scrolls"><table>', *rows, "</table></div>"])
+    opening = f'<section>{_element("h2", table.title)}<div class="scrolls"><table>'
+    return "\n".join([opening, *rows, "</table></div></section>"])

@@ -11,6 +11,21 @@ def rounded(value: float, digits: int = 3) -> str:
     return f"{value:,.0f}" if 10**digits - 0.5 <= abs(value) < 1e15 else f"{value:.{digits}g}"
 
 
+def objective_text(value: float | None) -> str:
+    """Whole numbers in full, also those that were stored as floats."""
+    if value is None:
+        return MISSING
+    return (
+        str(int(value))
+        if isinstance(value, int) or (abs(value) < 2**53 and value % 1 == 0)
+        else f"{value:.10g}"
+    )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
 def with_error(value: float, error: float) -> str:
     """The error to two digits and the value to the same place, as in 470.213 ± 0.042."""
     if not math.isfinite(value) or not math.isfinite(error):

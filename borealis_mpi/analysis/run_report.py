@@ -1,15 +1,16 @@
 """The report on one run."""
 
-from typing import Any
-
 import numpy as np
 
+from borealis_mpi.analysis.chain_plots import chain_plots
+from borealis_mpi.analysis.course_plot import answer_plots
 from borealis_mpi.analysis.diagnoses import OF_NO_CONCERN, diagnose
-from borealis_mpi.analysis.document import Document, Table
+from borealis_mpi.analysis.document import Appendix, Document, Plot, Table
+from borealis_mpi.analysis.next_steps import next_steps
 from borealis_mpi.analysis.overlap_distribution import overlap_distribution
 from borealis_mpi.analysis.reliability import Doubts, doubts_of
-from borealis_mpi.analysis.rounding import rounded
-from borealis_mpi.analysis.run_plots import run_plots
+from borealis_mpi.analysis.rounding import counted, rounded
+from borealis_mpi.analysis.searches import STORED, gains_table, search_notes, searches_table
 from borealis_mpi.analysis.tables import DOUBT_MARK, as_records, table_with_errors
 from borealis_mpi.analysis.thermodynamics import Columns, final_weight_rows, settled_rows, temperature_table
 from borealis_mpi.analysis.trials import time_to_target
@@ -38,7 +39,6 @@ _STONES_APART = (
     "Where ln Z is missing, two stepping stones at or above that temperature hardly overlap. "
     "Run longer, or add temperatures to the ladder."
 )
-_SEARCH_COLUMNS = ("name", "seconds", "sweeps", "rounds", "improvements", "gain")
 
 
 def run_report(run: Run, target: Number | None = None) -> Document:
@@ -53,8 +53,8 @@ def run_report(run: Run, target: Number | None = None) -> Document:
         averaged = [int(settled["sweep"][0] - settled["length"][0] + 1), int(settled["sweep"][-1])]
     records, distribution = as_records(table), overlap_distribution(run)
     has_log_z = len(run.free_energy.get("length", ())) > 0
-    accounts = zip(*(run.searches[key].tolist() for key in _SEARCH_COLUMNS), strict=True)
-    searches = [dict(zip(_SEARCH_COLUMNS, account, strict=True)) for account in accounts]
+    accounts = zip(*(run.searches[key].tolist() for key in STORED), strict=True)
+    searches = [dict(zip(STORED, account, strict=True)) for account in accounts]
     summary = {key: value for key, value in run.as_dict().items() if key != "solution"} | {
         "source": run.source,
         "variables": run.variables,
@@ -75,33 +75,48 @@ def run_report(run: Run, target: Number | None = None) -> Document:
     }
     facts = _facts(run)
     if target is not None:
-        facts["target"] = f"{target}, " + (f"met {_when(*arrival)}" if arrival else "not met")
+        facts["target"] = f"{target}, " + (f"met {_when(run, *arrival)}" if arrival else "not met")
     if run.sample_sweeps is not None:
         facts["samples"] = _samples(run.sample_sweeps, run.config["output.samples"])
-    tables = [_searches_table(searches)] * (len(searches) > 1) + ([_table(table)] if averaged else [])
+    tables = [_table(table)] if averaged else []
     if run.mode == "chains" and np.isfinite(table["magnetisation"]).any():
         tables.append(table_with_errors("Link overlap and magnetisation", table, _OF_ORDER))
     if has_log_z:
         tables.append(table_with_errors("Free energy", table, _OF_FREE_ENERGY))
+    notes = _notes(run, averaged, doubts) + [_STONES_APART] * bool(
+        has_log_z and np.isnan(table["log_z"]).any()
+    )
+    plots, title = chain_plots(table, distribution), f"borealis-mpi: {run.output}"
+    shown = {name: finding for name, finding in diagnoses.items() if finding != OF_NO_CONCERN}
+    if run.mode == "chains":
+        tables, notes = tables + searches_table(run), notes + search_notes(run)
+        return Document(title, facts, shown, tables, notes, plots + answer_plots(run), summary, records)
+    if run.optimal or not run.feasible:  # it would only repeat the first
+        del shown["still_improving"]
     return Document(
-        title=f"borealis-mpi: {run.output}",
+        title=title,
         facts=facts,
-        diagnoses={name: finding for name, finding in diagnoses.items() if finding != OF_NO_CONCERN},
-        tables=tables,
-        notes=_notes(run, averaged, doubts)
-        + [_STONES_APART] * bool(has_log_z and np.isnan(table["log_z"]).any()),
-        plots=run_plots(run, table, distribution),
+        diagnoses={
+            name: finding._replace(advice=None) for name, finding in shown.items()
+        },  # the steps give it
+        tables=gains_table(run) + searches_table(run),
+        notes=search_notes(run),
+        plots=answer_plots(run),
         summary=summary,
         records=records,
+        steps=next_steps(run),
+        appendix=_physics(run, tables, notes, plots) if averaged else None,
     )
 
 
-def _when(seconds: float, sweep: int) -> str:
-    return f"after {rounded(seconds)} s at sweep {sweep:,}"
+def _physics(run: Run, tables: list[Table], notes: list[str], plots: list[Plot]) -> Appendix:
+    made = f"The chains made {counted(run.sweeps, 'sweep')}: {', '.join(_ladder(run))}."
+    gist = f"{made} --html and --csv give their averages by temperature."
+    return Appendix("The chains, by temperature", gist, tables, [made, *notes], plots)
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + "s" * (count != 1)
+def _when(run: Run, seconds: float, sweep: int) -> str:
+    return f"after {rounded(seconds)} s" + f" at sweep {sweep:,}" * (run.mode == "chains")
 
 
 def _samples(sweeps: np.ndarray, wanted: int) -> str:
@@ -111,41 +126,39 @@ def _samples(sweeps: np.ndarray, wanted: int) -> str:
     return fact + f"; {wanted:,} need a longer run" * (len(sweeps) < wanted)
 
 
+def _ladder(run: Run) -> list[str]:
+    if not len(run.temperatures):
+        return []
+    span = " to ".join(dict.fromkeys(f"{value:.3g}" for value in run.temperatures[[0, -1]]))
+    return [
+        f"{counted(len(run.temperatures), 'temperature')} ({span})",
+        counted(len(run.statistics["ladder"]), "ladder"),
+        f"{run.resolved['search.swap']} swaps",
+        f"clusters on {run.resolved['search.clusters']}",
+    ]
+
+
 def _facts(run: Run) -> dict[str, str]:
-    objective = "nothing feasible was found"
+    """Those about the answer come first if the run asked for it, and it then hears nothing of sweeps."""
+    is_of_chains, objective = run.mode == "chains", "nothing feasible was found"
     if run.seconds_to_best is not None and run.sweeps_to_best is not None:
         objective = (
-            f"{run.objective}, found {_when(run.seconds_to_best, run.sweeps_to_best)}, by {run.found_by}"
+            f"{run.objective}, found {_when(run, run.seconds_to_best, run.sweeps_to_best)}, by {run.found_by}"
         )
-    length = f"after {_counted(run.sweeps, 'sweep')} in {rounded(run.seconds)} s"
-    search = [_counted(run.ranks, "rank"), f"seed {run.seed}"]
-    if len(run.temperatures):
-        span = " to ".join(dict.fromkeys(f"{value:.3g}" for value in run.temperatures[[0, -1]]))
-        search[:0] = (
-            f"{_counted(len(run.temperatures), 'temperature')} ({span})",
-            _counted(len(run.statistics["ladder"]), "ladder"),
-            f"{run.resolved['search.swap']} swaps",
-            f"clusters on {run.resolved['search.clusters']}",
-        )
+    answer = {"objective": objective}
+    if run.feasible or run.stopped_by != "optimal":  # there is nothing to bound if there is no solution
+        answer["bound"] = bound_and_gap(run)
+    length = f"{counted(run.sweeps, 'sweep')} in " * is_of_chains + f"{rounded(run.seconds)} s"
     goal = "maximising" if run.maximize else "minimising"
     fixed = f" ({run.fixed_variables:,} fixed, which the bound assumes)" * bool(run.fixed_variables)
-    return {
+    about = {
         "results": str(run.output),
-        "instance": run.source,
-        "problem": f"{run.problem}, {_counted(run.variables, 'variable')}{fixed}, {goal}",
-        "search": ", ".join(search),
-        "stopped by": f"{run.stopped_by or 'nothing: it is running, or was killed'}, {length}",
-        "objective": objective,
-        "bound": bound_and_gap(run),
+        "instance": f"{run.source}: {run.description}",
+        "problem": f"{run.problem}, {counted(run.variables, 'variable')}{fixed}, {goal}",
+        "search": ", ".join([*_ladder(run) * is_of_chains, counted(run.ranks, "rank"), f"seed {run.seed}"]),
+        "stopped by": f"{run.stopped_by or 'nothing: it is running, or was killed'}, after {length}",
     }
-
-
-def _searches_table(searches: list[dict[str, Any]]) -> Table:
-    rows = [
-        [name, rounded(seconds), *(f"{count:,}" for count in counts), rounded(gain, 6)]
-        for name, seconds, *counts, gain in map(dict.values, searches)
-    ]
-    return Table("By search", ["Search", *map(str.capitalize, _SEARCH_COLUMNS[1:])], rows)
+    return about | answer if is_of_chains else answer | about
 
 
 def _table(table: Columns) -> Table:
@@ -164,18 +177,11 @@ def _doubt_note(doubts: Doubts) -> str:
 
 def _notes(run: Run, averaged: list[int] | None, doubts: Doubts) -> list[str]:
     notes = []
-    if len(run.searches["name"]) > 1:
-        notes.append(
-            "The chains are the search whose statistics are recorded; scouts only look for the answer. "
-            "Seconds are summed over the ranks. Gain is how far a search moved the best value."
-        )
     if averaged and run.mode != "chains":
-        notes.append(
-            "The averages are a by-product here. For thermal averages, set --sweeps or give a full ladder."
-        )
+        notes.append("The averages are a by-product here. For thermal averages, give --mode chains.")
     if len(final_weight_rows(run.statistics)["sweep"]) < len(run.statistics["sweep"]):
         weight = rounded(run.statistics["hard_weight"][-1], 6)
-        notes.append(f"The weight of hard clauses rose to {weight}; rows from before that are left out.")
+        notes.append(f"The weight of hard constraints rose to {weight}; rows from before that are left out.")
     if averaged is None:
         return [*notes, "There are no statistics to average."]
     if not doubts.reliable.all():

@@ -7,7 +7,7 @@ import math
 import textwrap
 from typing import Any
 
-from borealis_mpi.analysis.document import Document, Table, printable
+from borealis_mpi.analysis.document import Document, Step, Table, printable
 
 _WIDTH = 110
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -22,7 +22,10 @@ def as_text(document: Document) -> str:
         )
     )
     parts += map(_aligned, document.tables)
-    parts.append("\n".join(_wrapped(printable(note), indent=0) for note in document.notes))
+    notes = document.notes + ([document.appendix.gist] if document.appendix else [])
+    parts.append("\n".join(_wrapped(printable(note), indent=0) for note in notes))
+    if document.steps:
+        parts.append("\n".join(["What to do next", *map(_step, document.steps)]))
     return "\n\n".join(filter(None, parts))
 
 
@@ -42,6 +45,11 @@ def _wrapped(text: str, indent: int) -> str:
     return textwrap.fill(
         text, _WIDTH, subsequent_indent=" " * indent, break_on_hyphens=False, break_long_words=False
     )
+
+
+def _step(step: Step) -> str:
+    """A command stays on one line, to be copied."""
+    return _wrapped(f"- {step.text}", indent=2) + f"\n    {printable(step.command)}" * bool(step.command)
 
 
 def _aligned(table: Table) -> str:

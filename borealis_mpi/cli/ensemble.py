@@ -9,6 +9,7 @@ from collections import Counter
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from borealis_mpi.cli import help_texts
 from borealis_mpi.cli.failure import emit, ending_all_ranks, log
 from borealis_mpi.cli.options import (
     Parser,
@@ -61,9 +62,8 @@ def _parser() -> Parser:
     parser = Parser(
         prog="borealis-mpi ensemble",
         usage="%(prog)s [CONFIG.toml] [INSTANCE ...] --output FOLDER [options]",
-        description="Run many instances with many seeds. The same command again does only what is left.\n"
-        "Here --time-limit is the total for each run, and --seed is the first seed (default 1).",
-        epilog="example: borealis-mpi ensemble 'graphs/*.mis' --seeds 10 --time-limit 5 --output results",
+        brief=help_texts.ENSEMBLE,
+        description=help_texts.ABOUT_ENSEMBLE,
     )
     add = parser.add_argument
     add("inputs", nargs="*", metavar="FILE", help="A config, and instances or quoted globs")

@@ -30,7 +30,7 @@ def take_rank_count(arguments: list[str]) -> tuple[int | None, list[str]]:
             f"--ranks {given} starts its own ranks, but a launcher has started {started}. "
             "Leave out one of the two, or add --alone for each process to start its own"
         )
-    return count if started == 1 and count > 1 and not {"-h", "--help", "--version"} & set(
+    return count if started == 1 and count > 1 and not {"-h", "--help", "--help-all", "--version"} & set(
         rest
     ) else None, rest
 

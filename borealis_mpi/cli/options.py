@@ -17,11 +17,28 @@ from borealis_mpi.parallel.launch import launched
 _KEY_WIDTH = 29
 
 
+class _Brief(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *details: Any, **named: Any) -> None:
+        parser._print_message(f"{parser.format_usage()}\n{self.const}\n", sys.stdout)
+        parser.exit()
+
+
 class Parser(argparse.ArgumentParser):
     """Speaks once, however many ranks parse the same words."""
 
-    def __init__(self, **details: Any) -> None:
-        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **details)
+    def __init__(self, brief: str = "", **details: Any) -> None:
+        """With `brief`, --help prints that, and --help-all lists every option."""
+        super().__init__(
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+            add_help=not brief,
+            **details,
+        )
+        if brief:
+            self.add_argument(
+                "-h", "--help", action=_Brief, nargs=0, const=brief, help="Show the common options"
+            )
+            self.add_argument("--help-all", action="help", help="Show every option")
 
     def error(self, message: str) -> NoReturn:
         if unknown := re.match(r"unrecognized arguments:.*? (--[\w-]+)", message):

@@ -44,7 +44,8 @@ def main(argv: list[str]) -> int:
 def _parser() -> Parser:
     parser = Parser(
         prog="borealis-mpi report",
-        description="Given one results file: its diagnoses and its averages by temperature.\n"
+        description="Given one results file: which search found each gain, where the time went and what\n"
+        "to do next; or, if the run asked for the chains, their diagnoses and averages by temperature.\n"
         "Given several, or a folder: the best value of each instance, times to solution,\n"
         "and thermal averages over the instances, with Binder ratios and where they cross.",
     )
@@ -52,7 +53,12 @@ def _parser() -> Parser:
         "paths", nargs="+", type=Path, metavar="PATH", help="Results files, or folders of them"
     )
     parser.add_argument("--json", action="store_true", help="Print the report as one JSON object")
-    parser.add_argument("--csv", type=Path, metavar="FILE", help="Write the table")
+    parser.add_argument(
+        "--csv",
+        type=Path,
+        metavar="FILE",
+        help="Write the averages by temperature, or for many runs the times to solution",
+    )
     parser.add_argument("--instances-csv", type=Path, metavar="FILE", help="Write a row for each instance")
     parser.add_argument(
         "--averages",
@@ -115,9 +121,10 @@ def _outputs(document: Document, arguments: argparse.Namespace) -> list[tuple[Pa
     if arguments.figures:
         ending = arguments.figure_format or "png"
         outputs += [
-            (arguments.figures / f"{plot.name}.{ending}", rendered(plot, ending)) for plot in document.plots
+            (arguments.figures / f"{plot.name}.{ending}", rendered(plot, ending))
+            for plot in document.all_plots
         ]
-        if not document.plots:
+        if not document.all_plots:
             _tell("borealis-mpi: warning: the run has recorded nothing to draw")
     return outputs
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from borealis_mpi.cli import help_texts
 from borealis_mpi.cli.failure import emit, ending_all_ranks
 from borealis_mpi.cli.options import (
     Parser,
@@ -34,34 +35,6 @@ if TYPE_CHECKING:
     from borealis_mpi.portfolio.team import Team
     from borealis_mpi.runs.outputs import IfExists
     from borealis_mpi.runs.watcher import Outcome, Watcher
-
-_ABOUT = """Find a good solution of a problem in true-or-false variables: MaxSAT, vertex
-cover, independent set, clique, Max-Cut, an Ising model or a QUBO. The method
-is parallel tempering with cluster moves, helped by other searches. With no
-options it tunes itself, and stops when independent searches agree or at 30 s.
-
-It uses one core unless it has several ranks, which are MPI processes: give
---ranks for those of this machine, or start it with mpirun or srun.
-
-examples:
-  borealis-mpi graph.mis --time-limit 10s --ranks all --solution cover.txt
-  borealis-mpi graph.mis --start cover.txt --pool 5 --json
-  mpirun -n 40 borealis-mpi configs/mvc.toml graph.mis
-
-other commands, each with its own --help:
-  ensemble  Run many instances with many seeds
-  generate  Write a seeded random instance
-  verify    Check a solution against its instance
-  report    Summarise results files
-  init      Write out the shipped configs and job templates
-  compile   Compile the solver now, so that no later run has to"""
-_TERMS = """The chains are the copies of the system that parallel tempering moves, two at
-each temperature; the set of temperatures is the ladder. A run asks for the
-chains, and gives them all its time, if it sets every temperature, --sweeps,
-output.samples or output.free_energy. Any other run asks only for the answer.
---mode says which it is, whatever else is set.
-
-exit codes: 0 a solution was found, 3 nothing feasible was found, 2 bad input"""
 
 
 class Sources(NamedTuple):
@@ -111,8 +84,9 @@ def _parser() -> Parser:
     parser = Parser(
         prog="borealis-mpi",
         usage="%(prog)s [solve] [CONFIG.toml] [INSTANCE] [options]\n       %(prog)s COMMAND ...",
-        description=_ABOUT,
-        epilog=f"{key_reference()}\n\n{_TERMS}",
+        brief=help_texts.SOLVE,
+        description=help_texts.ABOUT,
+        epilog=f"{key_reference()}\n\n{help_texts.TERMS}",
     )
     parser.add_argument(
         "inputs", nargs="*", metavar="FILE", help="A config, an instance (- is standard input), or both"

@@ -1,4 +1,4 @@
-"""The course of a run as rank 0 keeps it: its clock, its improvements, and who made them."""
+"""The course of a run as rank 0 keeps it: its clock, its bounds, its improvements, and who made them."""
 
 from collections import defaultdict
 from dataclasses import asdict, dataclass
@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from borealis_mpi.course import Bound, Course, Gain
 from borealis_mpi.incumbent.incumbent import CHAINS, START, Find, Incumbent
 from borealis_mpi.jit.compile import search_clock
 from borealis_mpi.model.model import Model
@@ -30,7 +31,8 @@ class History:
         self, model: Model, maximize: bool, incumbent: Incumbent, saved: dict[str, Any] | None
     ) -> None:
         self._model, self._maximize, self._incumbent = model, maximize, incumbent
-        self.trace: list[tuple[int, float, float]] = []  # sweep, seconds, objective; not yet stored
+        earlier = Course.of(maximize, saved or {})
+        self.trace, self._bounds = list(earlier.gains), list(earlier.bounds)
         self.records: dict[str, Record] = defaultdict(Record, {CHAINS: Record()})
         self.progress = Progress(**saved["progress"]) if saved else Progress()
         agreed = saved.get("agreement") if saved else None
@@ -56,6 +58,10 @@ class History:
     def hits(self) -> int:
         return self.agreement.hits(self.cost)
 
+    @property
+    def course(self) -> Course:
+        return Course(self._maximize, tuple(self.trace), tuple(self._bounds))
+
     def start_clock(self, seconds_ago: float) -> None:
         self._clock = search_clock() - seconds_ago
 
@@ -74,7 +80,8 @@ class History:
             if self._traced_cost is None or find.cost < float(self._traced_cost):
                 best_sweep = find.sweep or sweep
                 self._credit(find)
-                self.trace.append((best_sweep, seconds_at(best_sweep), self._value_of(int(find.cost))))
+                value = self._value_of(int(find.cost))
+                self.trace.append(Gain(best_sweep, seconds_at(best_sweep), value, find.found_by))
         for name, record in report.records.items():
             self.records[name].add(record)
         self.agreement.note(report.outcomes, sum(record.work for record in report.records.values()))
@@ -84,6 +91,11 @@ class History:
             self.agreement.work_since_gain = 0.0
         progress.sweep, progress.seconds = sweep, progress.seconds + spent
         self.elapsed += spent + report.loading_seconds
+
+    def note_bound(self, bound: float) -> None:
+        """As an objective. Only one that is tighter than the last is entered."""
+        if not self._bounds or (-1 if self._maximize else 1) * (bound - self._bounds[-1].bound) > 0:
+            self._bounds.append(Bound(self.progress.seconds, bound))
 
     def state(self) -> dict[str, dict[str, Any]]:
         return {"progress": asdict(self.progress), "agreement": self.agreement.state()}

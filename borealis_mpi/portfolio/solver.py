@@ -140,6 +140,7 @@ class Solver:
         report = self.worker.take_report()
         self.history.absorb(report, self.chains.sweep)
         self.proof.take(report.bound)
+        self.history.note_bound(float(self.proof.bound()))
 
     def _conclude(self) -> None:
         """Ask whether to stop. What is left to do at the end can bring a gain, and so undo the answer."""

@@ -54,9 +54,27 @@ def from_clauses(
     kind: str = "maxsat",
     size: int | None = None,
 ) -> Formula:
-    """A `maxsat`, `naesat` or `xorsat` problem from clauses of DIMACS literals, such as [1, -3].
+    """Build a MaxSAT problem: the least total weight of broken soft clauses, with every hard clause kept.
 
-    `weights` has one entry for each soft clause. `size` is by default the highest variable.
+    Args:
+        soft: The soft clauses. Each is a list of DIMACS literals: [1, -3] is "x1 or not x3".
+        weights: A list with a number of at least 0 for each soft clause; by default all are 1.
+        hard: The clauses that must hold.
+        kind: What satisfies a clause: a true literal under "maxsat", a true and a false one under "naesat",
+            and an odd number of true ones under "xorsat".
+        size: The number of variables; by default the highest that a clause has.
+
+    Returns:
+        A `Problem` whose labels are 1 to `size`.
+
+    Raises:
+        InputError: For input that is bad, or that could be misread. A likely slip is a warning.
+
+    Examples:
+        >>> from borealis_mpi import from_clauses, solve
+        >>> result = solve(from_clauses(soft=[[1], [2]], weights=[3, 5], hard=[[-1, -2]]))
+        >>> result.objective, result.solution
+        (3, [2])
     """
     kind = check_choice("kind", kind, kinds_of("clauses"))
     soft_clauses = as_tuples(as_list(soft, "the soft clauses as a list"), "clause")
@@ -84,7 +102,24 @@ def from_clauses(
 
 
 def from_pysat(formula: Any, *, kind: str = "maxsat") -> Formula:
-    """A problem from a PySAT `WCNF`, or from a `CNF`, whose clauses are all soft with weight 1."""
+    """Build a MaxSAT problem from a formula of PySAT.
+
+    Args:
+        formula: A `WCNF`, or a `CNF`, whose clauses are then all soft with weight 1.
+        kind: "maxsat", "naesat" or "xorsat", as for `from_clauses`.
+
+    Returns:
+        A `Problem` whose labels are the formula's variables.
+
+    Raises:
+        InputError: For any other object, or a formula with cardinality constraints.
+
+    Examples:
+        >>> from pysat.formula import CNF
+        >>> from borealis_mpi import from_pysat, solve
+        >>> solve(from_pysat(CNF(from_clauses=[[1], [-1], [1, 2]]))).objective
+        1
+    """
     refuse_dimod_model(formula)
     if getattr(formula, "atmosts", None) or getattr(formula, "atms", None):
         raise InputError("cardinality constraints are not supported; encode them as clauses first")
@@ -103,12 +138,28 @@ def from_edges(
     weights: Mapping[Any, Number] | None = None,
     self_loops: str = "drop",
 ) -> GraphProblem:
-    """An `mvc`, `mis`, `clique` or `maxcut` problem from edges (u, v) between any hashable labels.
+    """Build a problem on an undirected graph from its edges.
 
-    Under `maxcut` an edge may be (u, v, weight); under the others, `weights` maps a vertex to its
-    weight. Both default to 1. `edges` may also be {(u, v): weight} or a data frame. `vertices` adds
-    vertices without edges. With `self_loops="keep"`, a looped vertex is in every cover and in no
-    independent set.
+    Args:
+        edges: Rows (u, v) of any hashable labels, or under "maxcut" (u, v, weight); a dictionary
+            `{(u, v): weight}`; or a data frame. An edge that is listed in both directions with one weight
+            counts once.
+        kind: "mvc" (minimum vertex cover), "mis" (maximum independent set), "clique" or "maxcut".
+        vertices: More vertices, which need have no edge.
+        weights: A dictionary from vertices to their weights, which are otherwise 1. Not for "maxcut".
+        self_loops: "drop" ignores them. "keep" puts a looped vertex in every cover and in no independent set.
+
+    Returns:
+        A `Problem` whose labels are the vertices.
+
+    Raises:
+        InputError: For input that is bad, or that could be misread. A likely slip is a warning.
+
+    Examples:
+        >>> from borealis_mpi import from_edges, solve
+        >>> path = from_edges([("a", "b"), ("b", "c")], kind="mvc", weights={"b": 5})
+        >>> sorted(solve(path).solution)
+        ['a', 'c']
     """
     kind = check_choice("kind", kind, kinds_of("graph"))
     self_loops = check_choice("self_loops", self_loops, SELF_LOOPS)
@@ -142,10 +193,26 @@ def from_edges(
 def from_networkx(
     graph: Any, *, kind: str = "mvc", weight: str | None = _WEIGHT, self_loops: str = "drop"
 ) -> GraphProblem:
-    """A graph problem from a networkx graph, read as undirected.
+    """Build a problem on a graph of networkx, which is read as undirected.
 
-    The attribute `weight` is read from the edges under `maxcut` and from the nodes otherwise.
-    Where it is missing, or with `weight=None`, the weight is 1. `self_loops` is as for `from_edges`.
+    Args:
+        graph: Any networkx graph. The parallel edges of a multigraph add up under "maxcut".
+        kind: "mvc", "mis", "clique" or "maxcut", as for `from_edges`.
+        weight: The attribute that holds the weights: of the edges under "maxcut", and otherwise of the
+            nodes. Where it is missing, or with None, the weight is 1.
+        self_loops: "drop" or "keep", as for `from_edges`.
+
+    Returns:
+        A `Problem` whose labels are the nodes.
+
+    Raises:
+        InputError: For input that is bad, or that could be misread. A likely slip is a warning.
+
+    Examples:
+        >>> import networkx
+        >>> from borealis_mpi import from_networkx, solve
+        >>> solve(from_networkx(networkx.path_graph(5), kind="mis")).solution
+        [0, 2, 4]
     """
     kind = check_choice("kind", kind, kinds_of("graph"))
     self_loops = check_choice("self_loops", self_loops, SELF_LOOPS)
@@ -169,9 +236,25 @@ def from_networkx(
 def from_terms(
     terms: Mapping[Any, Number], *, kind: str, maximize: bool = False, variables: Iterable[Hashable] = ()
 ) -> Polynomial:
-    """An `ising` or `qubo` problem from {(i, j, ...): coefficient}, with any hashable labels.
+    """Build an Ising model or a QUBO, of any degree, from its terms.
 
-    (i,) and (i, i) are both a field, and () is a constant. `variables` adds labels that no term has.
+    Args:
+        terms: A dictionary from tuples of any hashable labels to coefficients. (i,) and (i, i) are both a
+            field, and () is a constant.
+        kind: "ising" for variables of -1 and +1, or "qubo" for 0 and 1.
+        maximize: Whether to maximise the sum of the terms, instead of minimising it.
+        variables: More labels, which need be in no term.
+
+    Returns:
+        A `Problem` with those labels.
+
+    Raises:
+        InputError: For input that is bad, or that could be misread. A likely slip is a warning.
+
+    Examples:
+        >>> from borealis_mpi import from_terms, solve
+        >>> solve(from_terms({("x", "y", "z"): 2, ("x",): -1}, kind="ising")).objective
+        -3
     """
     kind = check_choice("kind", kind, kinds_of("terms"))
     _check_maximize(maximize, kind)
@@ -196,11 +279,27 @@ def from_terms(
 def from_matrix(
     matrix: Any, *, kind: str, maximize: bool = False, self_loops: str = "drop"
 ) -> Polynomial | GraphProblem:
-    """A problem from a square NumPy, SciPy sparse or pandas matrix, with the labels 0 to N - 1.
+    """Build an Ising model, a QUBO or a problem on a graph from a square matrix.
 
-    Under `ising` and `qubo` every entry is a term, so both triangles count and the diagonal holds
-    the fields. Under a graph kind it is the adjacency matrix, symmetric or one triangle, whose
-    diagonal holds the self-loops. A pivot table whose rows and columns have different labels keeps them.
+    Args:
+        matrix: Nested lists, or a NumPy, SciPy sparse or pandas matrix. Under "ising" and "qubo" every
+            entry is a term, so both triangles count and the diagonal holds the fields. For a graph it is
+            the adjacency matrix, symmetric or one triangle, whose diagonal holds the self-loops.
+        kind: "ising", "qubo", "mvc", "mis", "clique" or "maxcut".
+        maximize: Whether to maximise an "ising" or "qubo" objective.
+        self_loops: "drop" or "keep", as for `from_edges`.
+
+    Returns:
+        A `Problem` whose labels are the rows, counted from 0. A pivot table whose rows and columns have
+        different labels keeps them.
+
+    Raises:
+        InputError: For input that is bad, or that could be misread. A likely slip is a warning.
+
+    Examples:
+        >>> from borealis_mpi import from_matrix, solve
+        >>> solve(from_matrix([[-1, 3], [0, -2]], kind="qubo")).solution
+        [1]
     """
     kind = check_choice("kind", kind, kinds_of("terms", "graph"))
     self_loops = check_choice("self_loops", self_loops, SELF_LOOPS)

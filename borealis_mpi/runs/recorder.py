@@ -3,15 +3,12 @@
 import time
 from typing import Any
 
-import numpy as np
-
 from borealis_mpi.config import Settings
 from borealis_mpi.portfolio.history import as_columns
 from borealis_mpi.portfolio.solver import Solver
 from borealis_mpi.runs.sample_template import sample_template
 from borealis_mpi.runs.summary import result_of, summary_groups
 from borealis_mpi.storage.bits import PackedBits
-from borealis_mpi.storage.layout import TRACE
 from borealis_mpi.storage.run_files import Ladder, RunFiles
 from borealis_mpi.tempering.measuring.samples import LatestSamples
 
@@ -71,19 +68,17 @@ class Recorder:
         )
 
     def _append(self) -> None:
-        history = self._solver.history
-        rows, entries, history.trace = self._solver.chains.take_rows(), history.trace, []
-        if self._solver.tuner.is_frozen:  # even with no rows: their datasets are then made only once
-            rows = rows or {}
-        if entries or rows is not None:
-            trace = dict(zip(TRACE, np.array(entries).reshape(-1, len(TRACE)).T, strict=True))
-            self._files.append(ladder_of(self._solver), rows, trace)
+        rows = self._solver.chains.take_rows()
+        if (
+            rows is not None or self._solver.tuner.is_frozen
+        ):  # even with none: the datasets are made only once
+            self._files.append(ladder_of(self._solver), rows or {})
 
     def _summary(self, stopped_by: str | None) -> dict[str, Any]:
-        solver, tuner = self._solver, self._solver.tuner
+        solver, tuner, history = self._solver, self._solver.tuner, self._solver.history
         answer, ranks = solver.answer(), solver.team.world.size
         result = result_of(
-            solver.prepared, self._settings, ranks, answer, solver.history.progress, stopped_by
+            solver.prepared, self._settings, ranks, answer, history.progress, history.course, stopped_by
         )
         resolved = self._settings.by_key() | {
             "ladder.values": tuner.temperatures.tolist(),
@@ -99,7 +94,7 @@ class Recorder:
         groups = summary_groups(
             result, solver.prepared.problem, answer.assignment, self._config, resolved, tuner.warm_up
         )
-        groups |= {"searches": as_columns(solver.history.records)} | solver.chains.measured_groups()
+        groups |= {"searches": as_columns(history.records)} | solver.chains.measured_groups()
         if latest := solver.chains.samples():
             groups["samples"] = {"hard_weight": tuner.hard_weight} | self._samples(latest, stopped_by)
         return groups

@@ -18,7 +18,14 @@ from borealis_mpi.runs.identity import fingerprint, identity_of, resumed_setting
 from borealis_mpi.runs.instance import Instance
 from borealis_mpi.runs.outputs import IfExists, write_solution
 from borealis_mpi.runs.recorder import Recorder, ladder_of
-from borealis_mpi.runs.settled import check_settings, is_settled, keep_answer, record_settled, settled_answer
+from borealis_mpi.runs.settled import (
+    check_settings,
+    is_settled,
+    keep_answer,
+    record_settled,
+    settled_answer,
+    settled_course,
+)
 from borealis_mpi.runs.summary import result_of
 from borealis_mpi.runs.watcher import Outcome, Plan, Status, Watcher
 from borealis_mpi.storage.layout import as_json
@@ -105,7 +112,9 @@ def _settle(job: _Job, prepared: Preparation) -> Outcome:
     check_settings(prepared, job.settings)
     answer, stopped_by = settled_answer(prepared, job.settings)
     progress = Progress(seconds=prepared.seconds, seconds_to_best=prepared.seconds)
-    result = result_of(prepared, job.settings, job.team.world.size, answer, progress, None)
+    result = result_of(
+        prepared, job.settings, job.team.world.size, answer, progress, settled_course(prepared, answer), None
+    )
     outcome = Outcome(result, answer.assignment, prepared.is_unsatisfiable)
     job.watcher.advanced(Status(0, result.objective, 0 if result.feasible else None, 0, 0, lambda: outcome))
     result = replace(result, stopped_by="callback" if job.watcher.wants_to_stop else stopped_by)
@@ -133,7 +142,9 @@ def _search(job: _Job, prepared: Preparation, saved: Saved | None) -> Outcome:
 
     def outcome(stopped_by: str | None = None) -> Outcome:
         answer = solver.answer()
-        result = result_of(prepared, settings, team.world.size, answer, history.progress, stopped_by)
+        result = result_of(
+            prepared, settings, team.world.size, answer, history.progress, history.course, stopped_by
+        )
         return Outcome(result, answer.assignment, prepared.is_unsatisfiable, rules.has_rounds, write_error)
 
     try:
@@ -147,7 +158,6 @@ def _search(job: _Job, prepared: Preparation, saved: Saved | None) -> Outcome:
                 solver.stop("callback")
             if recorder is None:
                 solver.chains.rows.waiting.clear()
-                history.trace.clear()
             elif not solver.stopped_by:
                 recorder.keep_up()
         if recorder:

@@ -62,12 +62,37 @@ def sample(
     sweeps: int | None = None,
     options: Mapping[str, Any] | None = None,
 ) -> Samples:
-    """Draw `count` samples (100 by default) from the Boltzmann distribution at each temperature.
+    """Draw samples from the Boltzmann distribution of a problem at each of some temperatures.
 
-    The temperatures may come in any order, which the result keeps; without them, a config's ladder is
-    used. More are added behind the scenes, so that copies can melt and freeze again. The samples come
-    from the later half of `sweeps`. By default the run goes on until they are close to independent, and
-    warns if that would take too long. The other arguments are those of `solve`. No file is written.
+    Up to 64 more temperatures are added behind the scenes, so that a copy which is stuck in one valley can
+    melt and cool into another. Hard constraints only cost a penalty, which stays fixed; to raise it, set
+    `problem.hard_weight` in `options`, or `problem.penalty` for a graph. No file is written.
+
+    Args:
+        problem: A `Problem`, or the path of an instance or of a config (.toml).
+        temperatures: One number or several, in any order and in the objective's units. By default they
+            are the config's ladder.
+        count: The number of samples at each temperature; 100 by default.
+        kind: The problem to read a file as, as for `solve`.
+        format: The file's format, as for `solve`.
+        maximize: Whether a file's objective is maximised, as for `solve`.
+        seed: The seed of the random numbers. By default one is drawn.
+        sweeps: The run's length; the samples come from its later half. By default the run goes on until
+            they are close to independent, and warns if that would take too long.
+        options: Any config keys, as for `solve`. No other stopping rule applies.
+
+    Returns:
+        The `Samples`.
+
+    Raises:
+        InputError: For a bad file, problem or option.
+
+    Examples:
+        >>> from borealis_mpi import from_terms, sample
+        >>> triangle = from_terms({("a", "b"): 1, ("b", "c"): 1, ("a", "c"): 1}, kind="ising")
+        >>> samples = sample(triangle, temperatures=[0.5, 2], count=50, seed=1)
+        >>> samples.assignments.shape, samples.energy.shape
+        ((2, 50, 3), (2, 50))
     """
     try:
         asked = None if temperatures is None else _as_temperatures(temperatures)

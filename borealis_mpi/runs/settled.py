@@ -3,6 +3,7 @@
 import numpy as np
 
 from borealis_mpi.config import Settings
+from borealis_mpi.course import Bound, Course, Gain
 from borealis_mpi.incumbent.incumbent import REDUCTIONS
 from borealis_mpi.incumbent.solutions import Answer, Solution
 from borealis_mpi.portfolio.history import as_columns
@@ -47,6 +48,17 @@ def settled_answer(prepared: Preparation, settings: Settings) -> tuple[Answer, s
     return answer, "target" if is_met else "optimal"
 
 
+def settled_course(prepared: Preparation, answer: Answer) -> Course:
+    if not answer.solutions:
+        return Course(prepared.problem.maximize)
+    objective, finder = (
+        float(answer.solutions[0].objective),
+        prepared.finder_of(answer.assignment, REDUCTIONS),
+    )
+    gain = Gain(0, prepared.seconds, objective, finder)
+    return Course(prepared.problem.maximize, (gain,), (Bound(prepared.seconds, objective),))
+
+
 def record_settled(
     files: RunFiles,
     prepared: Preparation,
@@ -60,8 +72,5 @@ def record_settled(
     resolved = settings.by_key() | {"search.scouts": [], "output.file": str(files.path)}
     groups = summary_groups(result, prepared.problem, assignment, config, resolved, 0)
     groups["searches"] = as_columns({REDUCTIONS: record})
-    if result.objective is not None:
-        entry = {"sweep": 0, "seconds": result.seconds, "objective": float(result.objective)}
-        files.append(ladder, None, {key: np.array([value]) for key, value in entry.items()})
     files.save_checkpoint(ladder, groups, {"best": {"assignment": assignment}} | prepared.state())
     files.publish(ladder, groups)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from borealis_mpi.config import Settings
+from borealis_mpi.course import Course
 from borealis_mpi.incumbent.solutions import Answer, Solution
 from borealis_mpi.portfolio.history import Progress
 from borealis_mpi.presolve.preparation import Preparation
@@ -47,6 +48,7 @@ def result_of(
     ranks: int,
     answer: Answer,
     progress: Progress,
+    course: Course,
     stopped_by: str | None,
 ) -> Result:
     """The objective and feasibility come from the problem as it was read, not from the model."""
@@ -57,6 +59,7 @@ def result_of(
         is_feasible and answer.is_proved,
     )
     return Result(
+        _course=course,
         problem=problem.kind,
         objective=objective,
         feasible=is_feasible,
@@ -113,7 +116,7 @@ def summary_groups(
         "solution": problem.labels[assignment & result.feasible],
     }
     pool = {"pool": result.solutions.group()} if isinstance(result.solutions, Pooled) else {}
-    return {"run": run, "best": best} | pool
+    return {"run": run, "best": best} | pool | result._known_course().groups()
 
 
 def _versions() -> dict[str, str]:

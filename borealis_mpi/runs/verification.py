@@ -25,7 +25,16 @@ READING = {f"problem.{name}": name for name in ("kind", "format", "maximize", "a
 
 @dataclass(frozen=True)
 class Verdict:
-    """The fields are the keys of the verify command's JSON."""
+    """What `verify` found. Its fields are the keys of the JSON of `borealis-mpi verify`.
+
+    Attributes:
+        problem: The kind of problem, such as "maxsat".
+        objective: The solution's value, whether or not it is feasible; an exact int for integer input.
+        feasible: Whether it keeps every hard constraint and fixed variable.
+        violations: The number of broken hard constraints, and of fixed variables with the other value.
+        claimed: The objective that the solution's file or `Result` states, or None.
+        claim_holds: Whether that agrees with `objective`; None if nothing was claimed.
+    """
 
     problem: str
     objective: Number
@@ -46,7 +55,32 @@ def verify(
     self_loops: str | None = None,
     fixed: Mapping[Any, Any] | str | os.PathLike[str] | None = None,
 ) -> Verdict:
-    """`solution` is a Result, or any `start` of `solve`. The other arguments are as for `solve`."""
+    """Recompute a solution's objective and feasibility from the problem, with no search.
+
+    Args:
+        problem: A `Problem`, or the path of an instance.
+        solution: A `Result`, or anything that `solve` takes as its `start`: the labels that are true, a
+            dictionary with a value for every label, a NumPy array of bools, or a file.
+        kind: The problem to read a file as. By default it is what the solution's file or the instance says.
+        format: The instance's format, if its content and name leave that open.
+        maximize: Whether a file's "ising" or "qubo" objective is maximised.
+        accept_short: Accept an instance that is shorter than its header says.
+        self_loops: "keep" or "drop", as for `solve`.
+        fixed: Values that some variables must have, as for `solve`.
+
+    Returns:
+        A `Verdict`, with the fields `objective`, `feasible` and `violations`. If the solution states an
+        objective, `claimed` and `claim_holds` report on that, and a false claim is also a warning.
+
+    Raises:
+        InputError: If the problem or the solution cannot be read, or they do not fit each other.
+
+    Examples:
+        >>> from borealis_mpi import from_edges, verify
+        >>> verdict = verify(from_edges([("a", "b"), ("b", "c")], kind="mvc"), ["a"])
+        >>> verdict.objective, verdict.feasible, verdict.violations
+        (1, False, 1)
+    """
     values = zip(READING, (kind, format, maximize, accept_short, self_loops), strict=True)
     given = {key: value for key, value in values if value is not None}
     try:

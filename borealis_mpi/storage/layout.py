@@ -6,10 +6,10 @@ from typing import Any
 import h5py
 import numpy as np
 
+from borealis_mpi.course import GROUPS
 from borealis_mpi.storage.bits import PackedBits
 
-FORMAT_VERSION = 3  # only a file that lists its samples as pieces needs it
-WHOLE_FILE_VERSION = 2
+FORMAT_VERSION = 3
 
 BY_ROW, BY_LADDER, BY_RUNG = ("sweep",), ("sweep", "ladder"), ("sweep", "ladder", "temperature")
 STATISTICS: dict[str, tuple[tuple[str, ...], type, str]] = {
@@ -46,7 +46,6 @@ HISTOGRAM: dict[str, tuple[tuple[str, ...], str]] = {
     "overlap_bin_width": (("overlap",), "width of the bin in q"),
     "overlap_histogram": (("block", "temperature", "overlap"), "how often the overlap q fell into the bin"),
 }
-TRACE = {"sweep": np.int64, "seconds": np.float64, "objective": np.float64}
 _CHUNK_BYTES = 4096  # small, since an ensemble has thousands of short runs
 
 
@@ -82,16 +81,6 @@ def read_dataset(dataset: Any) -> np.ndarray:
     return (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[...]
 
 
-def create_trace(file: Any) -> None:
-    group = file.create_group("trace")
-    for name, dtype in TRACE.items():
-        _create_growing(group, name, (), dtype)
-        if name == "sweep":
-            group[name].make_scale(name)
-        else:
-            group[name].dims[0].attach_scale(group["sweep"])
-
-
 def create_statistics(file: Any, temperatures: np.ndarray, ladders: int) -> None:
     """With dimension scales, from which xarray names the axes."""
     file["temperatures"] = temperatures
@@ -125,13 +114,15 @@ def write_summary(file: Any, summary: dict[str, Any]) -> None:
         _describe(group.create_dataset(name, data=values, **packing), name, meaning, axes, scales)
     names = sorted(summary.keys() - {"statistics"}, key=lambda name: (name == "samples", name))
     write_values(file, {name: summary[name] for name in names})
-    if "pieces" in summary.get("samples", ()):
-        file.attrs["format_version"] = FORMAT_VERSION
+    for name, (axis, *columns) in GROUPS.items():
+        (scale := file[name][axis]).make_scale(axis)
+        for column in columns:
+            file[name][column].dims[0].attach_scale(scale)
 
 
 def remove_summary(file: Any) -> None:
-    """What is left are the instance, the trace and the rows."""
-    for name in file.keys() - {"problem", "trace", "temperatures", "statistics"}:
+    """What is left are the instance and the rows."""
+    for name in file.keys() - {"problem", "temperatures", "statistics"}:
         del file[name]
     group = file["statistics"]
     for name in reversed([name for name in HISTOGRAM if name in group]):

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from borealis_mpi.course import GROUPS, UNKNOWN_FINDER
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.problems.stored import problem_from_arrays
 from borealis_mpi.storage.bits import PackedBits
-from borealis_mpi.storage.layout import STATISTICS, read_values
+from borealis_mpi.storage.layout import STATISTICS, read_dataset, read_values
 from borealis_mpi.storage.pieces import read_pieces
 
 _ROWS_PER_DOUBLING_IN_1 = 1000
@@ -48,6 +49,24 @@ def read_searches(file: Any) -> dict[str, Any]:
     return {"name": np.array(["chains"], object)} | {key: np.array([value]) for key, value in chains.items()}
 
 
+def read_course(file: Any) -> dict[str, dict[str, np.ndarray]]:
+    """The groups `trace` and `bounds`. Versions 1 and 2 kept only the last finder and the last bound."""
+    if "bounds" in file:
+        return {
+            group: {name: read_dataset(file[group][name]) for name in columns}
+            for group, columns in GROUPS.items()
+        }
+    trace = {name: dataset[...] for name, dataset in file["trace"].items()}
+    summary, searches = read_summary(file), read_searches(file)
+    finders = searches["name"][searches["improvements"] > 0]
+    trace["found_by"] = np.full(
+        len(trace["sweep"]), finders[0] if len(finders) == 1 else UNKNOWN_FINDER, object
+    )
+    trace["found_by"][-1:] = summary["best"].get("found_by", UNKNOWN_FINDER)
+    bound = {"seconds": summary["run"]["seconds"], "bound": json.loads(summary["best"]["bound_exact"])}
+    return {"trace": trace, "bounds": {name: np.array([value], float) for name, value in bound.items()}}
+
+
 def read_statistics(file: Any) -> dict[str, np.ndarray]:
     """Version 1 lacks the link overlap and the magnetisation, which are then NaN, and the histogram."""
     found = {name: dataset[...] for name, dataset in file["statistics"].items()}
@@ -65,6 +84,7 @@ def read_problem(file: Any) -> Problem:
 def read_state(file: Any, path: Path) -> dict[str, dict[str, Any]]:
     """All that a search needs from a checkpoint."""
     state: dict[str, Any] = read_values(file["checkpoint"]) | {"searches": read_searches(file)}
+    state |= read_course(file)
     if file.attrs["format_version"] == 1:
         state["rows"]["per_doubling"] = _ROWS_PER_DOUBLING_IN_1
         state["best"]["found_by"] = "chains"

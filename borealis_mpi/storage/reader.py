@@ -10,11 +10,18 @@ from typing import Any
 import h5py
 import numpy as np
 
+from borealis_mpi.course import Course
 from borealis_mpi.errors import InputError
 from borealis_mpi.problems.base import Problem
 from borealis_mpi.result import Result, inferred_mode
 from borealis_mpi.storage.layout import FORMAT_VERSION, read_dataset, read_values
-from borealis_mpi.storage.migration import read_problem, read_searches, read_statistics, read_summary
+from borealis_mpi.storage.migration import (
+    read_course,
+    read_problem,
+    read_searches,
+    read_statistics,
+    read_summary,
+)
 from borealis_mpi.storage.pieces import LostPiece, read_pieces
 from borealis_mpi.storage.samples import Samples
 
@@ -23,35 +30,68 @@ _TRIES = 3
 
 @dataclass(frozen=True, repr=False)
 class Run(Result):
-    """A results file: the result and its records. `stopped_by` is None if the run goes on or was killed."""
+    """A results file, as `load` returns it: a `Result`, with the records of its run.
+
+    It has every field and method of `Result`. Its `stopped_by` is None if the run goes on or was killed.
+    A file stores labels other than integers as text.
+
+    Attributes:
+        trace: Arrays with an entry for each improvement: its `sweep`, its `seconds`, the new `objective`,
+            and the search that it was `found_by`. Files of format 2 may say "not recorded" for that.
+        bounds: Arrays with an entry for each time that the bound tightened: the `seconds` by which it was
+            known, and the `bound`. Files of formats 1 and 2 have only the last.
+        searches: Arrays with an entry for each search: its `name`, its `seconds` summed over the ranks,
+            its `work`, `sweeps` and finished `rounds`, its `improvements`, and their total `gain`. Work is
+            a count of elementary steps, for comparing searches; it is not a time.
+        temperatures: The ladder, ascending. It is empty if the reductions ended the run.
+        statistics: Arrays by name, such as `energy_mean` and `swap_acceptance`. Most have the shape
+            (rows, ladders, temperatures), where a row sums up the `length` sweeps that end at `sweep`.
+        free_energy: With `output.free_energy`, the sums from which `borealis-mpi report` works out ln Z.
+        sample_sweeps: The sweep of each stored sample, or None if the run stores none.
+        warm_up_sweeps: The sweeps that tuned the ladder, and so have no statistics.
+        variables: The number of variables.
+        fixed_variables: How many of them were fixed.
+        maximize: Whether a higher objective is better.
+        source: The instance's file, or its generator's settings.
+        description: The instance's name and sizes, in words.
+        fingerprint: A SHA-256 that is equal for equal instances.
+        config: The settings as they were given, by dotted key; None is automatic, or no such rule.
+        resolved: The same with automatic values filled in.
+        versions: The versions of this package, Python and the libraries that made the file.
+    """
 
     variables: int
     maximize: bool
-    source: str  # the instance's file, or its generator's settings
-    fingerprint: str  # equal for equal instances
+    source: str
+    fingerprint: str
     warm_up_sweeps: int
-    config: dict[str, Any]  # as given, by dotted key
-    resolved: dict[str, Any]  # with automatic values filled in
+    config: dict[str, Any]
+    resolved: dict[str, Any]
     versions: dict[str, str]
     temperatures: np.ndarray
     trace: dict[str, np.ndarray]
     statistics: dict[str, np.ndarray]
-    fixed_variables: int = field(default=0, kw_only=True)  # how many
+    fixed_variables: int = field(default=0, kw_only=True)
+    description: str = field(default="", kw_only=True)
+    bounds: dict[str, np.ndarray] = field(default_factory=dict, kw_only=True)
     searches: dict[str, np.ndarray] = field(default_factory=dict, kw_only=True)
     free_energy: dict[str, Any] = field(default_factory=dict, kw_only=True)
     sample_sweeps: np.ndarray | None = field(default=None, kw_only=True)
 
     def instance(self) -> Problem:
-        """The problem itself, read from the file."""
+        """The `Problem` itself, read from the file. It keeps the run's fixed variables."""
         with opened(Path(str(self.output))) as file:
             return read_problem(file)
 
     def samples(self) -> Samples | None:
-        """The thermal samples, read from the file; None unless the run set `output.samples`."""
+        """The thermal `Samples`, read from the file; None unless the run set `output.samples`."""
         for _ in range(_TRIES - 1):  # a run that goes on may have renewed the file and dropped a piece
             with suppress(LostPiece):
                 return self._read_samples()
         return self._read_samples()
+
+    def _known_course(self) -> Course:
+        return Course.of(self.maximize, {"trace": self.trace, "bounds": self.bounds})
 
     def _read_samples(self) -> Samples | None:
         with opened(path := Path(str(self.output))) as file:
@@ -95,11 +135,31 @@ def opened(path: Path) -> Iterator[Any]:
 
 
 def load(path: str | Path, statistics: bool = True) -> Run:
-    """Read a results file or a checkpoint, of a finished, running or killed run."""
+    """Read a results file or a checkpoint, of a finished, running or killed run.
+
+    It needs neither numba nor MPI, and opens the files of every earlier release.
+
+    Args:
+        path: The file that `output` or `--output` named, or its checkpoint.
+        statistics: False leaves out `statistics`, `free_energy` and `sample_sweeps`, which is quicker.
+
+    Returns:
+        A `Run`.
+
+    Raises:
+        InputError: If the file is missing, damaged, not a results file, or of a later format.
+
+    Examples:
+        >>> from borealis_mpi import from_edges, load, solve
+        >>> result = solve(from_edges([(1, 2), (2, 3)]), output="cover.h5")
+        >>> run = load("cover.h5")
+        >>> run.objective, run.variables
+        (1, 3)
+    """
     with opened(Path(path)) as file:
         summary, problem = read_summary(file), file["problem"].attrs
         run, best = summary["run"], summary["best"]
-        feasible = bool(best["feasible"])
+        feasible, course = bool(best["feasible"]), read_course(file)
         return Run(
             problem=problem["kind"],
             objective=json.loads(best["objective_exact"]) if feasible else None,
@@ -123,13 +183,15 @@ def load(path: str | Path, statistics: bool = True) -> Run:
             fixed_variables=int(np.count_nonzero(file["problem"].get("fixed", 0))),
             maximize=bool(problem["maximize"]),
             source=problem["source"],
+            description=problem["description"],
             fingerprint=problem["fingerprint"],
             warm_up_sweeps=run["warm_up_sweeps"],
             config=json.loads(run["config"]),
             resolved=json.loads(run["resolved"]),
             versions=json.loads(run["versions"]),
             temperatures=file["temperatures"][...],
-            trace={name: dataset[...] for name, dataset in file["trace"].items()},
+            trace=course["trace"],
+            bounds=course["bounds"],
             statistics=read_statistics(file) if statistics else {},
             free_energy=read_values(file["free_energy"]) if statistics and "free_energy" in file else {},
             sample_sweeps=_sample_sweeps(file["samples"], Path(path))

@@ -91,8 +91,7 @@ class RunFiles:
     def begin(self, problem: dict[str, Any]) -> None:
         with self._writing():
             with editing(self._work, "w") as file:
-                layout.write_values(file, {"format_version": layout.WHOLE_FILE_VERSION, "problem": problem})
-                layout.create_trace(file)
+                layout.write_values(file, {"format_version": layout.FORMAT_VERSION, "problem": problem})
             self._lock.check_held()
             self.path.unlink(missing_ok=True)  # an overwritten run must not sit beside the new checkpoint
 
@@ -102,7 +101,7 @@ class RunFiles:
             shutil.copyfile(self.checkpoint, self._work)
             with editing(self._work, "r+") as file:
                 layout.remove_summary(file)
-                file.attrs["format_version"] = layout.WHOLE_FILE_VERSION
+                file.attrs["format_version"] = layout.FORMAT_VERSION
                 if not len(file["statistics/sweep"]):  # the ladder may change yet
                     del file["statistics"], file["temperatures"]
                 else:
@@ -114,11 +113,9 @@ class RunFiles:
             )
             return self.path.rename(next(name for name in names if not name.exists()))
 
-    def append(self, ladder: Ladder, rows: Columns | None, trace: Columns) -> None:
+    def append(self, ladder: Ladder, rows: Columns) -> None:
         with self._writing(), editing(self._work, "r+") as file:
-            layout.append(file["trace"], trace)
-            if rows is not None:
-                _append_rows(file, ladder, rows)
+            _append_rows(file, ladder, rows)
 
     def store_samples(
         self, origin: int, numbers: range, samples: Callable[[range], dict[str, Any]]

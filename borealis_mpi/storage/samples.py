@@ -7,13 +7,28 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """`assignments[t, k]` is sample k at `temperatures[t]`, drawn with a chance that goes as exp(-E / T)."""
+    """Thermal samples, as `sample` and `Run.samples` return them.
 
-    assignments: np.ndarray  # T x count x N; 1 for true, chosen or +1
-    energy: np.ndarray  # T x count: the objective, negated if maximised, plus penalties
+    `assignments[t, k]` is sample k at `temperatures[t]`, drawn with a chance that goes as exp(-E / T).
+    A sample may break hard constraints, since they only cost a penalty.
+
+    Attributes:
+        assignments: An array of the shape (temperatures, count, variables), with 1 for true, chosen or +1,
+            and otherwise 0.
+        energy: Each sample's E, of the shape (temperatures, count): the objective, negated if it is
+            maximised, plus the penalties of broken constraints.
+        temperatures: What the first axis stands for. `sample` keeps the order in which they were given.
+        labels: The variables that the last axis stands for.
+        hard_weight: What the energy charges for a broken constraint, or 0 if there are none.
+        seed: The seed, whether given or drawn.
+        sweeps: The sweeps that the run made.
+    """
+
+    assignments: np.ndarray
+    energy: np.ndarray
     temperatures: np.ndarray
-    labels: np.ndarray  # of the N variables
-    hard_weight: float  # what the energy charges for a broken constraint; 0 if there is none
+    labels: np.ndarray
+    hard_weight: float
     seed: int
     sweeps: int
 

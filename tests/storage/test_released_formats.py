@@ -9,12 +9,12 @@ import pytest
 
 from borealis_mpi import InputError, load, solve
 from borealis_mpi.analysis.run_report import run_report
-from borealis_mpi.storage.layout import FORMAT_VERSION, WHOLE_FILE_VERSION
+from borealis_mpi.storage.layout import FORMAT_VERSION
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
-@pytest.fixture(params=range(1, WHOLE_FILE_VERSION + 1))
+@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
 def released(request, tmp_path):
     folder = FIXTURES / f"format-{request.param}"
     for path in folder.rglob("*.gz"):
@@ -77,7 +77,7 @@ def test_what_version_1_did_not_measure_is_unknown_until_it_is_resumed(released,
     assert after.statistics["block"][0] > 325
 
 
-@pytest.mark.parametrize("released", range(2, WHOLE_FILE_VERSION + 1), indirect=True)
+@pytest.mark.parametrize("released", range(2, FORMAT_VERSION + 1), indirect=True)
 def test_samples_and_stepping_stones_go_on(released, tmp_path):
     before = load(output := tmp_path / "measuring.h5")
     earlier = before.samples()

@@ -37,7 +37,7 @@ def moments(tmp_path_factory):
 def test_a_finished_run_is_one_file_of_version_2(moments):
     assert sorted(os.listdir(moments[0].parent)) == ["run.h5", "run.h5.checkpoint"]
     with h5py.File(moments[0]) as file:
-        assert (file.attrs["format_version"], file["samples/assignments"].shape) == (2, (2, 800, 999))
+        assert (file.attrs["format_version"], file["samples/assignments"].shape) == (3, (2, 800, 999))
 
 
 def test_no_sample_is_written_twice_and_old_pieces_go(moments):

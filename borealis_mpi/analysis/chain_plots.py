@@ -1,4 +1,4 @@
-"""The figures of one run."""
+"""The figures of one run's chains, by temperature."""
 
 from functools import partial
 from typing import Any
@@ -10,15 +10,13 @@ from borealis_mpi.analysis.diagnoses import PERCOLATING_SHARE, SWAP_BAND
 from borealis_mpi.analysis.document import Plot
 from borealis_mpi.analysis.overlap_distribution import Distribution
 from borealis_mpi.analysis.thermodynamics import Columns
-from borealis_mpi.storage.reader import Run
 
 _SHARES = (-0.04, 1.04)
 
 
-def run_plots(run: Run, table: Columns, distribution: Distribution | None) -> list[Plot]:
+def chain_plots(table: Columns, distribution: Distribution | None) -> list[Plot]:
     """Those for which the run has data."""
-    caption = "The best feasible value so far. The line ends where the run did."
-    plots = [Plot("best-value", caption, partial(_best_value, run))] if len(run.trace["sweep"]) else []
+    plots = []
     for name, needs, draw, caption in (
         ("energy", "energy", _energy, "The energy that the chains minimise, penalties included."),
         ("swaps", "swap_acceptance", _swaps, "Each point lies between the two temperatures that swap."),
@@ -33,19 +31,6 @@ def run_plots(run: Run, table: Columns, distribution: Distribution | None) -> li
         caption = "How alike the two copies at a temperature are. Bands are one standard error."
         plots.append(Plot("overlap-distribution", caption, partial(_distribution, distribution, table)))
     return plots
-
-
-def _best_value(run: Run, figure: Any) -> None:
-    axes, values = figure.subplots(), run.trace["objective"]
-    seconds = np.append(run.trace["seconds"], max(run.seconds, run.trace["seconds"][-1]))
-    axes.step(seconds, np.append(values, values[-1]), where="post", color=COLOURS[0])
-    axes.plot(seconds[:-1], values, "o", color=COLOURS[0])
-    if 0 < 20 * seconds[0] < seconds[-1]:
-        make_logarithmic(axes, "x")
-    if isinstance(run.objective, int):
-        axes.yaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
-    better = "higher" if run.maximize else "lower"
-    axes.set(title="Best value", xlabel="Search time (s)", ylabel=f"Objective ({better} is better)")
 
 
 def _energy(table: Columns, figure: Any) -> None:

@@ -84,7 +84,7 @@ def assert_same_run(output, reference, same_ranks=True):
     np.testing.assert_equal(saved_state(output)["copies"], saved_state(reference)["copies"])
     if same_ranks:
         assert (run.solution, run.sweeps_to_best) == (whole.solution, whole.sweeps_to_best)
-        for name in ("sweep", "objective"):
+        for name in ("sweep", "objective", "found_by"):
             np.testing.assert_array_equal(run.trace[name], whole.trace[name])
 
 

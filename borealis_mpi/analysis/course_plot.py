@@ -16,6 +16,8 @@ from borealis_mpi.storage.reader import Run
 
 _LINE, _GREY = "#1c2430", "#98a2b0"
 _LOGARITHMIC_FROM = 20  # the ratio of the last time to the first, or of the largest distance to the smallest
+_FARTHEST_BOUND = 2  # from the last one, in spans of the other values
+_LEAST_SHARE = 0.005  # of the time, for a search without gains to get a bar
 _EARLIEST = 1e-6  # seconds; a logarithmic axis has no 0
 
 
@@ -25,11 +27,12 @@ def course_figure(result: Result, course: Course, figure: Any = None) -> Any:
 
 def answer_plots(run: Run) -> list[Plot]:
     """Those for which the run has data."""
-    course, accounts, plots = run._known_course(), accounts_of(run), []
+    course, plots = run._known_course(), []
+    accounts = [each for each in accounts_of(run) if each.share >= _LEAST_SHARE or each.improvements]
     if course.gains or len(course.bounds) > 1:
         caption = "The optimum lies between the objective and the bound. Each mark is a gain."
         plots.append(Plot("best-value", caption, partial(_draw_course, run, course)))
-    if sum(account.share > 0 for account in accounts) > 1:
+    if run.mode == "answer" and len(accounts) > 1 and accounts[0].share:
         caption = "Work moves to the searches that gain, and each keeps a small share."
         plots.append(Plot("searches", caption, partial(_draw_shares, accounts, _styles(course))))
     return plots
@@ -51,7 +54,7 @@ def _draw_course(result: Result, course: Course, figure: Any) -> None:
     gains, is_refuted = course.gains, result.stopped_by == "optimal" and not result.feasible
     end = max([result.seconds, *(gain.seconds for gain in gains[-1:])])
     panels = figure.subplots(1 + (len(gains) > 1), sharex=True, squeeze=False)[:, 0]
-    times = [entry.seconds for entry in (*gains, *course.bounds)]
+    times = [gain.seconds for gain in gains] + [bound.seconds for bound in course.bounds]
     begin = max(min([end, *filter(None, times)]), _EARLIEST)
     styles, axes = _styles(course), panels[0]
 
@@ -63,11 +66,18 @@ def _draw_course(result: Result, course: Course, figure: Any) -> None:
             _draw_distances(panels[1], gains, seconds, values, styles)
     if result.bound is not None and not is_refuted:
         steps = np.array([*course.bounds, Bound(end, float(result.bound))])
-        ends = {"marker": "|", "markersize": 8, "markevery": [0, -1]}  # it may be known only at the end
+        ends = {
+            "marker": "o",
+            "markersize": 7,
+            "fillstyle": "none",
+            "markevery": [-1],
+        }  # all of an old file's
         axes.step(np.maximum(steps[:, 0], begin), steps[:, 1], where="post", label="bound", **GUIDE, **ends)
+        _leave_out_weak_bounds(axes, [gain.objective for gain in gains], steps[:, 1])
 
     if _LOGARITHMIC_FROM * begin < end:
         make_logarithmic(panels[-1], "x")
+        panels[-1].xaxis.set_major_formatter("{x:g}")
     else:
         panels[-1].set_xlim(0, 1.05 * max(end, begin))
     if isinstance(result.bound, int):
@@ -78,7 +88,19 @@ def _draw_course(result: Result, course: Course, figure: Any) -> None:
     if is_refuted:
         axes.set_yticks([])
     else:
-        figure.legend(loc="outside lower center", ncols=4, columnspacing=1, handletextpad=0.3)
+        lines = [line for line in axes.lines if not line.get_label().startswith("_")]
+        lines.sort(key=lambda line: line.get_label() not in ("objective", "bound"))
+        figure.legend(handles=lines, loc="outside lower center", ncols=4, columnspacing=1, handletextpad=0.3)
+
+
+def _leave_out_weak_bounds(axes: Any, objectives: list[float], bounds: np.ndarray) -> None:
+    """The first bound is often so far off that it would flatten all the rest."""
+    span = np.ptp([*objectives, bounds[-1]])
+    is_near = np.abs(bounds - bounds[-1]) <= _FARTHEST_BOUND * span
+    if span and not is_near.all():
+        shown = [*objectives, *bounds[is_near]]
+        margin = 0.1 * np.ptp(shown)
+        axes.set_ylim(min(shown) - margin, max(shown) + margin)
 
 
 def _title(result: Result, is_refuted: bool) -> str:
@@ -126,7 +148,7 @@ def _draw_distances(
 
 
 def _draw_shares(accounts: list[Account], styles: dict[str, dict[str, Any]], figure: Any) -> None:
-    axes, accounts = figure.subplots(), [account for account in accounts if account.share > 0]
+    axes = figure.subplots()
     colours = [styles.get(account.name, {"color": _GREY})["color"] for account in accounts]
     shares = [account.share for account in accounts]
     bars = axes.barh([account.name for account in accounts], shares, 0.6, color=colours)

@@ -86,4 +86,4 @@ def _going_on(run: Run, *flags: str) -> str:
     output = str(run.output).removesuffix(".checkpoint")
     if os.path.exists(f"{output}.checkpoint"):
         return shlex.join(["borealis-mpi", "--resume", f"--output={output}", *flags])
-    return shlex.join(["borealis-mpi", "INSTANCE", *[f"--start={output}"] * run.feasible, *flags])
+    return shlex.join(["borealis-mpi", "INSTANCE_AND_OPTIONS", *[f"--start={output}"] * run.feasible, *flags])

@@ -14,18 +14,19 @@ h2 { font-size: 1.15rem; margin-top: 2rem; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .15rem 1.25rem; }
 dt, figcaption, .note { color: #515c6b; }
 dd, figure { margin: 0; }
-ul { list-style: none; padding: 0; }
-ol { padding-left: 1.4rem; }
+ul { padding-left: 1.2rem; }
+.findings { list-style: none; padding: 0; }
 pre { margin: .3rem 0 .8rem; padding: .4rem .75rem; background: #f3f5f7; font-size: .875rem;
-      white-space: pre-wrap; user-select: all; }
+      overflow-x: auto; user-select: all; }
 details { margin-top: 2rem; border-top: 1px solid #dde2e8; padding-top: 1rem; }
 summary { font-size: 1.15rem; font-weight: bold; cursor: pointer; }
-ul li { margin: .35rem 0; padding: .4rem .75rem; border-left: .3rem solid #98a2b0; background: #f3f5f7; }
-li.ok { border-color: #1a7f55; background: #edf7f2; }
-li.warning { border-color: #c25400; background: #fdf1e6; }
+.findings li { margin: .35rem 0; padding: .4rem .75rem;
+               border-left: .3rem solid #98a2b0; background: #f3f5f7; }
+.findings .ok { border-color: #1a7f55; background: #edf7f2; }
+.findings .warning { border-color: #c25400; background: #fdf1e6; }
 li b { display: inline-block; min-width: 6.5rem; }
 .figures { display: grid; gap: 1.5rem; margin-top: 1.5rem;
-           grid-template-columns: repeat(auto-fill, minmax(min(30rem, 100%), 1fr)); }
+           grid-template-columns: repeat(auto-fit, minmax(min(30rem, 100%), 1fr)); }
 img { max-width: 100%; }
 figcaption, .note, table { font-size: .875rem; }
 .tables { display: flex; flex-wrap: wrap; gap: 0 4rem; }
@@ -34,8 +35,12 @@ section { max-width: 100%; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; white-space: nowrap; }
 th, td { padding: .2rem .6rem; text-align: right; border-bottom: 1px solid #dde2e8; }
 th:first-child, td:first-child { text-align: left; }
-@media (max-width: 30rem) { th, td { padding: .2rem .3rem; }
-                            th { white-space: normal; overflow-wrap: normal; } }
+@media (max-width: 30rem) {
+  table { font-size: .75rem; }
+  th, td { padding: .2rem .25rem; }
+  th { white-space: normal; overflow-wrap: normal; }
+  td:first-child { white-space: normal; overflow-wrap: break-word; max-width: 11rem; }
+}
 """
 
 
@@ -53,9 +58,9 @@ def as_page(document: Document) -> str:
             f"<style>{_STYLE}</style>\n</head>\n<body>",
             _element("h1", document.title),
             *_within("<dl>", facts, "</dl>"),
-            *_within("<ul>", findings, "</ul>"),
+            *_within('<ul class="findings">', findings, "</ul>"),
             *_body(document),
-            *_within("<h2>What to do next</h2>\n<ol>", [*map(_step, document.steps)], "</ol>"),
+            *_within("<h2>What to do next</h2>\n<ul>", [*map(_step, document.steps)], "</ul>"),
             *(_folded(document.appendix) if document.appendix else ()),
             "</body>\n</html>\n",
         ]

@@ -91,14 +91,12 @@ def run_report(run: Run, target: Number | None = None) -> Document:
     if run.mode == "chains":
         tables, notes = tables + searches_table(run), notes + search_notes(run)
         return Document(title, facts, shown, tables, notes, plots + answer_plots(run), summary, records)
-    if run.optimal or not run.feasible:  # it would only repeat the first
-        del shown["still_improving"]
+    if run.optimal or not run.feasible or shown["still_improving"].status != "warning":
+        del shown["still_improving"]  # the facts and the steps say the rest
     return Document(
         title=title,
         facts=facts,
-        diagnoses={
-            name: finding._replace(advice=None) for name, finding in shown.items()
-        },  # the steps give it
+        diagnoses={name: finding._replace(advice=None) for name, finding in shown.items()},
         tables=gains_table(run) + searches_table(run),
         notes=search_notes(run),
         plots=answer_plots(run),

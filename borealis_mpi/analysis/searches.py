@@ -51,7 +51,7 @@ def searches_table(run: Run) -> list[Table]:
         for each in accounts_of(run)
     ]
     header = ["Search", "Seconds", "Share", "Gains", "Gained", "Last at (s)"]
-    return [Table("Where the time went", header, rows)] * (len(rows) > 1)
+    return [Table("By search", header, rows)] * (len(rows) > 1)
 
 
 def gains_table(run: Run) -> list[Table]:

@@ -125,6 +125,7 @@ class Solver:
             self.worker.report.records[REDUCTIONS].seconds = seconds
         if seconds or self._has_news:
             self._book()
+        self.history.note_bound(float(self.proof.bound()))
         if self._has_news:
             self._conclude()
         else:

@@ -85,6 +85,8 @@ def test_xarray_names_the_axes(runs):
         assert rows.round_trips.dims == ("sweep", "ladder")
         chosen = rows.energy_mean.sel(sweep=30, ladder=4, temperature=1.0)
         assert chosen == runs[0].statistics["energy_mean"][2, 4, 1]
+    with xarray.open_dataset(runs[0].output, group="trace", engine="h5netcdf", phony_dims="sort") as gains:
+        assert gains.found_by.dims == gains.objective.dims == ("sweep",)
 
 
 def test_the_report_page_names_every_column_and_diagnosis(healthy):

@@ -91,7 +91,7 @@ def test_an_infeasible_run_whose_hard_weight_rose(record, report):
     summary = report(run.output, "--json")
     assert (summary["objective"], statuses(summary)["still_improving"]) == (None, "warning")
     text = report(run.output)
-    assert "nothing feasible" in text and "weight of hard clauses rose" in text
+    assert "nothing feasible" in text and "weight of hard constraints rose" in text
 
 
 def test_a_huge_objective_stays_exact(record, report):

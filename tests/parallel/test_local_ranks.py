@@ -107,6 +107,7 @@ def test_solve_returns_the_callers_own_labels():
         borealis_mpi.from_edges([(towns[0], other) for other in towns[1:]]), ranks=2, sweeps=50
     )
     assert (result.solution, result.ranks) == ([towns[0]], 2)
+    assert result.plot().axes[0].lines[0].get_ydata()[-2] == 1  # the last gain, with no file to read
 
 
 @mpi

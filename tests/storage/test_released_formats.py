@@ -1,6 +1,7 @@
 """Files that earlier releases wrote must open and resume for ever."""
 
 import gzip
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
@@ -9,6 +10,7 @@ import pytest
 
 from borealis_mpi import InputError, load, solve
 from borealis_mpi.analysis.run_report import run_report
+from borealis_mpi.analysis.text import as_text
 from borealis_mpi.storage.layout import FORMAT_VERSION
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -42,6 +44,10 @@ def test_opens_and_resumes(released, tmp_path, name, sweeps):
     after = load(output)
     assert (result.sweeps, result.seed) == (3000, 1)
     assert result.objective <= before.objective
+    for group in ("trace", "bounds"):
+        for column, values in getattr(before, group).items():
+            np.testing.assert_array_equal(getattr(after, group)[column][: len(values)], values)
+    assert (before.trace["found_by"][-1], after.bounds["bound"][-1]) == (before.found_by, after.bound)
     ends, lengths = after.statistics["sweep"], after.statistics["length"]
     np.testing.assert_array_equal(after.warm_up_sweeps + np.cumsum(lengths), ends)
     for old, new in zip(before.statistics["energy_mean"][:-1], after.statistics["energy_mean"], strict=False):
@@ -52,6 +58,12 @@ def test_opens_and_resumes(released, tmp_path, name, sweeps):
 def test_resumes_from_its_files_alone(released, tmp_path, name):
     result = solve(output=tmp_path / f"{name}.h5", resume=True, sweeps=300)
     assert (result.sweeps, result.seed, result.feasible) == (300, 1, True)
+
+
+def test_reports_and_plots(released, tmp_path):
+    run = load(tmp_path / "tuning.h5")
+    assert f"{run.objective}, found" in as_text(run_report(replace(run, mode="answer")))
+    assert run.plot().axes[0].lines[0].get_ydata()[-1] == run.objective
 
 
 @pytest.mark.parametrize("released", [1], indirect=True)
@@ -91,10 +103,8 @@ def test_samples_and_stepping_stones_go_on(released, tmp_path):
 
 
 @pytest.mark.parametrize("released", [3], indirect=True)
-def test_samples_in_pieces_are_those_that_version_2_held_itself(released, tmp_path):
+def test_samples_in_pieces_are_those_that_a_finished_run_holds_itself(released, tmp_path):
     unfinished, whole = tmp_path / "unfinished.h5", tmp_path / "measuring.h5"
-    for path in (FIXTURES / "format-2").glob("measuring.*"):
-        (tmp_path / path.stem).write_bytes(gzip.decompress(path.read_bytes()))
     np.testing.assert_equal(vars(load(unfinished).samples()), vars(load(whole).samples()))
     for output in (unfinished, whole):
         solve(output=output, resume=True, sweeps=300)

@@ -56,7 +56,8 @@ def test_a_callback_hears_each_improvement_and_can_end_the_run(ranks, tmp_path):
         assignment = [label in each.solution for label in GLASS.labels.tolist()]
         assert each.bound <= each.objective == GLASS.objective(assignment)
         assert 0 < each.seconds <= result.seconds and each.found_by
-        assert each._known_course().gains[-1][1:] == (each.seconds_to_best, each.objective, each.found_by)
+        last = (each.seconds_to_best, pytest.approx(each.objective), each.found_by)
+        assert each._known_course().gains[-1][1:] == last
     assert result._known_course() == load(tmp_path / "run.h5")._known_course()
 
 

@@ -37,14 +37,30 @@ class Terms:
 
 
 class Problem(ABC):
-    """An instance as it was read. An assignment is a bool array: true, chosen or +1."""
+    """An instance to solve, as the `from_*` functions and `Run.instance` return it.
+
+    Give it to `solve`, `verify` or `sample`, and add linear or quadratic constraints with
+    `with_constraints`. The other methods serve the solver. Those that take an assignment want a NumPy array
+    of bools in the order of `labels`, with True for true, chosen or +1.
+
+    Attributes:
+        kind: "maxsat", "naesat", "xorsat", "mvc", "mis", "clique", "maxcut", "ising" or "qubo".
+        labels: An array of the variables' names. `Result.solution` holds these same objects.
+        maximize: Whether a higher objective is better.
+        fixed: None, or for each variable 1 if it must be true, -1 if false, and 0 if it is free.
+
+    Examples:
+        >>> from borealis_mpi import from_edges
+        >>> problem = from_edges([("a", "b"), ("b", "c")], kind="mis")
+        >>> problem.size, problem.labels.tolist(), problem.maximize
+        (3, ['a', 'b', 'c'], True)
+    """
 
     kind: str
-    labels: np.ndarray  # the id that the file gives each variable: integers, or str objects
+    labels: np.ndarray
     maximize: bool
     features: frozenset[Feature] = frozenset()  # those that a model cannot tell from the terms
-    # By variable: 1 if it must be true, -1 if false, and 0 if it is free. `bound` allows for it; `free_part`
-    # gives the problem that is left, and the other methods describe the whole.
+    # `bound` allows for it; `free_part` gives the problem that is left, and other methods describe the whole.
     fixed: np.ndarray | None = None
     aliases: Mapping[str, int] = {}  # other names that the file gives the variables at these positions
 
@@ -79,7 +95,24 @@ class Problem(ABC):
         """Numeric or str arrays that, with `kind` and `maximize`, define the instance."""
 
     def with_constraints(self, constraints: Iterable["Constraint"]) -> "Problem":
-        """A new problem of the same kind, whose solutions must also keep these rows."""
+        """Add hard constraints, to a problem of any kind.
+
+        Args:
+            constraints: A list of `Constraint`, over this problem's labels.
+
+        Returns:
+            A problem of the same kind, whose solutions must also keep them. This one is unchanged.
+
+        Raises:
+            InputError: If a constraint names an unknown label, or has a bad coefficient or limit.
+
+        Examples:
+            >>> from borealis_mpi import Constraint, from_terms, solve
+            >>> worth = from_terms({("a",): 6, ("b",): 4, ("c",): 3}, kind="qubo", maximize=True)
+            >>> capacity = Constraint({"a": 4, "b": 3, "c": 2}, upper=5)
+            >>> solve(worth.with_constraints([capacity])).solution
+            ['b', 'c']
+        """
         return resolve_name("borealis_mpi.problems.constraint:constrained")(self, constraints)
 
     def rows(self) -> RowSet:
@@ -93,6 +126,7 @@ class Problem(ABC):
         return other
 
     def describe_fixed(self) -> str:
+        """How many variables are fixed to each value, in words."""
         if self.fixed is None:
             return "none"
         return f"{(self.fixed > 0).sum():,} true and {(self.fixed < 0).sum():,} false"

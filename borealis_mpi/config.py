@@ -306,7 +306,9 @@ class Settings:
     optimal: bool | None = _option(
         "stop.optimal",
         _SWITCH,
-        "Stop once the answer is proved. Default: yes, unless the run asks for the chains",
+        "Stop once the answer is proved. Default: yes. A run that asks for the chains stops only at a bound "
+        "that takes no work, and not even there if it sets the mode, samples, the free energy, or both "
+        "sweeps and every temperature",
     )
 
     output: str | None = _option(

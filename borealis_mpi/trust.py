@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 from borealis_mpi.formats.text.tokens import quoted
 from borealis_mpi.result import Result
 
-_MANY_HITS, _MOST_NAMED = 8, 5
+MANY_HITS, _MOST_NAMED = 8, 5
 _LOOK_FURTHER = "give a longer --time-limit, and --ranks all to use every core."
 
 
@@ -50,7 +50,7 @@ def trust_in(result: Result, has_rounds: bool) -> Finding:
     if not has_rounds:
         finding = "Not proved, and no independent search was run to confirm it."
         return Finding("unchecked", finding, f"For the best answer, {advice}")
-    if result.hits < _MANY_HITS:
+    if result.hits < MANY_HITS:
         reached = "one search" if result.hits == 1 else f"{result.hits} independent searches"
         finding = f"Uncertain: only {reached} reached this value, so a better one may well exist."
         return Finding("warning", finding, f"For a better answer, {advice}")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from borealis_mpi.config import Settings
+from borealis_mpi.course import Course
 from borealis_mpi.incumbent.solutions import Answer, Solution
 from borealis_mpi.portfolio.history import Progress
 from borealis_mpi.presolve.preparation import Preparation
@@ -48,6 +49,7 @@ def result_of(
     ranks: int,
     answer: Answer,
     progress: Progress,
+    course: Course,
     stopped_by: str | None,
 ) -> Result:
     """The objective and feasibility come from the problem as it was read, not from the model."""
@@ -59,6 +61,7 @@ def result_of(
     )
     broken = None if is_feasible else broken_rows(problem, assignment)
     return Result(
+        _course=course,
         problem=problem.kind,
         objective=objective,
         feasible=is_feasible,
@@ -121,7 +124,7 @@ def summary_groups(
     if result.integers:
         best["integers"] = np.array([*result.integers.values()], np.int64)
     pool = {"pool": result.solutions.group()} if isinstance(result.solutions, Pooled) else {}
-    return {"run": run, "best": best} | pool
+    return {"run": run, "best": best} | pool | result._known_course().groups()
 
 
 def _versions() -> dict[str, str]:

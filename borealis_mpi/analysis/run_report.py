@@ -146,7 +146,7 @@ def _facts(run: Run) -> dict[str, str]:
         )
     answer = {"objective": objective}
     if run.broken_rows:
-        answer["nearest"] = f"breaks {rows_in_words(run.broken_rows)}"
+        answer["nearest"] = rows_in_words(run.broken_rows)
     if run.feasible or run.stopped_by != "optimal":  # there is nothing to bound if there is no solution
         answer["bound"] = bound_and_gap(run)
     length = f"{counted(run.sweeps, 'sweep')} in " * is_of_chains + f"{rounded(run.seconds)} s"
@@ -192,6 +192,8 @@ def _notes(run: Run, averaged: list[int] | None, doubts: Doubts) -> list[str]:
         "Flips and Swaps are the shares accepted. Flow is the share of copies last at the cold end. "
         "Cluster is a flipped cluster's size, and Share its part of the differing variables."
     )
-    if run.maximize:
+    if run.energy:
+        notes.append(run.energy)
+    elif run.maximize:
         notes.append("The energy is minimised, so it is the objective negated, plus any penalties.")
     return notes

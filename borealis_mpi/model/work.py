@@ -1,6 +1,7 @@
 """The one notion of effort. Work is counted, not timed, so that a seed gives the same run every time.
 
-Its unit is about a nanosecond on one core of the machine in docs/benchmarks.md.
+A unit is a few elementary operations. It takes from one to several nanoseconds, by processor and search, so
+`SECOND` is only a rough name for a billion of them.
 """
 
 from typing import NamedTuple

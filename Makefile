@@ -7,7 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --editable
 # Otherwise each of the tests' many processes would byte-compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-openmpi test-install test-hosts test-slurm lint benchmark
+.PHONY: demo test test-openmpi test-install test-hosts test-slurm lint docs benchmark
 
 demo: $(VENV)/.run
 	$(BIN)/mpirun -n $(RANKS) $(BIN)/python -m borealis_mpi configs/mvc.toml
@@ -27,7 +27,7 @@ test-install: $(VENV)/.test
 test-hosts: $(VENV)/.test
 	$(BIN)/pytest -m hosts
 
-# Needs root and the packages that docs/clusters.md lists.
+# Needs root and the packages that docs/code.md lists.
 test-slurm: $(VENV)/.test
 	$(BIN)/pytest -m slurm
 
@@ -36,6 +36,11 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/shellcheck jobs/* .ci/run
+
+# Fails on a broken link. It starts clean, because its cache does not see an edit to a table or an example.
+docs: $(VENV)/.docs
+	$(BIN)/zensical build --clean
+	@echo "To read and search it: $(BIN)/python -m http.server --bind localhost --directory site"
 
 benchmark: $(VENV)/.benchmark
 	$(BIN)/python -m benchmarks.race
@@ -59,3 +64,7 @@ $(VENV)/.test: pyproject.toml setup.py | $(BIN)/python
 $(VENV)/.lint: pyproject.toml setup.py | $(BIN)/python
 	$(INSTALL) ".[mpich,test,lint]" --no-compile
 	touch $(VENV)/.run $(VENV)/.test $@
+
+$(VENV)/.docs: pyproject.toml setup.py | $(BIN)/python
+	$(INSTALL) ".[docs]" --no-compile
+	touch $@

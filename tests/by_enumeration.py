@@ -19,6 +19,8 @@ def costs_of(model, assignments):
     ):
         values = rows[:, literals >> 1] != literals & 1
         sums[values.sum(axis=1) % 2 == 1 if is_parity else values.all(axis=1)] += np.array(weights, object)
+    if model.rows.size:
+        sums[1:, 1] += [model.rows.distances(model.rows.sums(row)).any() for row in assignments]
     return [None if hard + model.base_violation else soft for soft, hard in (sums[1:] - sums[0]).tolist()]
 
 

@@ -9,6 +9,7 @@ from borealis_mpi.portfolio.recorded import RecordedChains, State
 from borealis_mpi.portfolio.roles import Roles
 from borealis_mpi.portfolio.worker import Reduced, Setup
 from borealis_mpi.presolve.preparation import Preparation
+from borealis_mpi.problems.features import Feature
 from borealis_mpi.tempering.tuning.penalty import Scales
 from borealis_mpi.tempering.tuning.tuner import Tuner
 
@@ -35,7 +36,9 @@ def reduced_for_scouts(prepared: Preparation, scales: Scales) -> Reduced | None:
     whole, reduced = prepared.model, prepared.reduced
     if not (reduced and reduced.model.size):
         return None
-    if work_of(reduced.model).block > _WORTH_SCOUTING * work_of(whole).block:
+    # Tighter rows, and edges in place of clauses, help the scouts even if nothing is smaller.
+    is_recast = whole.rows.size or Feature.HARD_EDGES in reduced.model.features - whole.features
+    if not is_recast and work_of(reduced.model).block > _WORTH_SCOUTING * work_of(whole).block:
         return None
     start = np.zeros(reduced.model.size, bool)
     if prepared.start:

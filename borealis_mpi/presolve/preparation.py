@@ -245,7 +245,7 @@ def _drop_vertices(prepared: Preparation, kept: np.ndarray) -> None:
 
 
 def _looks_reducible(model: Model) -> bool:
-    if not _TINY_SIZE < model.size < _LARGE_SIZE:
+    if model.rows.size or not _TINY_SIZE < model.size < _LARGE_SIZE:
         return True
     degrees = np.diff(model.structure.neighbour_start) + 2 * np.diff(model.structure.use_start)
     return bool((degrees <= _FEW_NEIGHBOURS).mean() >= _PROMISING_SHARE)

@@ -10,7 +10,8 @@ from borealis_mpi.presolve.formulas.reduce import load_formula_kernels, reduce_f
 from borealis_mpi.presolve.graphs.reduce import graph_bound, load_graph_kernels, reduce_graph
 from borealis_mpi.presolve.polynomials.bound import polynomial_bound
 from borealis_mpi.presolve.polynomials.reduce import load_polynomial_kernels, reduce_any_polynomial
-from borealis_mpi.problems.features import TERMS_AND_CLAUSES, Feature
+from borealis_mpi.presolve.rows.reduce import reduce_rows
+from borealis_mpi.problems.features import WITH_ROWS, Feature
 
 
 class Reduction(NamedTuple):
@@ -22,14 +23,15 @@ class Reduction(NamedTuple):
 _CLAUSES = frozenset({Feature.LONG_TERMS, Feature.HARD_CLAUSES})  # these rules would lose the edges' weights
 _PAIRS = frozenset({Feature.HARD_CLAUSES, Feature.HARD_EDGES})
 REDUCTIONS = {
+    "rows": Reduction(_CLAUSES | {Feature.ROWS}, reduce_rows, lambda: None),
     "formulas": Reduction(_CLAUSES, reduce_formula, load_formula_kernels),
     "graphs": Reduction(_PAIRS, reduce_graph, load_graph_kernels),
     "polynomials": Reduction(_CLAUSES, reduce_any_polynomial, load_polynomial_kernels),
 }
-# The first that gives a bound counts.
+# The first that gives a bound counts. Both ignore the rows, which can only lower it.
 BOUNDS: list[tuple[frozenset[Feature], Callable[[Model], int | None]]] = [
-    (_PAIRS, graph_bound),
-    (TERMS_AND_CLAUSES, polynomial_bound),
+    (_PAIRS | {Feature.ROWS}, graph_bound),
+    (WITH_ROWS, polynomial_bound),
 ]
 _MOST_STEPS = 8  # each reduction runs to its own end, so few steps are ever taken
 

@@ -7,22 +7,24 @@ import signal
 
 import numpy as np
 import pytest
+from by_enumeration import all_assignments, costs_of
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from launching import finish, run_python
-from oracles import begin, formula, random_clauses
+from oracles import begin, formula, polynomial, random_clauses, with_rows
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 from run_checks import call, keys, solved, started
-from strategies import cases
+from strategies import SIZE, cases, programs, rows
 
 import borealis_mpi
 from borealis_mpi.model.clauses import clauses_of
 from borealis_mpi.model.model import build_model
-from borealis_mpi.scouts.sat import relaxation
-from borealis_mpi.scouts.sat.oracle import Oracle
+from borealis_mpi.scouts.sat import encoding, relaxation
+from borealis_mpi.scouts.sat.oracle import Oracle, as_literals
 
 WEIGHTS = st.integers(1, 2) | st.integers(1, 40) | st.integers(2**62, 2**62 + 3)
+COEFFICIENTS = st.integers(-9, 9) | st.integers(-(2**48), 2**48)
 pytestmark = pytest.mark.filterwarnings("ignore:the weights sum past")
 
 
@@ -53,6 +55,49 @@ def bounds_in_turns(search, scout, turns):
 @settings(max_examples=150)
 @given(case=cases(WEIGHTS))
 def test_cores_prove_the_brute_force_optimum(case):
+    assert_proved(case)
+
+
+@settings(max_examples=60)
+@given(case=programs(WEIGHTS, st.integers(-1, 1)) | programs(WEIGHTS, COEFFICIENTS))
+def test_cores_prove_the_optimum_of_a_program(case):
+    assert_proved(case)
+
+
+@pytest.mark.parametrize("has_diagrams", [True, False], ids=["diagrams", "adders"])
+@settings(max_examples=50)
+@given(drawn=rows(st.integers(-1, 1)) | rows(COEFFICIENTS))
+def test_an_encoding_allows_just_what_its_row_does(has_diagrams, drawn):
+    model = build_model(with_rows(polynomial("qubo", SIZE, {}), [drawn]).problem)
+    oracle, assignments = Oracle(clauses_of(model), has_counts=True), all_assignments(SIZE)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(encoding, "_GROUP", 2)
+        patch.setattr(encoding, "_NODES_A_BIT", 4 if has_diagrams else -(10**6))
+        list(itertools.chain(oracle.load(), encoding.RowEncoder(oracle, model.rows).load()))
+    allowed = [oracle.solver.solve(as_literals(each)) for each in assignments]
+    assert allowed == [cost is not None for cost in costs_of(model, assignments)]
+
+
+def test_it_refutes_rows_that_no_rule_does():
+    flock, _ = pigeons(6)
+    rows = [({(each - 1,): 1 for each in pigeon}, 1, 1) for pigeon in flock]
+    rows += [({(each - 1,): 1 for each in hole}, None, 1) for hole in zip(*flock, strict=True)]
+    search = begin(with_rows(polynomial("qubo", 42, {(0, 9): 1}), rows).problem, {"search.scouts": ["cores"]})
+    assert max(bounds_in_turns(search, "cores", 2000)) == math.inf
+
+
+def test_it_leaves_a_dense_objective_once_something_is_feasible():
+    dense = polynomial("qubo", 60, dict.fromkeys(itertools.combinations(range(60), 2), 1))
+    search = begin(
+        with_rows(dense, [(dict.fromkeys(zip(range(60)), 1), 9, 9)]).problem, {"search.scouts": ["cores"]}
+    )
+    scout = search.worker.portfolio.searches["cores"]
+    assert scout.least_share > 0.3
+    search.worker.work("cores", 1e7)
+    assert (search.incumbent.cost, scout.least_share, scout.promise) == (36, 0, 0)
+
+
+def assert_proved(case):
     search = begin(case.problem, {"search.scouts": ["cores"]})
     assume("cores" in search.worker.portfolio.searches)
     optimum, sign = case.optimum(), -1 if case.problem.maximize else 1

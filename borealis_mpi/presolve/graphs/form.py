@@ -74,7 +74,7 @@ def _from_penalties(model: Model, linear: np.ndarray, couplings: np.ndarray) -> 
     if not fails_plain.any() and couplings.min(initial=0) >= 0:
         return _form(model, gains[::2], np.zeros(size, bool), 0)
 
-    leader = _leading_literals(size, own >> 1, other)
+    leader = leading_literals(size, own >> 1, other)
     if (leader[own >> 1] != leader[other >> 1] ^ other & 1).any():
         return None
     is_ruled_out = np.zeros(2 * size, bool)
@@ -88,8 +88,11 @@ def _from_penalties(model: Model, linear: np.ndarray, couplings: np.ndarray) -> 
     return _form(model, gains[2 * np.arange(size) + is_flipped], is_flipped, constant)
 
 
-def _leading_literals(size: int, variables: np.ndarray, literals: np.ndarray) -> np.ndarray:
-    """Given that each of `variables` equals its literal: by variable, a literal of its component's first."""
+def leading_literals(size: int, variables: np.ndarray, literals: np.ndarray) -> np.ndarray:
+    """By variable, a literal of its component's first, given that each of `variables` equals its literal.
+
+    Each such link must be listed in both directions.
+    """
     leader = 2 * np.arange(size)
     while len(variables):
         own, other = leader[variables], leader[literals >> 1] ^ literals & 1

@@ -22,6 +22,7 @@ from borealis_mpi.presolve.graphs.local_rules import (
 from borealis_mpi.presolve.graphs.rows import Adjacency
 from borealis_mpi.presolve.graphs.shrinking import Shrinking, carry, completed, replay, shrinking, survivors
 from borealis_mpi.presolve.step import is_worth_a_step, step_to
+from borealis_mpi.problems.features import Feature
 
 CROWN, COMPONENTS = TWINS << 1, TWINS << 2
 ALL_RULES = SIMPLICIAL | FOLDING | DOMINATION | UNCONFINED | TWINS | CROWN | COMPONENTS
@@ -36,18 +37,21 @@ _SAFE_TOTAL = 2.0**56  # as for any model's weights
 
 
 def reduce_graph(model: Model, rules: int = ALL_RULES) -> Submodel | None:
-    """None if the model is not a graph problem, or if too few vertices can be removed."""
+    """None if the model is not a graph problem, or if it is known as one and too few vertices can go."""
     form = graph_form(model)
     if form is None:
         return None
     graph = shrinking(form.rows, _budget(form.rows, _LOCAL_BUDGET))
     alive, rest = _shrink(graph, form.rows, rules)
-    return _step(model, form, graph, alive, rest) if is_worth_a_step(model, rest.size) else None
+    is_disguised = Feature.HARD_CLAUSES in model.features  # more searches take edges than clauses
+    return (
+        _step(model, form, graph, alive, rest) if is_disguised or is_worth_a_step(model, rest.size) else None
+    )
 
 
 def graph_bound(model: Model) -> int | None:
     """A cost that no feasible assignment beats, or None if the model is not a graph problem."""
-    form = graph_form(model)
+    form = graph_form(model) if model.has_constraints or not model.rows.size else None
     if form is None:
         return None
     rows, total = form.rows, int(form.rows.weights.sum())

@@ -15,26 +15,29 @@ Answer = TypeVar("Answer")
 Task = Generator[None, None, Answer]
 
 SOLVER = "minisat22"  # Glucose looks at its budget only when it restarts, which can be seconds apart
+_COUNTING_SOLVER = "minicard"  # MiniSat with at-most rows, ten times as fast on them as with their clauses
 _TERMS_A_SLICE = 4096
 _SLICE_WORK, _LONGEST_SLICE_WORK = 4e6, 40e6
 # The work of each thing that the solver does or is told.
 _CALL, _ASSUMPTION, _PHASE, _VALUE, _CLAUSE, _LITERAL = 8000, 60, 15, 90, 900, 60
 _PROPAGATION, _PROPAGATION_A_USE, _CONFLICT, _DECISION = 60, 1, 6000, 60
+_PROPAGATION_A_COUNTED, _CONFLICT_A_COUNTED = 2, 30  # for each literal of a typical at-most row
 
 
 class Oracle:
     """Variable v of the model is the solver's v + 1."""
 
-    def __init__(self, clauses: Clauses) -> None:
+    def __init__(self, clauses: Clauses, has_counts: bool = False) -> None:
         from pysat.solvers import Solver
 
-        self.clauses, self.solver = clauses, Solver(name=SOLVER)
+        self.clauses, self.solver = clauses, Solver(name=_COUNTING_SOLVER if has_counts else SOLVER)
         self.work = 0.0
         self.conflicts = 0
         self.top = clauses.size  # the highest variable in use
         self.wishes = np.zeros(0, np.int64)  # by soft clause: a literal that implies it
         self._counted = 0.0
         self._propagation = _PROPAGATION + _PROPAGATION_A_USE * len(clauses.literals) / max(clauses.size, 1)
+        self._conflict, self._counted_literals, self._counted_pairs = float(_CONFLICT), 0, 0
 
     def load(self) -> Task[None]:
         clauses = self.clauses
@@ -42,7 +45,7 @@ class Oracle:
         for first in range(0, count, _TERMS_A_SLICE):
             start = clauses.start[first : first + _TERMS_A_SLICE + 1]
             literals = clauses.literals[start[0] : start[-1]]
-            negations = (((literals >> 1) + 1) * (2 * (literals & 1) - 1)).tolist()
+            negations = (-numbered(literals)).tolist()
             for term, (begin, end) in enumerate(pairwise((start - start[0]).tolist()), first):
                 clause, is_soft = negations[begin:end], term >= clauses.hard_count
                 if clauses.is_parity[term]:
@@ -66,6 +69,19 @@ class Oracle:
         self.solver.add_clause(clause)
         self.work += _CLAUSE + _LITERAL * len(clause)
 
+    def add_at_most(self, literals: list[int], most: int) -> None:
+        """They are of distinct variables. Add all such rows before the first call."""
+        length = len(literals)
+        if most == length - 1:
+            self.add([-literal for literal in literals])
+        elif most < length:
+            self.solver.add_atmost(literals, most)
+            self.work += _CLAUSE + _LITERAL * length
+            self._propagation += _PROPAGATION_A_COUNTED * length * (most + 1) / max(self.clauses.size, 1)
+            self._counted_literals += length
+            self._counted_pairs += length * length
+            self._conflict = _CONFLICT + _CONFLICT_A_COUNTED * self._counted_pairs / self._counted_literals
+
     def prefer(self, literals: Sequence[int]) -> None:
         """Try these values first in the next call."""
         self.solver.set_phases(literals)
@@ -75,7 +91,7 @@ class Oracle:
         """None if it is still open after so many conflicts."""
         last, allowed = self.conflicts + conflicts, _SLICE_WORK
         while True:
-            self.solver.conf_budget(int(min(last - self.conflicts, allowed / _CONFLICT)))
+            self.solver.conf_budget(int(min(last - self.conflicts, allowed / self._conflict)))
             # A slice starts again from the top, so it must be long enough to reach a whole assignment.
             self.solver.prop_budget(int(allowed / self._propagation) + 2 * self.top)
             # Without this flag PySAT would take Ctrl-C for itself and keep other threads from running.
@@ -107,7 +123,7 @@ class Oracle:
         counts = self.solver.accum_stats()
         self.conflicts = counts["conflicts"]
         counted = self._propagation * counts["propagations"] + _DECISION * counts["decisions"]
-        counted += _CONFLICT * self.conflicts
+        counted += self._conflict * self.conflicts
         self.work += _CALL + _ASSUMPTION * assumptions + counted - self._counted
         self._counted = counted
 
@@ -120,6 +136,11 @@ class Oracle:
                 self.add([one * total, other * literal, -one * other * both])
             total = both
         return total
+
+
+def numbered(literals: np.ndarray) -> np.ndarray:
+    """A model's literals as the solver's."""
+    return ((literals >> 1) + 1) * (1 - 2 * (literals & 1))
 
 
 def as_literals(assignment: np.ndarray) -> list[int]:

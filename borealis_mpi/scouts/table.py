@@ -10,6 +10,7 @@ SCOUTS = {
     "tabu": "borealis_mpi.scouts.tabu.scout:TabuSearch",
     "matching": "borealis_mpi.scouts.matching.scout:Matching",
     "parity": "borealis_mpi.scouts.parity.scout:ParitySearch",
+    "equations": "borealis_mpi.scouts.equations.scout:EquationSearch",
     "renormalisation": "borealis_mpi.scouts.renormalisation.scout:Renormalisation",
 }
 # These are in every run, whatever it asks for, and work only while nothing feasible is known.

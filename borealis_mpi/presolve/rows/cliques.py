@@ -55,6 +55,8 @@ def with_cliques(rows: RowSet) -> RowSet:
     names = sorted_unique(flat)
     if len(names) > _MOST_LITERALS or len(flat) * (1 + len(names) / _LITERALS_A_STEP) > _MOST_STEPS:
         return rows
+    if len(names) == len(flat):  # no two sets meet
+        return rows
     numbers, is_one_hot = np.searchsorted(names, flat).tolist(), (rows.lower == rows.upper)[owners]
     sets = [numbers[first:end] for first, end in pairwise(start.tolist())]
     graph, order = _Graph(sets, len(names)), np.lexsort((-lengths_of(start), ~is_one_hot))

@@ -1,4 +1,4 @@
-"""Literals that the rows force, and those that no row and no cost is against. Each load is read a few times."""
+"""Literals that the rows force, and those that no row and no cost is against, in linear time."""
 
 import numpy as np
 

@@ -18,8 +18,8 @@ from borealis_mpi.scouts.sat.oracle import Oracle, Task, numbered
 
 _ADDER_CLAUSES = 7  # for each set bit of a weight
 _NODES_A_BIT = 4  # a diagram propagates far better than adders, so it may be a little larger
-_SPARE_NODES, _MOST_SPARE_NODES = 50_000, 2000  # for all weighted rows together, and for one
-_GROUP = 24  # a longer at-most-one row is split, since the solver reads all of it to explain each literal
+_SPARE_NODES, _MOST_SPARE_NODES = 60_000, 15_000  # for all weighted rows together, and for one
+_GROUP = 24  # a longer clause or at-most-one row is split, since the solver reads all of it for each literal
 _SLICE_WORK, _SIDE_WORK, _LOAD_WORK, _NODE_WORK = 2e6, 4000, 100, 500
 
 
@@ -48,7 +48,7 @@ def extent_of(model: Model) -> Extent:
 
 class RowEncoder:
     def __init__(self, oracle: Oracle, rows: RowSet) -> None:
-        self._oracle, self._rows = oracle, rows
+        self._oracle, self._rows, self._spare_nodes = oracle, rows, _SPARE_NODES
         self.has_adders = False
 
     def load(self) -> Task[None]:
@@ -67,12 +67,9 @@ class RowEncoder:
             factors = numbered(rows.literals[rows.term_start[term] : rows.term_start[term + 1]]).tolist()
             loads[load] = self._gate(factors, bool(sides.is_negated[load]))
             yield
-        spare = min(_SPARE_NODES // max(len(set(sides.owners[sides.weights > 1])), 1), _MOST_SPARE_NODES)
         for (first, end), slack in zip(pairwise(sides.start.tolist()), sides.slack.tolist(), strict=True):
             oracle.work += _SIDE_WORK + _LOAD_WORK * (end - first)
-            yield from self._add_side(
-                loads[first:end].tolist(), sides.weights[first:end].tolist(), slack, spare
-            )
+            yield from self._add_side(loads[first:end].tolist(), sides.weights[first:end].tolist(), slack)
             yield
 
     def _gate(self, factors: list[int], is_negated: bool) -> int:
@@ -83,37 +80,39 @@ class RowEncoder:
             self._oracle.add([*clause, gate])
         return gate
 
-    def _add_side(self, loads: list[int], weights: list[int], slack: int, spare_nodes: int) -> Iterator[None]:
+    def _add_side(self, loads: list[int], weights: list[int], slack: int) -> Iterator[None]:
         if slack < 0:
             self._oracle.add([])
         elif (fitting := slack // weights[0]) == slack // weights[-1]:
             self._add_count(loads, fitting)
+        elif layers := (yield from self._layers(weights, slack)):
+            yield from self._add_diagram(loads, weights, layers)
         else:
-            most_nodes = spare_nodes + _NODES_A_BIT * sum(map(int.bit_count, weights))
-            if layers := (yield from self._layers(weights, slack, most_nodes)):
-                yield from self._add_diagram(loads, weights, layers)
-            else:
-                yield from self._add_adders(loads, weights, slack)
+            yield from self._add_adders(loads, weights, slack)
 
     def _add_count(self, loads: list[int], most: int) -> None:
         oracle = self._oracle
-        while most == 1 and len(loads) > _GROUP:
+        while most in (1, len(loads) - 1) and len(loads) > _GROUP:
             groups = [loads[first : first + _GROUP] for first in range(0, len(loads), _GROUP)]
             loads = [oracle.new_variable() for _ in groups]
-            for group, is_used in zip(groups, loads, strict=True):
-                oracle.add_at_most([*group, -is_used], 1)
+            for group, head in zip(groups, loads, strict=True):  # true if any of its group is, or if all are
+                oracle.add_at_most([*group, -head], 1 if most == 1 else len(group))
+            most = 1 if most == 1 else len(loads) - 1
         oracle.add_at_most(loads, most)
 
-    def _layers(self, weights: list[int], slack: int, most_nodes: int) -> Task[list[set[int]] | None]:
-        """Before each load: the slacks that may be left and can still be passed. None if they are too many."""
+    def _layers(self, weights: list[int], slack: int) -> Task[list[set[int]] | None]:
+        """Before each load: the slacks that may be left and can still be passed. None if too many."""
         layers, rests = [{slack}], [*accumulate(reversed(weights), initial=0)]
+        spare = min(self._spare_nodes, _MOST_SPARE_NODES)
+        nodes_left = spare + _NODES_A_BIT * sum(map(int.bit_count, weights))
         for weight, rest in zip(weights, rests[-2::-1], strict=True):
             layers.append({left for room in layers[-1] for left in (room, room - weight) if 0 <= left < rest})
             self._oracle.work += _NODE_WORK * len(layers[-1])
-            if (most_nodes := most_nodes - len(layers[-1])) < 0:
-                return None
+            if (nodes_left := nodes_left - len(layers[-1])) < 0:
+                break
             yield
-        return layers
+        self._spare_nodes -= spare - min(max(nodes_left, 0), spare)
+        return layers if nodes_left >= 0 else None
 
     def _add_diagram(self, loads: list[int], weights: list[int], layers: list[set[int]]) -> Iterator[None]:
         """A node says that the later loads fit into its slack."""

@@ -21,7 +21,7 @@ _SLICE_WORK, _LONGEST_SLICE_WORK = 4e6, 40e6
 # The work of each thing that the solver does or is told.
 _CALL, _ASSUMPTION, _PHASE, _VALUE, _CLAUSE, _LITERAL = 8000, 60, 15, 90, 900, 60
 _PROPAGATION, _PROPAGATION_A_USE, _CONFLICT, _DECISION = 60, 1, 6000, 60
-_PROPAGATION_A_COUNTED, _CONFLICT_A_COUNTED = 2, 30  # for each literal of a typical at-most row
+_PROPAGATION_A_COUNTED, _CONFLICT_A_COUNTED = 0.7, 30  # for each literal of a typical at-most row
 
 
 class Oracle:

@@ -29,7 +29,7 @@ _CONFLICTS_A_TRY = 1000
 # With rows. A larger encoding takes seconds to build, and a longer count makes a single slice too long.
 _MOST_LITERALS, _MOST_WEIGHTED, _LONGEST_COUNT = 2_000_000, 400_000, 3000
 _FEW_WEIGHTED = 30_000  # clauses; with more the program is made of knapsacks, which a SAT solver is poor at
-_SMALL_PROGRAM, _FEW_PRODUCTS, _FEW_PRICES = 100, 2000, 32
+_SMALL_PROGRAM, _FEW_PRODUCTS, _FEW_PRICES = 300, 2000, 32
 _SEEKING_SHARE, _ROWS_TRIAL_SHARE, _ROWS_SHARE, _ROWS_PROMISE = 0.4, 0.25, 0.04, 0.1
 
 
@@ -71,7 +71,7 @@ class CoreSearch(Search):
         prices, is_small = np.abs(model.soft[: model.size]), model.size <= _SMALL_PROGRAM
         self._has_knapsacks = self.context.shared(extent_of).weighted > _FEW_WEIGHTED
         has_few_products = np.count_nonzero(model.soft[model.size :]) <= _FEW_PRODUCTS
-        self._optimises = bool(has_few_products) and (is_small or not self._has_knapsacks)
+        self._optimises = bool(has_few_products) and not self._has_knapsacks
         self._deserves_trial = self._optimises and (is_small or len(sorted_unique(prices)) <= _FEW_PRICES)
         self._share = _ROWS_TRIAL_SHARE if self._deserves_trial and self._is_prover else _SMALL_SHARE
         self._promise = _ROWS_PROMISE if self._deserves_trial else _COVER_PROMISE
@@ -87,7 +87,8 @@ class CoreSearch(Search):
     @property
     def least_share(self) -> float:  # type: ignore[override]
         if self.context.model.rows.size and self.context.incumbent.cost is None:
-            return _ROWS_SHARE if self._has_knapsacks else _SEEKING_SHARE
+            is_fresh = self._task is None or self._oracle.work < _LONG_TRIAL
+            return _ROWS_SHARE if self._has_knapsacks else _SEEKING_SHARE if is_fresh else _USUAL_SHARE
         return 0.0 if self._is_idle else self._share
 
     def work(self, amount: float) -> Record:

@@ -60,15 +60,15 @@ def test_a_search_that_cannot_be_compiled_books_no_work(monkeypatch, tmp_path):
 def test_an_unknown_feature_excludes_every_scout_reduction_and_bound():
     context = begin(generate("maxsat", {"size": 30, "ratio": 1}), {}).worker.scouting
     assert scouts_for(context, SCOUTS) and rules.reduce_model(context.model)
-    context.model = replace(context.model, declared=frozenset({"rows"}))
+    context.model = replace(context.model, declared=frozenset({"cones"}))
     assert not scouts_for(context, SCOUTS) and not rules.reduce_model(context.model)
     assert rules.lowest_cost(context.model) == -np.inf
 
 
 def test_the_chains_refuse_a_feature_that_they_do_not_handle():
     problem = generate("maxsat", {"size": 30})
-    problem.features = frozenset({"rows"})
-    with pytest.raises(borealis_mpi.InputError, match="rows"):
+    problem.features = frozenset({"cones"})
+    with pytest.raises(borealis_mpi.InputError, match="cones"):
         borealis_mpi.solve(problem)
 
 

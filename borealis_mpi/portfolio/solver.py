@@ -62,7 +62,7 @@ class Solver:
         # Even a run that is over must take a step to book a better start, or to fill a larger pool.
         has_larger_pool = saved and prepared.pool_size > saved.get("pool", {}).get("size", 0)
         self._has_news, self._has_begun = bool(self.worker.report.finds or has_larger_pool), False
-        self._lifted: int | None = None  # the cost in the reduced model that was last lifted
+        self._lifted: Score | None = None  # the score in the reduced model that was last lifted
         self._exact: tuple[Score | None, Number] = None, 0  # the objective of the incumbent with this score
         self._completed: Score | None = None  # the incumbent's, when its auxiliary variables were last set
         self._asked: str | None = None
@@ -136,8 +136,10 @@ class Solver:
     def _book(self) -> None:
         """Lift what the scouts found in a reduced model, and enter the turn in the history."""
         scouting = self.worker.scouting
-        if self.worker.is_reduced and self.prepared.reduced and scouting.incumbent.cost != self._lifted:
-            self._lifted, lift = scouting.incumbent.cost, self.prepared.reduced.lift
+        score = scouting.incumbent.score
+        is_wanted = not score.violation or self.model.rows.size  # the nearest one's broken rows are named
+        if self.worker.is_reduced and self.prepared.reduced and is_wanted and score != self._lifted:
+            self._lifted, lift = score, self.prepared.reduced.lift
             self.worker.offer(lift(scouting.incumbent.assignment), scouting.incumbent.found_by)
         if self.prepared.has_auxiliaries and self.incumbent.score != self._completed:
             self.worker.offer(self.prepared.completed(self.incumbent.assignment), self.incumbent.found_by)

@@ -4,6 +4,7 @@ import os
 import re
 import shlex
 import sys
+from dataclasses import fields
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -11,9 +12,11 @@ from pathlib import Path
 import pytest
 from launching import finish, mpirun_command, python_command, start
 
+from borealis_mpi import Result
 from borealis_mpi.cli.main import main
-from borealis_mpi.cli.options import describe_key
-from borealis_mpi.config import OPTIONS
+from borealis_mpi.config import scout_names
+from borealis_mpi.formats.registry import FORMATS
+from borealis_mpi.problems.kinds import KINDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -54,21 +57,24 @@ def test_the_examples_run(page, tmp_path, warm_program):
         assert done.returncode == 0, f"{code}\n{done.stderr}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        linked = page.parent / target if target else page
-        assert linked.exists(), target
+def test_the_links_of_the_readme_lead_somewhere():
+    """`make docs` checks those of the manual."""
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", PAGES[0].read_text("utf-8")):
+        assert (ROOT / target).exists(), target
         if anchor:
-            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [
-                re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
-            ]
+            headings = re.findall(r"^#+ (.*)", (ROOT / target).read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
 
 
-def test_the_reference_is_the_table_of_options():
-    rows = [
-        f"| `{key}` | {f'`{flag}`' if flag else ''} | {rule.expected} | {describe_key(key)} |"
-        for key, rule, _, flag, _ in OPTIONS.values()
-    ]
-    assert "\n".join(rows) in (ROOT / "docs" / "options.md").read_text("utf-8")
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("scouts.md", scout_names()),
+        ("formats.md", FORMATS),
+        ("modelling.md", KINDS),
+        ("options.md", [field.name for field in fields(Result) if not field.name.startswith("_")]),
+    ],
+)
+def test_a_table_of_the_manual_leaves_nothing_out(page, names):
+    first_cells = re.findall(r"^\| ([^|]+) \|", (ROOT / "docs" / page).read_text("utf-8"), re.MULTILINE)
+    assert set(names) <= set(re.findall(r"`(\w+)`", " ".join(first_cells)))

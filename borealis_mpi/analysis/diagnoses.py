@@ -9,7 +9,7 @@ from borealis_mpi.storage.reader import Run
 from borealis_mpi.trust import Finding, trust_in
 
 SWAP_BAND = (0.2, 0.8)
-PERCOLATING_SHARE = 0.9
+PERCOLATING_SHARE = 0.9  # of the differing variables; a move of so many merely swaps the two copies
 _FEWEST_SWAP_ATTEMPTS = 20
 _LEAST_DIFFERING = 0.05  # of the variables; copies that differ in less have one cluster without percolating
 _NO_ROWS = "No statistics were recorded: the run did not get past its warm-up or its first row."

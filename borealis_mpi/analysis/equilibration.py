@@ -11,7 +11,7 @@ _BINS = 3  # two alone miss most slow drifts, which widen the very errors that t
 FEWEST_ROWS = 2**_BINS * FEWEST_SAMPLES
 # Every temperature is tested, with errors that are themselves uncertain, so the bar is high.
 _STANDARD_ERRORS = 4
-_SHARE_OF_THERMAL_SPREAD = 0.25
+_SHARE_OF_THERMAL_SPREAD = 0.25  # a drift counts only if it is this large, too
 _ROUNDING = 1e-12
 # The link overlap is measured seldom, so its rows are noisier and their errors rougher.
 _NEGLIGIBLE_LINK_OVERLAP, _LINK_STANDARD_ERRORS = 0.05, 6

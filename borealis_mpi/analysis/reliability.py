@@ -8,10 +8,11 @@ from borealis_mpi.analysis.equilibration import Drift, energy_drift
 from borealis_mpi.analysis.thermodynamics import Columns, settled_rows, thermal_series
 from borealis_mpi.storage.reader import Run
 
+# With fewer round trips on a ladder, a temperature is trusted only if its copies came from the hot end.
 _FEWEST_TRIPS, _LEAST_FROM_HOT_END = 16, 0.75
 _LEAST_FLIPS = 0.05  # at the hot end, where a copy must forget its valley
-_FEWEST_INDEPENDENT = 3
-_FEWEST_EXCITED = 8
+_FEWEST_INDEPENDENT = 3  # that the averaged rows are worth, or their error is itself a guess
+_FEWEST_EXCITED = 8  # rows in which the energy changed; with fewer its error is unknown
 _MARGIN_PARTS = 8  # a fault reaches about an eighth of the ladder beyond where it shows
 _ROUNDING = 1e-12
 _WATCHED = ("energy", "overlap_square", "magnetisation")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-_CLEAR_HITS, _RECENT = 9, 12  # rounds
+_CLEAR_HITS, _RECENT = 9, 12  # so many of the latest rounds at the best value end a run that has no rule
 
 
 @dataclass

@@ -14,6 +14,7 @@ from borealis_mpi.presolve.preparation import Preparation
 from borealis_mpi.presolve.proof import Proof
 from borealis_mpi.problems.base import Number
 
+# If the latest rounds disagree, so many hits in all will do, once the value has stood for this work.
 _CONTESTED_HITS, _CONTESTED_WAIT = 20, 2 * SECOND
 _SWEEPS_A_VARIABLE = 1000  # a small instance has been searched thoroughly after so many
 _LONGEST_WAIT_FOR_FEASIBILITY = DEFAULT_PATIENCE

@@ -12,6 +12,11 @@ from borealis_mpi.analysis.thermodynamics import temperature_table
 DOCS = Path(__file__).parents[2] / "docs"
 OF_DIMENSION_SCALES = {"CLASS", "NAME", "REFERENCE_LIST", "DIMENSION_LIST", "long_name"}
 FAMILIES = ("graph", "ksat", "spinglass")
+PROGRAMS = {
+    "mixed.lp": "Maximize\n obj: 3 x + 2 n + c\nSubject To\n r: 2 x + n + [ x * y ] - Rgr = 1\n"
+    "Bounds\n n <= 5\n c = 1.5\n Rgr <= 3\nGeneral\n n\nBinary\n x y\nEnd\n",
+    "too-dear.wbo": "soft: 2 ;\n[3] +1 x1 +1 x2 >= 2 ;\n+2 x1 +3 x2 +1 x3 <= 4 ;\n",
+}
 
 
 @pytest.fixture(scope="module")
@@ -34,9 +39,28 @@ def runs(record, tmp_path_factory):
     ]
 
 
+@pytest.fixture(scope="module")
+def programs(tmp_path_factory):
+    """Between them: rows, integers, a constant, a slack, a top cost, and nothing feasible."""
+    folder = tmp_path_factory.mktemp("programs")
+    for name, text in PROGRAMS.items():
+        (folder / name).write_text(text)
+        solve(folder / name, seed=1, output=folder / f"{name}.h5")
+    return [load(folder / f"{name}.h5") for name in PROGRAMS]
+
+
 def documented():
-    rows = re.findall(r"^\| `(/[\w/]+)` \| ([^|]+) \|", (DOCS / "results.md").read_text("utf-8"), re.M)
-    return {path: shape.split(" \N{MULTIPLICATION SIGN} ") for path, shape in rows}
+    """As `contents` gives it, but with names for the lengths."""
+    shapes, group = {}, None
+    for names, shape in re.findall(
+        r"^\| ([^|]+) \|([^|]+)\|", (DOCS / "results.md").read_text("utf-8"), re.M
+    ):
+        if names.startswith("In "):
+            group = names.split("`")[1].rstrip("/")
+            continue
+        axes = [] if shape == " scalar " else shape.split()[::2] or None
+        shapes |= {f"{group}/{name}": axes for name in re.findall(r"`(\w+)`", names)}
+    return shapes
 
 
 def contents(path):
@@ -55,25 +79,26 @@ def contents(path):
     return found
 
 
-def test_the_page_lists_exactly_what_the_files_hold(runs):
-    in_results = {path for run in runs for path in contents(run.output)}
-    in_checkpoints = {path for run in runs for path in contents(f"{run.output}.checkpoint")}
-    expected = set(documented())
-    assert in_checkpoints == expected
-    assert in_results == {path for path in expected if not path.startswith("/checkpoint/")}
+def test_the_page_lists_exactly_what_the_files_hold(runs, programs):
+    assert {path for run in runs + programs for path in contents(run.output)} == set(documented())
+    for run in runs + programs:
+        extra = contents(f"{run.output}.checkpoint").keys() ^ contents(run.output).keys()
+        assert {path.split("/")[1] for path in extra} == {"checkpoint"}
 
 
-def test_the_shapes_are_as_documented(runs):
+def test_the_shapes_are_as_documented(runs, programs):
     shapes = documented()
-    for run in runs:
-        lengths = {"N": 36, "T": 3, "L": 5, "rows": 7, "2": 2, "4": 4}
-        for path, shape in contents(f"{run.output}.checkpoint").items():
-            if shape is None:
-                assert shapes[path] == ["attribute"], path
+    for run in runs + programs:
+        lengths = {"N": 36, "T": 3, "L": 5, "rows": 7} if run in runs else {}
+        lengths |= {"1": 1, "2": 2, "3": 3}
+        for path, shape in contents(run.output).items():
+            if shape is None or shapes[path] is None:
+                assert shape is shapes[path], path
                 continue
-            assert len(shape) == len(shapes[path]), path
             # Any other name must stand for one length throughout a file.
-            assert shape == tuple(map(lengths.setdefault, shapes[path], shape)), path
+            for axis, length in zip(shapes[path], shape, strict=True):
+                length -= axis.endswith("+1")
+                assert lengths.setdefault(axis.removesuffix("+1"), length) == length, path
 
 
 def test_xarray_names_the_axes(runs):
@@ -91,6 +116,7 @@ def test_xarray_names_the_axes(runs):
 
 def test_the_report_page_names_every_column_and_diagnosis(healthy):
     table = temperature_table(healthy)
-    named = set(re.findall(r"^\| `(\w+)` \|", (DOCS / "report.md").read_text("utf-8"), re.M))
+    first_cells = re.findall(r"^\| ([^|]+) \|", (DOCS / "report.md").read_text("utf-8"), re.M)
+    named = set(re.findall(r"`(\w+)`", " ".join(first_cells)))
     columns = {name.removesuffix("_error") for name in table} - {"temperature"}
     assert columns | set(diagnose(healthy, table)) <= named

@@ -21,6 +21,7 @@ from borealis_mpi.scouts.rounds.yardstick import Yardstick, shortest_work, stage
 from borealis_mpi.tempering.tuning.tuner import WARM_UP
 from borealis_mpi.tempering.workspace import Workspace
 
+# Hubs would freeze long before leaves, so a temperature follows a power of its variable's squared weights.
 RECIPES = (
     Recipe("by degree", 0.8, 1.1, promise=1, least_share=0.3),
     Recipe("by root of degree", 0.5, 1.1),

@@ -27,6 +27,7 @@ class Recipe(NamedTuple):
     least_share: float = 0.03
 
 
+# Bursts are very short rounds: on some instances the fall from a random start finds what no long one does.
 TUNED, BURSTS = Recipe("tuned"), Recipe("bursts", promise=0.25)
 _VARIED = (
     Recipe("colder", 0.7, 0.7),
@@ -34,6 +35,7 @@ _VARIED = (
     Recipe("hotter", 1.3, 1.5),
     Recipe("wider", 1, 30),
 )
+# The tuned A is 1.3 B, so these are A = B and A = 2 B.
 _FOR_EDGES = (Recipe("softer", 0.8, 0.75, 10 / 13), Recipe("stiffer", 1.5, 1.5, 20 / 13))
 _FOR_CLAUSES = (
     Recipe("soft", 0.14, 0.45, 2, in_play=True),

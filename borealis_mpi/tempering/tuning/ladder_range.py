@@ -10,7 +10,7 @@ import numpy as np
 from borealis_mpi.model.model import Model
 from borealis_mpi.tempering import state as column
 
-_HOT_HEAT, _COLD_HEAT = 0.85, 0.12
+_HOT_HEAT, _COLD_HEAT = 0.85, 0.12  # of the peak: nearly as active as it gets, and nearly frozen
 _MELTED = 0.2  # of the energy between the survey's ends
 _STILL_HEAT = 20  # summed over the variables
 _LONGEST_STEP_DOWN = 0.7

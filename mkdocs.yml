@@ -40,8 +40,10 @@ nav:
 theme:
   font: false # or else they would come from the network
   features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
+extra_css: [style.css]
 
 markdown_extensions:
+  - md_in_html
   - tables
   - toc: { permalink: true }
   - pymdownx.highlight
@@ -62,7 +64,7 @@ plugins:
           options:
             docstring_section_style: list
             heading_level: 3
-            members: false
+            merge_init_into_class: true
             separate_signature: true
             show_bases: false
             show_root_full_path: false

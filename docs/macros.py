@@ -31,7 +31,8 @@ def python_reference() -> str:
 
 
 def source(path: str) -> str:
-    return f"```python\n{(ROOT / path).read_text('utf-8')}```"
+    code = (ROOT / path).read_text("utf-8")
+    return f'<details markdown="1"><summary>{path}</summary>\n\n```python\n{code}```\n\n</details>'
 
 
 def define_env(env: Any) -> None:

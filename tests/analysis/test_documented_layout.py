@@ -58,7 +58,7 @@ def documented():
         if names.startswith("In "):
             group = names.split("`")[1].rstrip("/")
             continue
-        axes = [] if shape == " scalar " else shape.split()[::2] or None
+        axes = shape.split()[::2] or None
         shapes |= {f"{group}/{name}": axes for name in re.findall(r"`(\w+)`", names)}
     return shapes
 

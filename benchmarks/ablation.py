@@ -9,7 +9,7 @@ from pathlib import Path
 
 import borealis_mpi
 from benchmarks.race.runners import meets
-from benchmarks.race.sets import Entry, indexed
+from benchmarks.race.sets import FOLDERS, Entry, indexed
 from borealis_mpi.config import scout_names
 
 
@@ -43,7 +43,7 @@ def main() -> None:
     columns = [None, *arguments.without]
     print("| File | All scouts | " + " | ".join(f"No `{name}`" for name in arguments.without) + " |")
     print("|---" * (1 + len(columns)) + "|")
-    for folder in ("instances", "hard", "records"):
+    for folder in FOLDERS:
         for entry in indexed(arguments.shared / folder):
             if any(fnmatch(f"{folder}/{entry.name}", pattern) for pattern in arguments.files):
                 cells = [cell(entry, without, arguments) for without in columns]

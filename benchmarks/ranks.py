@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.processes import repeated
-from benchmarks.race.sets import Entry, indexed
+from benchmarks.race.sets import FOLDERS, Entry, indexed
 
 _FILES = (
     "gset/G22.txt",
@@ -32,7 +32,7 @@ def answer(entries: dict[str, Entry], arguments: argparse.Namespace) -> None:
     print("Mean seconds to the target (speed-up; misses, whose time counts but which add no success)\n")
     print("| File | " + " | ".join(names) + " |\n" + "|---" * (1 + len(names)) + "|")
     speed_ups = []
-    for name in _FILES:
+    for name in arguments.files:
         means, cells = [], []
         for ranks, by in crowding.items():
             runs = runs_to_target(entries[name], ranks, arguments.seeds, time_limit=arguments.time_limit * by)
@@ -64,13 +64,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shared", type=Path, default=Path(os.environ.get("BOREALIS_SHARED", "../shared")))
     parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))
+    parser.add_argument("--files", nargs="+", default=_FILES, help="as the index of their folder names them")
     parser.add_argument("--ranks", type=int, nargs="+", default=[1, 2, 8])
     parser.add_argument("--seeds", type=int, default=31)
     parser.add_argument("--time-limit", type=float, default=20, help="for a rank with a core to itself")
     arguments = parser.parse_args()
     if not (arguments.shared / "instances" / "index.tsv").exists():
         sys.exit(f"no public instances in {arguments.shared}; give their folder with --shared")
-    entries = {entry.name: entry for entry in indexed(arguments.shared / "instances")}
+    folders = (path.parent for path in arguments.shared.glob("*/index.tsv") if path.parent.name in FOLDERS)
+    entries = {entry.name: entry for folder in folders for entry in indexed(folder)}
     for name in arguments.parts:
         parts[name](entries, arguments)
 

@@ -33,6 +33,7 @@ SETS = {
     "qubo": ["qubo/*"],
     "polynomials": ["polynomial/*"],
 }
+FOLDERS = "instances", "hard", "records", "programs"  # of the public data, each with an index
 GENERATED = ("random-graphs", "random-maxsat")  # these need no public files
 _GRAPH_SIZE, _FORMULA_SIZE, _COUNT = 4000, 50, 12
 
@@ -73,7 +74,7 @@ def entries(name: str, shared: Path, scratch: Path) -> list[Entry]:
 def indexed(folder: Path) -> list[Entry]:
     with open(folder / "index.tsv", newline="") as file:
         return [
-            Entry(row["file"], folder / row["file"], row["options"].split(), json.loads(row["best"]))
+            Entry(row["file"], folder / row["file"], row.get("options", "").split(), json.loads(row["best"]))
             for row in csv.DictReader(file, delimiter="\t")
         ]
 

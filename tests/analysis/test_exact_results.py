@@ -119,4 +119,4 @@ def test_the_ising_ferromagnet_in_two_dimensions(record, report):
     acceptance = np.where(np.arange(len(run.free_energy["pivot"][0])) == run.free_energy["recorded"][2], 0, 1)
     apart = run_report(replace(run, free_energy=run.free_energy | {"swap_acceptance": acceptance}))
     assert np.isnan(apart.summary["log_z"]).tolist() == [True, True, True, False, False]
-    assert "hardly overlap" in apart.notes[-1]
+    assert any("hardly overlap" in note for note in apart.notes)

@@ -9,6 +9,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from borealis_mpi import from_terms, load, solve
+from borealis_mpi.analysis.course_plot import answer_plots
 from borealis_mpi.analysis.equilibration import FEWEST_ROWS
 from borealis_mpi.analysis.run_report import run_report
 
@@ -47,7 +48,7 @@ def test_a_shipped_config_asks_for_enough_rows(config):
 
 @pytest.mark.parametrize("ladder", [{"values": [1.5, 2]}, {}])
 def test_a_short_run_is_marked_in_every_output(record, report, tmp_path, ladder):
-    options = {"stop.optimal": False} | ({} if ladder else {"stop.patience": 1500})
+    options = {"stop.optimal": False, "search.mode": "chains"} | ({} if ladder else {"stop.patience": 1500})
     run = record(RING, sweeps=1500 if ladder else None, ladder=ladder, **options)
     text = report(run.output, "--csv", tmp_path / "table.csv")
     assert "Warning: averages marked ?" in text
@@ -56,8 +57,8 @@ def test_a_short_run_is_marked_in_every_output(record, report, tmp_path, ladder)
         "0"
     }
     document = run_report(run)
-    assert all(row[0].endswith("?") for row in document.tables[-1].rows)
-    for plot in document.plots[1:]:
+    assert all(row[0].endswith("?") for row in document.tables[0].rows)
+    for plot in document.plots[: -len(answer_plots(run))]:
         plot.draw(figure := Figure())
         assert "more than their errors" in figure.texts[-1].get_text()
 

@@ -2,8 +2,9 @@
 
 from typing import Any, NamedTuple
 
-PT, PAPER, PAIRS, DEFAULTS = "PT", "PT + ICM (paper)", "PT + ICM, pair swaps", "defaults"
-MOST_SWEEPS = 2**20
+PT, PAPER, PAIRS, TUNED = "PT", "PT + ICM (paper)", "PT + ICM, pair swaps", "tuned chains"
+NO_SCOUTS, NO_REDUCTIONS, WHOLE = "no scouts", "no reductions", "whole solver"
+CHAINS_ALONE = PT, PAPER, PAIRS, TUNED  # all their work is in sweeps, so those can be compared
 
 
 class Experiment(NamedTuple):
@@ -15,12 +16,17 @@ class Experiment(NamedTuple):
 
     def variants(self) -> dict[str, dict[str, Any]]:
         ladder = dict(zip(("ladder.min", "ladder.max", "ladder.count"), self.ladder, strict=True))
-        paper = ladder | {"search.clusters": self.clusters, "search.swap": "copy", "search.recombine": False}
+        moves = {"search.clusters": self.clusters, "search.swap": "copy", "search.recombine": False}
+        alone = {"search.scouts": False, "search.reduce": False}
+        paper = alone | ladder | moves
         return {
             PT: paper | {"search.clusters": 0},
             PAPER: paper,
             PAIRS: paper | {"search.swap": "pair"},
-            DEFAULTS: {},
+            TUNED: alone,
+            NO_SCOUTS: {"search.scouts": False},
+            NO_REDUCTIONS: {"search.reduce": False},
+            WHOLE: {},
         }
 
 
@@ -61,14 +67,14 @@ SIZES = {
         instances=10,
         limits=Limits(run_seconds=1, exact_seconds=2, patience=1500),
         variables={
-            "nae": (64, 144, 256, 576),
-            "xor": (100, 200, 400, 800),
-            "mvc": (250, 500, 1000, 2000),
+            "nae": (64, 144, 256, 576, 1024),
+            "xor": (100, 200, 400, 800, 1600),
+            "mvc": (250, 500, 1000, 2000, 4000),
             "max2sat": (100, 200, 400),
             "max3sat": (50, 100, 200),
             "max4sat": (25, 50, 100),
         },
-        exact_up_to={"nae": 256, "xor": 200, "mvc": 1000},
+        exact_up_to={"nae": 144, "xor": 100, "mvc": 1000},
     ),
     "full": Size(
         instances=100,

@@ -1,28 +1,41 @@
 """The experiments' figures and Markdown tables."""
 
+import math
 from functools import partial
 from pathlib import Path
 
 from borealis_mpi.analysis.canvas import rendered
 from borealis_mpi.analysis.document import Plot
 from borealis_mpi.analysis.rounding import MISSING, rounded
-from borealis_mpi.analysis.scaling import UNITS, Group, describe_estimate, grouped
+from borealis_mpi.analysis.scaling import Group, describe_estimate, grouped
 from borealis_mpi.analysis.scaling_plot import CAPTION, draw_scaling
+from borealis_mpi.analysis.time_to_solution import Estimate
 from borealis_mpi.analysis.trials import Trial
 
-from .experiments import PAPER, PT
+from .experiments import CHAINS_ALONE, PAPER, PT, TUNED, WHOLE
 
 _DOTS_PER_INCH = 90
+_DRAWN = PT, PAPER, TUNED, WHOLE
 
 
 def summarise(name: str, trials: list[Trial], figures: Path) -> str:
     """Write one experiment's figure and return its section."""
     title, groups = trials[0].problem, grouped(trials)
-    plot = Plot(f"paper-{name}", CAPTION, partial(draw_scaling, title, groups))
+    lines = [_without_partial_sweeps(group) for group in groups if group.variant in _DRAWN]
+    plot = Plot(f"paper-{name}", CAPTION, partial(draw_scaling, title, lines))
     figures.mkdir(parents=True, exist_ok=True)
     (figures / f"{plot.name}.png").write_bytes(rendered(plot, "png", _DOTS_PER_INCH))
     image = f"![{title}: time to solution against N]({figures.name}/{plot.name}.png)"
-    return "\n\n".join([f"### {title}", image, *(_table(groups, unit) for unit in UNITS)])
+    chains = [group for group in groups if group.variant in CHAINS_ALONE]
+    return "\n\n".join([f"### {title}", image, _table(groups, "seconds"), _table(chains, "sweeps")])
+
+
+def _without_partial_sweeps(group: Group) -> Group:
+    """Sweeps leave out the work of reductions and scouts, so a line of them would flatter the solver."""
+    if group.variant in CHAINS_ALONE:
+        return group
+    unknown = group.times["sweeps"]._replace(mean=Estimate(math.nan, math.nan))
+    return group._replace(times=group.times | {"sweeps": unknown})
 
 
 def _table(groups: list[Group], unit: str) -> str:

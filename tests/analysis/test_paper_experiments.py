@@ -79,3 +79,11 @@ def test_shards_share_the_work_and_a_rerun_does_only_what_is_left(paper, tmp_pat
     assert (
         measured == [("16", "exact"), ("25", "exact")] * 2 + [("16", "best-found"), ("25", "best-found")] * 2
     )
+
+
+def test_the_variants_differ_in_what_may_solve_an_instance(paper):
+    experiments = paper("experiments")
+    trials = paper("measure").measure(experiments.Task("mvc", 100, 0), unhurried(paper))
+    assert all(trial.reached and trial.target_kind == "exact" for trial in trials)
+    unswept = {trial.variant for trial in trials if trial.sweeps == 0}
+    assert unswept == {experiments.NO_SCOUTS, experiments.WHOLE}  # the reductions leave nothing of this graph

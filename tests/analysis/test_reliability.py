@@ -48,17 +48,19 @@ def test_a_shipped_config_asks_for_enough_rows(config):
 
 @pytest.mark.parametrize("ladder", [{"values": [1.5, 2]}, {}])
 def test_a_short_run_is_marked_in_every_output(record, report, tmp_path, ladder):
-    options = {"stop.optimal": False, "search.mode": "chains"} | ({} if ladder else {"stop.patience": 1500})
+    options = {"stop.optimal": False} | ({} if ladder else {"stop.patience": 1500})
     run = record(RING, sweeps=1500 if ladder else None, ladder=ladder, **options)
     text = report(run.output, "--csv", tmp_path / "table.csv")
+    document = run_report(run)
+    physics = document if ladder else document.appendix  # an answer's text has no averages
+    text = text if ladder else " ".join(physics.notes)
     assert "Warning: averages marked ?" in text
     assert ("needs 32 rows" in " ".join(text.split())) == bool(ladder)
     assert {row["reliable"] for row in csv.DictReader((tmp_path / "table.csv").read_text().splitlines())} == {
         "0"
     }
-    document = run_report(run)
-    assert all(row[0].endswith("?") for row in document.tables[0].rows)
-    for plot in document.plots[: -len(answer_plots(run))]:
+    assert all(row[0].endswith("?") for row in physics.tables[0].rows)
+    for plot in physics.plots[: -len(answer_plots(run)) if ladder else None]:
         plot.draw(figure := Figure())
         assert "more than their errors" in figure.texts[-1].get_text()
 

@@ -24,6 +24,7 @@ LAYERS = [
 HOMES = {
     "numba": {"jit"},
     "llvmlite": {"jit"},
+    "highspy": {"scouts"},
     "pymatching": {"scouts"},
     "pysat": {"scouts"},
     "h5py": {"storage"},

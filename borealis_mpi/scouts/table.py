@@ -11,6 +11,8 @@ SCOUTS = {
     "matching": "borealis_mpi.scouts.matching.scout:Matching",
     "parity": "borealis_mpi.scouts.parity.scout:ParitySearch",
     "renormalisation": "borealis_mpi.scouts.renormalisation.scout:Renormalisation",
+    "branching": "borealis_mpi.scouts.linear.scout:Branching",
+    "highs": "borealis_mpi.scouts.highs.scout:Highs",
 }
 # These are in every run, whatever it asks for, and work only while nothing feasible is known.
 RESCUERS = {"feasibility": "borealis_mpi.scouts.weighting.feasibility:Feasibility"}

@@ -1,0 +1,147 @@
+"""The scout `highs`. Nothing that HiGHS says is taken on trust: solutions are evaluated, and duals priced."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from borealis_mpi.model.work import SECOND
+from borealis_mpi.portfolio.search import Context, Record
+from borealis_mpi.scouts.highs.process import Unavailable, reports_on
+from borealis_mpi.scouts.linear.first_order import promising
+from borealis_mpi.scouts.linear.guided import WAITING, GuidedSearch, Method, is_worth_relaxing
+from borealis_mpi.scouts.linear.neighbourhoods import Order, around, by_nearness, by_rows, core
+from borealis_mpi.scouts.linear.program import Program, Task
+from borealis_mpi.scouts.linear.scout import load_kernels
+
+_HEAD_START = 0.15 * SECOND  # of the other searches, so that an easy program starts no process
+_LARGEST_NUMBER = 2**20  # in a row or the costs; larger ones are scaled, since HiGHS's tolerances are fixed
+_MOST_RELAXED_ROWS, _MOST_SIFTINGS, _RELAXING_WORK = 10_000, 5, 2 * SECOND
+_LARGEST_PART = 1_000_000  # entries
+_LEAST_JOB_WORK, _JOBS_SO_FAR = 0.5 * SECOND, 3
+_FIRST_SIZE, _GROWTH, _BREADTH = 30, 1.5, 5
+# The work of each thing that HiGHS counts: by itself, and for each entry of the program.
+_JOB, _PIVOT, _ROUND, _CHECK = (2e6, 100), (20e3, 2), (6e6, 1500), (200e3, 100)
+_SETUP_ENTRY = 10e3  # presolve, before a search
+_BY_COLUMN = _MINIMISE = 1
+
+
+class Highs(GuidedSearch):
+    usual_share, load_kernels = 0.2, staticmethod(load_kernels)
+
+    @classmethod
+    def applies(cls, context: Context) -> bool:
+        return context.model.rows.size > 0 and is_worth_relaxing(context.model)
+
+    def work(self, amount: float) -> Record:
+        if self.context.work_so_far < _HEAD_START:
+            return Record()
+        try:
+            return super().work(amount)
+        except Unavailable as error:
+            self.context.notices.add(f"the search went on without HiGHS: {error}")
+            return Record()
+
+    def begin(self) -> Task[list[Method]]:
+        yield from self.relax()
+        rows = self.relaxed.program.shape[0]
+        if rows <= _MOST_RELAXED_ROWS:
+            yield from self._sift()
+        return [
+            Method(self._search_core, 2, 0.3, max(rows, _FIRST_SIZE)),
+            *(Method(partial(self._search_around, each), size=_FIRST_SIZE) for each in (by_nearness, by_rows)),
+        ]
+
+    def _sift(self) -> Task[None]:
+        """Solve the relaxation over the promising columns, and add any others that then look cheap."""
+        relaxed, view = self.relaxed, self.view()
+        program, kept = view.program, promising(view.program, view.relaxed, view.reduced)
+        for _ in range(_MOST_SIFTINGS):
+            part = program.with_columns(kept)
+            report, (costs, rows) = (yield from self._ask(part, _RELAXING_WORK)), _scales(part)
+            if "ray" in report and len(kept) < program.shape[1]:
+                kept = program.columns
+                continue
+            if len(report.get("ray", ())) == len(rows):
+                relaxed.try_ray(np.asarray(report["ray"]) * rows)
+                self.prove(relaxed.bound)
+            if report.get("status") != "kOptimal":
+                return
+            values = np.zeros(program.shape[1])
+            values[kept] = report["values"]
+            duals = np.asarray(report["duals"]) * rows / costs * 2.0 ** (part.shift - program.shift)
+            reduced, relaxed.is_solved = relaxed.take(values, duals), True
+            self.prove(relaxed.bound)
+            yield from self.offer(program, values > 0.5)
+            if not len(np.setdiff1d(np.flatnonzero(reduced < -1e-6 / costs), kept)):
+                return
+            kept = np.union1d(kept, promising(program, values, reduced))
+
+    def _search_core(self, method: Method) -> Task[None]:
+        """It grows until it is the whole program."""
+        is_whole, part = method.size >= self.context.model.size, (yield from core(self.view(), method.size, self.random))
+        if (yield from self._search(method, part, 2 * _GROWTH, 1)) and is_whole:
+            method.retire()
+
+    def _search_around(self, order: Order, method: Method) -> Task[None]:
+        if self.cost < math.inf:
+            part = yield from around((yield from self.narrow_view()), order, method.size, _BREADTH, self.random)
+            yield from self._search(method, part, _GROWTH, 0.3)
+
+    def _search(self, method: Method, part: Program | None, growth: float, length: float) -> Task[bool]:
+        """True if HiGHS got to the end."""
+        is_easy = part is None or not part.shape[1]
+        if part and not is_easy and part.entries <= _LARGEST_PART:
+            start = self.view().best[part.columns] * 1.0 if self.cost < math.inf else None
+            allowed = length * max(_LEAST_JOB_WORK, self.total_work / _JOBS_SO_FAR)
+            is_easy = "status" in (yield from self._ask(part, allowed, True, start))
+        method.size = min(max(method.size * (growth if is_easy else 1 / _GROWTH), 1), self.context.model.size)
+        return is_easy
+
+    def _ask(
+        self, part: Program, allowed: float, is_whole: bool = False, start: np.ndarray | None = None
+    ) -> Task[dict[str, Any]]:
+        """Returns the last report."""
+        options = {"mip_rel_gap": 0.0} if is_whole else {"presolve": "off"}
+        options["random_seed"] = int(self.random.integers(2**31 - 1))
+        job = {"model": _model(part, is_whole), "options": options, "is_whole": is_whole, "start": start}
+        last, paid = {}, 0.0
+        for report in reports_on(job, lambda: self.context.seconds_left() <= 0):
+            if report is None:
+                yield WAITING
+                continue
+            if "solution" in report:
+                yield from self.offer(part, np.asarray(report["solution"], bool))
+            last, work = report, max(_work_of(report, part.entries), paid + 1)
+            yield work - paid
+            if (paid := work) >= allowed + is_whole * _SETUP_ENTRY * part.entries:
+                break
+        return last
+
+
+def _work_of(report: dict[str, Any], entries: int) -> float:
+    """So far. A search tells its pivots only at its end, and until then how often it looked at its limits."""
+    job, pivot, each_round, check = (fixed + each * entries for fixed, each in (_JOB, _PIVOT, _ROUND, _CHECK))
+    looking = each_round * report.get("rounds", 0) + check * report.get("checks", 0)
+    return job + _SETUP_ENTRY * entries * ("rounds" in report) + max(pivot * report.get("pivots", 0), looking)
+
+
+def _scales(program: Program) -> tuple[float, np.ndarray]:
+    """The factors on the weights and on each row."""
+    sizes = np.append(program.largest, np.abs(program.whole.weights).max(initial=1))
+    factors = 2.0 ** -np.maximum(np.ceil(np.log2(sizes / _LARGEST_NUMBER)), 0)
+    return float(factors[-1]), factors[:-1]
+
+
+def _model(program: Program, is_whole: bool) -> tuple[Any, ...]:
+    """The arguments of `passModel`."""
+    (rows, columns), (cost_scale, scales) = program.shape, _scales(program)
+    return (
+        *(columns, rows, len(program.rows), _BY_COLUMN, _MINIMISE, 0.0),
+        *(program.whole.weights * cost_scale, np.zeros(columns), np.ones(columns)),
+        *(limits * scales for limits in program.limits),
+        *(program.start.astype(np.int32), program.rows.astype(np.int32)),
+        program.coefficients * scales[program.rows],
+        np.full(columns, is_whole, np.int32),
+    )

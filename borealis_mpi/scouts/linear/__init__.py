@@ -1,0 +1,1 @@
+"""Searches that a linear relaxation guides: its safe bound, dives, and branch and bound."""

@@ -10,7 +10,19 @@ ROOT = Path(__file__).parents[1]
 
 @pytest.mark.parametrize(
     "name",
-    ["ablation", "hard", "maxsat", "penalty", "race", "ranks", "reading", "sampler", "scaling", "speed"],
+    [
+        "ablation",
+        "hard",
+        "maxsat",
+        "penalty",
+        "programs",
+        "race",
+        "ranks",
+        "reading",
+        "sampler",
+        "scaling",
+        "speed",
+    ],
 )
 def test_a_benchmark_starts(name):
     done = run_python("-m", f"benchmarks.{name}", "--help", cwd=ROOT, warm=True)

@@ -1,22 +1,22 @@
 """The program of HiGHS's process. It is run by its path, so that it imports nothing of this package.
 
-It answers a job with reports, and stands still after each until it is told to go on or gets another job.
+It answers a job with reports, and stands still after each until its next order.
 """
 
 import os
 import queue
 import sys
 import threading
-from multiprocessing.connection import Connection
 from typing import Any
 
+STOP = "stop"  # an order to end the job with its last report; None is to go on, and anything else a new job
 _PIVOTS_A_REPORT, _CHECKS_A_REPORT = 200, 20
 
 
 class Server:
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Any) -> None:
         self._connection, self._orders = connection, queue.SimpleQueue[Any]()
-        self._next: Any = None  # a job that has displaced the one under way
+        self._next: Any = None  # the order that has ended the job under way
         threading.Thread(target=self._listen, daemon=True).start()
 
     def serve(self) -> None:
@@ -45,7 +45,7 @@ class Server:
 
     def _report(self, **report: Any) -> bool:
         """Whether to go on."""
-        if self._next is None:
+        if self._next is None or (self._next == STOP and report.get("is_last")):
             self._connection.send(report)
             self._next = self._orders.get()
         return self._next is None
@@ -90,4 +90,6 @@ class Server:
 
 
 if __name__ == "__main__":
+    from multiprocessing.connection import Connection
+
     Server(Connection(int(sys.argv[1]))).serve()

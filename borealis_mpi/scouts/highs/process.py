@@ -3,18 +3,25 @@
 Only one of the two runs at a time, so a rank still takes one core.
 """
 
+import math
 import os
 import subprocess
 import sys
 import threading
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from pathlib import Path
 from typing import Any
 
 from borealis_mpi.parallel.launch import unlaunched_environment
+from borealis_mpi.scouts.highs.child import STOP
 
+Report = dict[str, Any]
 _WAIT_SECONDS = 0.03
+_PATIENCE, _LEAST_PATIENCE = (
+    0.8,
+    1.5,
+)  # a silence may last until this share of the time is left, or for seconds
 _PROGRAM = str(Path(__file__).with_name("child.py"))
 _own = threading.local()  # a thread keeps its process from one run to the next
 
@@ -23,29 +30,49 @@ class Unavailable(Exception):
     """HiGHS is missing, or has crashed."""
 
 
-def reports_on(job: dict[str, Any], is_late: Callable[[], bool]) -> Iterator[dict[str, Any] | None]:
-    """None means that there is no news yet. A caller may walk away after any report."""
-    try:
-        child = getattr(_own, "child", None)
-        if child is None or not child.is_ready:
-            if child:
+class Job:
+    """Its caller may walk away at any time."""
+
+    def __init__(self, order: Report, seconds_left: Callable[[], float]) -> None:
+        self._order: object = order
+        self._seconds_left = seconds_left
+        self.lost_seconds = 0.0  # if it had to be killed
+
+    def stop(self) -> None:
+        """After one more report."""
+        self._order = STOP
+
+    def reports(self) -> Iterator[Report | None]:
+        """None means that there is no news yet. They end early if another run takes the process over."""
+        try:
+            child = getattr(_own, "child", None)
+            if child is None or not child.is_ready:
+                if child:
+                    child.end()
+                child = _own.child = _Child()
+                yield from self._wait(child)
+            child.job = self
+            while child.job is self and child.end.alive:
+                child.tell(self._order)
+                self._order = None
+                if report := (yield from self._wait(child)):
+                    yield report
+                    if report.get("is_last"):
+                        return
+        except (OSError, EOFError) as error:
+            if self._seconds_left() > 0:  # a batch system signals every process of a job
+                raise Unavailable(str(error) or "its process ended") from error
+
+    def _wait(self, child: "_Child") -> Generator[None, None, Report | None]:
+        """Only a time limit ends a silence, so without one the clock changes nothing."""
+        before = self._seconds_left()
+        last = max(min(_PATIENCE * before, before - _LEAST_PATIENCE), 0) if before < math.inf else 0
+        while child.end.alive and not (report := child.hear()):
+            if (left := self._seconds_left()) <= last:
+                self.lost_seconds = before - left if left > 0 else 0.0
                 child.end()
-            child = _own.child = _Child()
-            child.job = job
-            if not (yield from child.wait(job, is_late)):
-                return
-        child.job, order = job, job
-        while child.job is job:
-            child.tell(order)
-            if not (report := (yield from child.wait(job, is_late))):
-                return
-            yield report
-            if report.get("is_last"):
-                return
-            order = None  # type: ignore[assignment]
-    except (OSError, EOFError) as error:
-        if not is_late():  # a batch system signals every process of a job
-            raise Unavailable(str(error) or "its process ended") from error
+            yield None
+        return report if child.end.alive else None
 
 
 class _Child:
@@ -65,7 +92,6 @@ class _Child:
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],
-                start_new_session=False,
                 process_group=0,  # Ctrl-C is for the parent
             )
         self._parent, self._is_working = os.getpid(), True
@@ -79,13 +105,8 @@ class _Child:
         self._is_working = True
         self._connection.send(order)
 
-    def wait(self, job: object, is_late: Callable[[], bool]) -> Any:
-        """A generator, which returns the next report; or None if the run is over, or another has taken over."""
-        while self.end.alive and not self._connection.poll(_WAIT_SECONDS):
-            if is_late():
-                self.end()
-            yield None
-        if not self.end.alive:
+    def hear(self) -> Report | None:
+        if not self._connection.poll(_WAIT_SECONDS):
             return None
         report, self._is_working = self._connection.recv(), False
         if "error" in report:

@@ -8,7 +8,7 @@ import numpy as np
 
 from borealis_mpi.model.work import SECOND
 from borealis_mpi.portfolio.search import Context, Record
-from borealis_mpi.scouts.highs.process import Unavailable, reports_on
+from borealis_mpi.scouts.highs.process import Job, Report, Unavailable
 from borealis_mpi.scouts.linear.first_order import promising
 from borealis_mpi.scouts.linear.guided import WAITING, GuidedSearch, Method, is_worth_relaxing
 from borealis_mpi.scouts.linear.neighbourhoods import Order, around, by_nearness, by_rows, core
@@ -19,11 +19,13 @@ _HEAD_START = 0.15 * SECOND  # of the other searches, so that an easy program st
 _LARGEST_NUMBER = 2**20  # in a row or the costs; larger ones are scaled, since HiGHS's tolerances are fixed
 _MOST_RELAXED_ROWS, _MOST_SIFTINGS, _RELAXING_WORK = 10_000, 5, 2 * SECOND
 _LARGEST_PART = 1_000_000  # entries
-_LEAST_JOB_WORK, _JOBS_SO_FAR = 0.5 * SECOND, 3
+_LEAST_JOB_WORK, _JOBS_SO_FAR = SECOND, 3
 _FIRST_SIZE, _GROWTH, _BREADTH = 30, 1.5, 5
 # The work of each thing that HiGHS counts: by itself, and for each entry of the program.
-_JOB, _PIVOT, _ROUND, _CHECK = (2e6, 100), (20e3, 2), (6e6, 1500), (200e3, 100)
-_SETUP_ENTRY = 10e3  # presolve, before a search
+_PIVOT, _ROUND, _CHECK = (20e3, 2), (8e6, 800), (200e3, 100)
+_JOB_WORK, _PIVOT_IN_SEARCH, _ENTRY_PASSED, _ENTRY_PRESOLVED = 2e6, 100e3, 100, 10e3
+_LONG_ROW = 200  # entries on average; presolve then takes seconds, and finds little
+_OPTIONS = {"mip_rel_gap": 0.0, "mip_pscost_minreliable": 0}
 _BY_COLUMN = _MINIMISE = 1
 
 
@@ -50,7 +52,10 @@ class Highs(GuidedSearch):
             yield from self._sift()
         return [
             Method(self._search_core, 2, 0.3, max(rows, _FIRST_SIZE)),
-            *(Method(partial(self._search_around, each), size=_FIRST_SIZE) for each in (by_nearness, by_rows)),
+            *(
+                Method(partial(self._search_around, each), size=_FIRST_SIZE)
+                for each in (by_nearness, by_rows)
+            ),
         ]
 
     def _sift(self) -> Task[None]:
@@ -80,14 +85,19 @@ class Highs(GuidedSearch):
 
     def _search_core(self, method: Method) -> Task[None]:
         """It grows until it is the whole program."""
-        is_whole, part = method.size >= self.context.model.size, (yield from core(self.view(), method.size, self.random))
-        if (yield from self._search(method, part, 2 * _GROWTH, 1)) and is_whole:
+        is_whole, part = (
+            method.size >= self.context.model.size,
+            (yield from core(self.view(), method.size, self.random)),
+        )
+        if (yield from self._search(method, part, 2, 1)) and is_whole:
             method.retire()
 
     def _search_around(self, order: Order, method: Method) -> Task[None]:
         if self.cost < math.inf:
-            part = yield from around((yield from self.narrow_view()), order, method.size, _BREADTH, self.random)
-            yield from self._search(method, part, _GROWTH, 0.3)
+            part = yield from around(
+                (yield from self.narrow_view()), order, method.size, _BREADTH, self.random
+            )
+            yield from self._search(method, part, _GROWTH, 0.2)
 
     def _search(self, method: Method, part: Program | None, growth: float, length: float) -> Task[bool]:
         """True if HiGHS got to the end."""
@@ -95,36 +105,49 @@ class Highs(GuidedSearch):
         if part and not is_easy and part.entries <= _LARGEST_PART:
             start = self.view().best[part.columns] * 1.0 if self.cost < math.inf else None
             allowed = length * max(_LEAST_JOB_WORK, self.total_work / _JOBS_SO_FAR)
-            is_easy = "status" in (yield from self._ask(part, allowed, True, start))
+            is_easy = (yield from self._ask(part, allowed, True, start)).get("status") in (
+                "kOptimal",
+                "kInfeasible",
+            )
         method.size = min(max(method.size * (growth if is_easy else 1 / _GROWTH), 1), self.context.model.size)
         return is_easy
 
     def _ask(
         self, part: Program, allowed: float, is_whole: bool = False, start: np.ndarray | None = None
-    ) -> Task[dict[str, Any]]:
+    ) -> Task[Report]:
         """Returns the last report."""
-        options = {"mip_rel_gap": 0.0} if is_whole else {"presolve": "off"}
-        options["random_seed"] = int(self.random.integers(2**31 - 1))
-        job = {"model": _model(part, is_whole), "options": options, "is_whole": is_whole, "start": start}
-        last, paid = {}, 0.0
-        for report in reports_on(job, lambda: self.context.seconds_left() <= 0):
+        presolves = is_whole and len(part.rows) <= _LONG_ROW * part.shape[0]
+        options = {
+            "presolve": "on" if presolves else "off",
+            "random_seed": int(self.random.integers(2**31 - 1)),
+        }
+        order = {
+            "model": as_passed(part, is_whole),
+            "options": _OPTIONS | options,
+            "is_whole": is_whole,
+            "start": start,
+        }
+        job, last, paid = Job(order, lambda: self.context.seconds_left()), {}, 0.0
+        setup = _JOB_WORK + part.entries * (_ENTRY_PRESOLVED if presolves else _ENTRY_PASSED)
+        for report in job.reports():
             if report is None:
                 yield WAITING
                 continue
             if "solution" in report:
                 yield from self.offer(part, np.asarray(report["solution"], bool))
-            last, work = report, max(_work_of(report, part.entries), paid + 1)
+            last, work = report, max(setup + _work_of(report, part.entries), paid + 1)
             yield work - paid
-            if (paid := work) >= allowed + is_whole * _SETUP_ENTRY * part.entries:
-                break
+            if (paid := work) >= setup + allowed:
+                job.stop()
+        yield 1 + job.lost_seconds * SECOND
         return last
 
 
-def _work_of(report: dict[str, Any], entries: int) -> float:
+def _work_of(report: Report, entries: int) -> float:
     """So far. A search tells its pivots only at its end, and until then how often it looked at its limits."""
-    job, pivot, each_round, check = (fixed + each * entries for fixed, each in (_JOB, _PIVOT, _ROUND, _CHECK))
+    pivot, each_round, check = (fixed + each * entries for fixed, each in (_PIVOT, _ROUND, _CHECK))
     looking = each_round * report.get("rounds", 0) + check * report.get("checks", 0)
-    return job + _SETUP_ENTRY * entries * ("rounds" in report) + max(pivot * report.get("pivots", 0), looking)
+    return max((pivot + _PIVOT_IN_SEARCH * ("rounds" in report)) * report.get("pivots", 0), looking)
 
 
 def _scales(program: Program) -> tuple[float, np.ndarray]:
@@ -134,7 +157,7 @@ def _scales(program: Program) -> tuple[float, np.ndarray]:
     return float(factors[-1]), factors[:-1]
 
 
-def _model(program: Program, is_whole: bool) -> tuple[Any, ...]:
+def as_passed(program: Program, is_whole: bool) -> tuple[Any, ...]:
     """The arguments of `passModel`."""
     (rows, columns), (cost_scale, scales) = program.shape, _scales(program)
     return (

@@ -11,7 +11,7 @@ from borealis_mpi.scouts.linear.simplex import Tableau, mend, reset, settle, wor
 PAUSED, FOUND, EXHAUSTED = range(3)
 NOTES = np.dtype(
     [(name, np.int64) for name in ("work", "depth", "pivots", "node_pivots", "cutoff")]
-    + [("unit", float), ("is_new", bool), ("is_doubted", bool)],
+    + [("unit", float), ("threshold", float), ("is_new", bool), ("is_doubted", bool)],
     align=True,
 )
 # `distance` is from the value in the parent's relaxation, or 0 if there is nothing to learn from this step.
@@ -71,9 +71,10 @@ def search(nodes: Nodes, tableau: Tableau, whole: Whole, work: int) -> int:
             return FOUND
         if column >= 0:
             value = tableau.values[column]
-            _fix(nodes, tableau, column, value > 0.5)
+            is_true = value > notes.threshold
+            _fix(nodes, tableau, column, is_true)
             step = nodes.trail[notes.depth - 1]
-            step.is_first, step.cost, step.distance = True, cost, 0 if is_whole else min(value, 1 - value)
+            step.is_first, step.cost, step.distance = True, cost, 0 if is_whole else abs(is_true - value)
         elif not _backtrack(nodes, tableau):
             return EXHAUSTED
         notes.is_new = True
@@ -110,7 +111,9 @@ def _read_duals(nodes: Nodes, tableau: Tableau, whole: Whole, line: int, factor:
         nodes.duals[row] = 0.0
     for place, variable in enumerate(tableau.other):
         if variable >= count:
-            nodes.duals[variable - count] = factor * tableau.entries[line, place] * tableau.scales[variable - count]
+            nodes.duals[variable - count] = (
+                factor * tableau.entries[line, place] * tableau.scales[variable - count]
+            )
     nodes.notes[0].work += len(whole.rows) // 2 + 5 * (count + len(nodes.duals))
 
 
@@ -145,7 +148,10 @@ def _learn(nodes: Nodes, cost: float) -> None:
     for depth in range(nodes.notes[0].depth - 1, -1, -1):
         step = nodes.trail[depth]
         if step.distance:
-            side, rise = np.int64(nodes.low[step.column]), max((cost - step.cost) / step.distance, _LEAST_RISE)
+            side, rise = (
+                np.int64(nodes.low[step.column]),
+                max((cost - step.cost) / step.distance, _LEAST_RISE),
+            )
             for column in (step.column, len(nodes.low)):
                 known = nodes.rises[column, side]
                 nodes.rises[column, side] = known + _MEMORY * (rise - known) if known else rise

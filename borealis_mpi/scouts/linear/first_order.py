@@ -14,8 +14,15 @@ from borealis_mpi.scouts.linear.program import Program, Task
 
 _COLUMNS_A_ROW, _FEWEST_COLUMNS = 6, 1000  # in an epoch, besides those in use
 _SHORTEST_EPOCH, _EPOCH_SHARE, _LONGEST_SIFTED_EPOCH = 40, 0.25, 200  # steps; of the steps so far
-_TOLERANCE, _MOST_REBALANCING = 1e-6, 4
-_SLICE_WORK, _EPOCH_WORK, _ENTRY_SET_UP, _ENTRY_PRICED, _ENTRY_STEPPED, _LINE_STEPPED = 2e6, 150e3, 20, 2, 1, 2
+_TOLERANCE, _FIRST_BALANCE, _MOST_REBALANCING = 1e-6, 4, 4
+_SLICE_WORK, _EPOCH_WORK, _ENTRY_SET_UP, _ENTRY_PRICED, _ENTRY_STEPPED, _LINE_STEPPED = (
+    2e6,
+    150e3,
+    20,
+    2,
+    1,
+    2,
+)
 
 
 class Side(NamedTuple):
@@ -44,7 +51,7 @@ class FirstOrder:
         """With no `balance` between the two sides' steps, it begins cold."""
         self.program, self.values, self.duals = program, values, duals
         self.steps, self.has_converged, self._is_cold = 0, False, not balance
-        self.balance = balance or float(np.abs(program.whole.weights).sum() + 1) / (len(program.rows) + 1)
+        self.balance = balance or _FIRST_BALANCE * program.whole.sizes[-1] / (len(program.rows) + 1)
 
     def epoch(self) -> Task[None]:
         program, kept = self.program, np.arange(len(self.values))
@@ -73,7 +80,9 @@ class FirstOrder:
             yield (last - first) * work
         self.values, self.duals = np.zeros(len(self.values)), dual.latest
         self.values[kept], self.steps, self._is_cold = primal.latest, self.steps + count, False
-        moved, turned = (float(((each.latest - each.anchor) ** 2 / each.step).sum()) for each in (primal, dual))
+        moved, turned = (
+            float(((each.latest - each.anchor) ** 2 / each.step).sum()) for each in (primal, dual)
+        )
         self.has_converged = max(moved, turned) <= _TOLERANCE**2 * (np.abs(costs) @ primal.latest + 1)
         if moved or turned:
             ratio = (turned / moved) ** 0.25 if moved else math.inf

@@ -22,9 +22,9 @@ from borealis_mpi.scouts.linear.relaxed import Relaxed
 WAITING = 0.0  # a task yields this while another process works for it
 _NEXT_TO_NOTHING = 1e-300  # work that is no pass, and yet changes no sum
 _MOST_PRODUCTS = 2000  # or as many as the variables; with more, the relaxation is large and weak
-_FIRST_STEPS = 300  # of the relaxation, before anything follows it
+_FIRST_STEPS = 600  # of the relaxation, before anything follows it
 _TRIAL_WORK, _USEFUL_GAP = SECOND, 0.3  # of the cost
-_SMALL_SHARE, _SMALL_PROMISE = 0.02, 0.05
+_LEAST_WORTH, _WORTH_IN_THE_DARK = 0.06, 0.4
 _JOB_WORK, _SETUP_WORK, _VIEW_WORK = 30e3, 60, 12  # the last two for each entry
 
 
@@ -143,6 +143,14 @@ class GuidedSearch(Search):
     def _plan_share(self) -> None:
         cost, bound = self.cost, self.relaxed.bound
         is_close = cost < math.inf and cost - bound <= _USEFUL_GAP * abs(cost)
-        is_on_trial = self.total_work < _TRIAL_WORK or cost == math.inf
-        is_useful = self._is_linear and (is_close or is_on_trial)
-        self.promise, self.least_share = (1.0, self.usual_share) if is_useful else (_SMALL_PROMISE, _SMALL_SHARE)
+        is_useful = is_close or self.total_work < _TRIAL_WORK
+        worth = (
+            _LEAST_WORTH
+            if not self._is_linear
+            else 1.0
+            if is_useful
+            else _WORTH_IN_THE_DARK
+            if cost == math.inf
+            else _LEAST_WORTH
+        )
+        self.promise, self.least_share = worth, worth * self.usual_share

@@ -8,7 +8,7 @@ import numpy as np
 from borealis_mpi.scouts.linear.program import Program, Task
 
 _FRACTION = 0.01  # a relaxed value this far from 0 and 1 is undecided
-_NOISE, _SPREADS = 0.7, 3  # of the logarithm of a key; steps from column to row to column
+_NOISE, _SPREADS = 0.5, 3  # of the logarithm of a key; steps from column to row to column
 _CANDIDATES_A_ROW, _FEWEST_CANDIDATES = 10, 500
 _CALL_WORK, _COLUMN_WORK, _ENTRY_WORK = 100e3, 15, 12
 
@@ -25,7 +25,7 @@ class View(NamedTuple):
     def narrowed(self, is_allowed: np.ndarray) -> "View":
         """To the incumbent's columns, and the cheapest of those allowed. The others are 0."""
         count = max(_CANDIDATES_A_ROW * self.program.shape[0], _FEWEST_CANDIDATES)
-        is_kept = _lowest(self.reduced - self.relaxed, is_allowed & ~self.best, count)
+        is_kept = lowest(self.reduced - self.relaxed, is_allowed & ~self.best, count)
         kept = np.flatnonzero(is_kept | self.best | self.is_product)
         return View(self.program.with_columns(kept), *(each[kept] for each in self[1:]))
 
@@ -60,18 +60,20 @@ def by_nearness(view: View, random: np.random.Generator) -> np.ndarray:
     return -(heat + 1e-30) * random.lognormal(0, _NOISE, len(heat))
 
 
-def around(view: View, order: Order, size: float, breadth: float, random: np.random.Generator) -> Task[Program | None]:
+def around(
+    view: View, order: Order, size: float, breadth: float, random: np.random.Generator
+) -> Task[Program | None]:
     """So many true columns are set free, and `breadth` times as many of those that could replace them."""
     program, is_true = view.program, view.best & ~view.is_product
     yield _CALL_WORK + _COLUMN_WORK * len(is_true) + _ENTRY_WORK * program.entries
-    is_held = is_true & ~_lowest(order(view, random), is_true, size)
+    is_held = is_true & ~lowest(order(view, random), is_true, size)
     part = yield from program.part(is_held, np.ones_like(is_held))
     if part is None or size * breadth >= part.shape[1]:
         return part
     places = np.searchsorted(program.columns, part.columns)
     is_kept, reduced = (view.best | view.is_product)[places], view.reduced[places]
     keys = (np.maximum(reduced, 0) + _small(view.reduced)) / (1 + view.relaxed[places])
-    is_kept |= _lowest(keys * random.lognormal(0, _NOISE, len(keys)), ~is_kept, size * breadth)
+    is_kept |= lowest(keys * random.lognormal(0, _NOISE, len(keys)), ~is_kept, size * breadth)
     return (yield from part.part(np.zeros_like(is_kept), is_kept))
 
 
@@ -81,11 +83,11 @@ def core(view: View, size: float, random: np.random.Generator) -> Task[Program |
     is_free = view.is_product | (np.abs(view.best - view.relaxed) > _FRACTION)
     keys = (np.abs(view.reduced) + _FRACTION * _small(view.reduced)) * random.uniform(1, 1.5, len(is_free))
     is_false = ~is_free & ~view.best
-    is_free |= keys <= (keys[_lowest(keys, is_false, size)].max() if size < is_false.sum() else np.inf)
+    is_free |= keys <= (keys[lowest(keys, is_false, size)].max() if size < is_false.sum() else np.inf)
     return (yield from view.program.part(view.best & ~is_free, view.best | is_free))
 
 
-def _lowest(keys: np.ndarray, among: np.ndarray, count: float) -> np.ndarray:
+def lowest(keys: np.ndarray, among: np.ndarray, count: float) -> np.ndarray:
     places, is_chosen = np.flatnonzero(among), np.zeros(len(keys), bool)
     if count < len(places):
         places = places[np.argpartition(keys[places], int(count))[: max(int(count), 1)]]

@@ -132,7 +132,10 @@ class Program:
         yield _PART_WORK + _READ_WORK * reads + _COLUMN_WORK * len(low)
         if not may_hold:
             return None
-        free, binds = self.with_columns(np.flatnonzero(low < high)), (least < self.lower) | (most > self.upper)
+        free, binds = (
+            self.with_columns(np.flatnonzero(low < high)),
+            (least < self.lower) | (most > self.upper),
+        )
         taken = least.copy()
         np.subtract.at(taken, free.rows, np.minimum(free.coefficients, 0))
         is_kept = binds[free.rows]

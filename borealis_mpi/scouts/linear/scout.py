@@ -9,6 +9,7 @@ import numpy as np
 from borealis_mpi.model.clauses import is_covering
 from borealis_mpi.model.model import Model
 from borealis_mpi.portfolio.search import Context
+from borealis_mpi.scouts.linear.diving import Style, narrowed, with_favourites
 from borealis_mpi.scouts.linear.first_order import FirstOrder
 from borealis_mpi.scouts.linear.guided import GuidedSearch, Method, is_worth_relaxing
 from borealis_mpi.scouts.linear.neighbourhoods import Order, around, by_nearness, by_price, by_rows, core
@@ -17,12 +18,16 @@ from borealis_mpi.scouts.linear.tree import LARGEST_TABLEAU, Tree, tableau_size
 
 _WIDE_COVER, _LARGE_COVER = 5, 2000  # columns a row, and columns
 _NEIGHBOURHOODS = (by_price, 1), (by_price, 4), (by_rows, 3), (by_nearness, 3), (by_nearness, 10)  # breadths
-_FIRST_SIZE, _GROWTH = 10, 1.08
+_FIRST_SIZE, _GROWTH = 10, 1.1
 _SLICE_WORK, _LEAST_TREE_WORK, _TREES_SO_FAR, _TREES_A_DIVE = 2e6, 3e6, 300, 5
 _RANKS_A_PROVER, _WORTH_REPLANTING = 8, 0.7  # of the proof's columns, that are left
-_MOST_STEPS = 20_000  # of the approximate relaxation
-_DIVE_STEPS, _DIVE_SHARE, _DIVE_TABLEAU = 120, 0.1, 20_000  # between fixings; of what is undecided; entries
-_DECIDED, _DIVE_NOISE = 0.98, 0.1
+_PROOF_TRIAL, _HORIZON = (
+    60e6,
+    100,
+)  # a proof is in reach if it may end within this multiple of the work so far
+_HOPEFUL, _HOPELESS = (1.0, 0.4), (0.1, 0.03)  # its promise and least share
+_MOST_STEPS = 5000  # of the approximate relaxation
+_DIVE_STEPS, _DIVE_TABLEAU = 160, 20_000  # between fixings; entries
 
 
 def _is_large_cover(model: Model) -> bool:
@@ -46,10 +51,10 @@ class Branching(GuidedSearch):
 
     def begin(self) -> Task[list[Method]]:
         yield from self.relax()
-        yield from self._dive(self.relaxed.program)
+        yield from self._dive(self.relaxed.program, Style(may_fall=True, noise=0.1))
         is_prover = self.context.rank % _RANKS_A_PROVER == 0
         return [
-            Method(self._go_on_proving, 0.5 * is_prover, 0.15 * is_prover),
+            Method(self._go_on_proving, *(_HOPEFUL if is_prover else (0, 0))),
             Method(self._go_on_relaxing, 0.0, 0.1),
             Method(self._dive_again),
             Method(self._search_core, size=_FIRST_SIZE),
@@ -78,10 +83,13 @@ class Branching(GuidedSearch):
             if is_smaller and tableau_size(part) <= LARGEST_TABLEAU:
                 self._proof = Tree(part, self.random)
         if self._proof is None:
+            method.promise, method.least_share = _HOPELESS
             return
         yield from self._advance(self._proof, self.wanted)
         if self._proof.is_exhausted:
             self.prove(self.cost)
+        is_in_reach = self._proof.work < _PROOF_TRIAL + self._proof.progress * _HORIZON * self.total_work
+        method.promise, method.least_share = _HOPEFUL if is_in_reach else _HOPELESS
 
     def _search_core(self, method: Method) -> Task[None]:
         yield from self._search(method, (yield from core(self.view(), method.size, self.random)))
@@ -89,7 +97,9 @@ class Branching(GuidedSearch):
     def _search_around(self, order: Order, breadth: float, method: Method) -> Task[None]:
         if self.cost < math.inf:
             view = yield from self.narrow_view()
-            yield from self._search(method, (yield from around(view, order, method.size, breadth, self.random)))
+            yield from self._search(
+                method, (yield from around(view, order, method.size, breadth, self.random))
+            )
 
     def _search(self, method: Method, part: Program | None) -> Task[None]:
         """Sizes settle where half of the trees are exhausted."""
@@ -103,7 +113,7 @@ class Branching(GuidedSearch):
             return True
         if tableau_size(part) > LARGEST_TABLEAU:
             return False
-        tree, cost = Tree(part, self.random), self.cost
+        tree, cost = Tree(part, self.random, self.random.choice([0, 0.5])), self.cost
         allowed = length * max(_LEAST_TREE_WORK, self.total_work / _TREES_SO_FAR)
         while tree.work < allowed and not tree.is_exhausted:
             if (yield from self._advance(tree, cost)):
@@ -121,39 +131,30 @@ class Branching(GuidedSearch):
         view = self.view()
         size = view.best.sum() * self.random.uniform(0.3, 1.1) if self.cost < math.inf else math.inf
         order = (by_nearness, by_price)[self.random.integers(2)]
-        yield from self._dive((yield from around(view, order, size, math.inf, self.random)))
+        part = yield from around(view, order, size, math.inf, self.random)
+        yield from self._dive(part, Style(self.random.random() < 0.5, self.random.random() ** 2))
 
-    def _dive(self, part: Program | None) -> Task[None]:
-        """Set the columns that the relaxation likes best, and relax again, until a tree can do the rest."""
-        root, program = self.relaxed.first_order, self.relaxed.program
-        assert root
-        values, duals, balance = root.values.copy(), root.duals.copy(), root.balance
+    def _dive(self, part: Program | None, style: Style) -> Task[None]:
+        """Fix the columns that the relaxation likes best, and relax again, until a tree can do the rest."""
+        relaxed = self.relaxed
+        assert relaxed.first_order and relaxed.values is not None and relaxed.duals is not None
+        values, duals = relaxed.values.copy(), relaxed.duals.copy()
+        balance = relaxed.first_order.balance * 2.0**relaxed.program.shift
         while part and tableau_size(part) > _DIVE_TABLEAU:
-            scale = 2.0 ** (program.shift - part.shift)
-            solver = FirstOrder(part, values[part.columns], duals[part.row_numbers] * scale, balance * scale)
+            unit = 2.0**part.shift
+            solver = FirstOrder(part, values[part.columns], duals[part.row_numbers] / unit, balance / unit)
             while solver.steps < _DIVE_STEPS and not solver.has_converged:
                 yield from solver.epoch()
-            if part.lowest_cost(part.prices(solver.duals)) > self.cost:
+            values[part.columns], duals[part.row_numbers] = solver.values, solver.duals * unit
+            prices = part.prices(solver.duals)
+            yield from self.offer(part, solver.values > 0.5)
+            if self.cost <= part.lowest_cost(prices):
                 return
-            values[part.columns], duals[part.row_numbers] = solver.values, solver.duals / scale
-            part = yield from self._with_favourites(part, solver.values)
+            if narrow := (yield from narrowed(part, solver.values, prices)):
+                yield from self._solve(narrow, _TREES_A_DIVE)
+            part = yield from with_favourites(part, solver.values, style, self.random)
         if part:
             yield from self._solve(part, _TREES_A_DIVE)
-
-    def _with_favourites(self, part: Program, values: np.ndarray) -> Task[Program | None]:
-        used = np.flatnonzero(values > 1 - _DECIDED)
-        if not len(used):
-            return (yield from part.part(np.zeros(len(values), bool), values > np.median(values)))
-        used = used[np.argsort(-values[used] * self.random.uniform(1 - _DIVE_NOISE, 1, len(used)))]
-        count = int((values >= _DECIDED).sum() + _DIVE_SHARE * values[values < _DECIDED].sum()) + 1
-        while count:
-            low, high = part.unfixed()
-            low[used[:count]] = True
-            if smaller := (yield from part.part(low, high)):
-                return smaller
-            count = min(count, len(used)) // 2
-        low[used[0]] = high[used[0]] = False
-        return (yield from part.part(low, high))
 
 
 def load_kernels() -> None:

@@ -37,7 +37,11 @@ def reset(tableau: Tableau, whole: Whole) -> None:
         for column in range(count):
             entries[row, column] = 0.0
     for column in range(count):
-        tableau.other[column], tableau.values[column], entries[-1, column] = column, 0.0, tableau.costs[column]
+        tableau.other[column], tableau.values[column], entries[-1, column] = (
+            column,
+            0.0,
+            tableau.costs[column],
+        )
         for entry in range(whole.start[column], whole.start[column + 1]):
             row = whole.rows[entry]
             entries[row, column] = whole.coefficients[entry] * tableau.scales[row]

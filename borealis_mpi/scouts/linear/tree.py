@@ -16,8 +16,8 @@ def tableau_size(program: Program) -> int:
 
 
 class Tree:
-    def __init__(self, program: Program, random: np.random.Generator) -> None:
-        """The program must have a column."""
+    def __init__(self, program: Program, random: np.random.Generator, threshold: float = 0) -> None:
+        """The program must have a column. A relaxed value above `threshold` is tried at 1 first."""
         self.program, (rows, count), weights = program, program.shape, program.whole.weights
         unit, scales = max(float(np.abs(weights).mean()), 1.0), 1 / program.largest
         noise = random.random(count) * min(_PERTURBATION * unit, _MOST_PERTURBED / count)
@@ -43,7 +43,14 @@ class Tree:
             notes=np.zeros(1, NOTES),
         )
         self._notes, self.work, self.is_exhausted = self._nodes.notes[0], 0.0, False
-        self._notes["unit"], self._notes["is_new"] = unit, True
+        self._notes["unit"], self._notes["is_new"], self._notes["threshold"] = unit, True, threshold
+
+    @property
+    def progress(self) -> float:
+        """The share of the tree that is behind it, if every branch were as large as its sibling."""
+        steps = self._nodes.trail[: self._notes["depth"]]
+        is_second = ~steps["is_first"][steps["is_first"] | (steps["distance"] > 0)]
+        return float((0.5 ** (np.flatnonzero(is_second) + 1)).sum())
 
     def advance(self, amount: float, cost: float) -> tuple[float, np.ndarray | None]:
         """Look for a solution of this cost or less, which must never rise. Returns the work and any find.

@@ -1,7 +1,7 @@
 """0/1 programs beside CP-SAT, SCIP and HiGHS, on one core each. Run as `python -m benchmarks.programs`.
 
 The peers get each program with its products linearised, and reading is timed for no one. A peer that is not
-run has the value in the index's column of its name, if there is one. Every answer is checked against the file.
+run has the value in the index's column of its name, if there is one. Every answer is checked.
 """
 
 import argparse
@@ -20,6 +20,7 @@ import numpy as np
 
 import borealis_mpi
 from benchmarks.program_peers import PEERS
+from borealis_mpi.formats.read import read_problem
 from borealis_mpi.model.matrix import matrix_of
 from borealis_mpi.model.model import build_model
 from borealis_mpi.problems.base import Problem
@@ -51,7 +52,7 @@ def peer_answer(name: str, problem: Problem, seconds: float, seed: int) -> np.nd
 
 def values_for(entry: dict[str, str], arguments: argparse.Namespace) -> dict[str, float]:
     """Of each solver that has one, and the best known; all to be minimised."""
-    problem = borealis_mpi.read(arguments.folder / entry["file"])
+    problem = read_problem(arguments.folder / entry["file"]).problem
     sign, seconds, seed = -1 if problem.maximize else 1, arguments.seconds, arguments.seed
     values = {
         name: math.inf if entry[name] == "none" else sign * float(entry[name])

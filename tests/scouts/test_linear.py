@@ -168,7 +168,7 @@ def test_waiting_leaves_a_run_the_same(monkeypatch):
     courses = []
     for seconds in (10, 1e-4):
         monkeypatch.setattr(process, "_WAIT_SECONDS", seconds)
-        search, course = alone(linear(*knapsacks(40, 5, 2)), "highs")[0], []
+        search, course = alone(linear(*knapsacks(40, 5, 2)), "highs")[0], [(1e9, 0)]
         while search.worker.scouting.work_so_far < 1.25e9:
             search.step()
             course.append((search.worker.scouting.work_so_far, search.incumbent.cost))

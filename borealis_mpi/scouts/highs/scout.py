@@ -18,11 +18,12 @@ from borealis_mpi.scouts.linear.scout import load_kernels
 _HEAD_START = 0.15 * SECOND  # of the other searches, so that an easy program starts no process
 _LARGEST_NUMBER = 2**20  # in a row or the costs; larger ones are scaled, since HiGHS's tolerances are fixed
 _MOST_RELAXED_ROWS, _MOST_SIFTINGS, _RELAXING_WORK = 10_000, 5, 2 * SECOND
-_LARGEST_PART = 1_000_000  # entries
-_LEAST_JOB_WORK, _JOBS_SO_FAR = SECOND, 3
+_SMALL_PROGRAM = 15_000  # entries
+_RANKS_A_WHOLE, _WHOLE_AGAIN = 4, 0.1  # its promise and least share after a try has failed
+_LEAST_JOB_WORK, _JOBS_SO_FAR, _SHORT_JOB = SECOND, 3, 0.2
 _FIRST_SIZE, _GROWTH, _BREADTH = 30, 1.5, 5
 # The work of each thing that HiGHS counts: by itself, and for each entry of the program.
-_PIVOT, _ROUND, _CHECK = (20e3, 2), (8e6, 800), (200e3, 100)
+_PIVOT, _ROUND, _CHECK = (20e3, 2), (5e6, 700), (200e3, 100)
 _JOB_WORK, _PIVOT_IN_SEARCH, _ENTRY_PASSED, _ENTRY_PRESOLVED = 2e6, 100e3, 100, 10e3
 _LONG_ROW = 200  # entries on average; presolve then takes seconds, and finds little
 _OPTIONS = {"mip_rel_gap": 0.0, "mip_pscost_minreliable": 0}
@@ -50,7 +51,9 @@ class Highs(GuidedSearch):
         rows = self.relaxed.program.shape[0]
         if rows <= _MOST_RELAXED_ROWS:
             yield from self._sift()
+        is_small = self.relaxed.program.entries <= _SMALL_PROGRAM and self.context.rank % _RANKS_A_WHOLE == 0
         return [
+            *([Method(self._search_whole, 4, 0.5, size=0.5)] if is_small else []),
             Method(self._search_core, 2, 0.3, max(rows, _FIRST_SIZE)),
             *(
                 Method(partial(self._search_around, each), size=_FIRST_SIZE)
@@ -83,34 +86,40 @@ class Highs(GuidedSearch):
                 return
             kept = np.union1d(kept, promising(program, values, reduced))
 
+    def _search_whole(self, method: Method) -> Task[None]:
+        """Its cuts close some programs at once. Each try takes longer than the last."""
+        program, method.size = self.relaxed.program, 2 * method.size
+        part = yield from program.part(*program.fixed_by(self.relaxed.prices, self.cost))
+        if (yield from self._search(part, method.size)):
+            method.retire()
+        else:
+            method.promise = method.least_share = _WHOLE_AGAIN
+
     def _search_core(self, method: Method) -> Task[None]:
-        """It grows until it is the whole program."""
-        is_whole, part = (
-            method.size >= self.context.model.size,
-            (yield from core(self.view(), method.size, self.random)),
-        )
-        if (yield from self._search(method, part, 2, 1)) and is_whole:
+        was_whole = method.size >= self.context.model.size
+        is_easy = yield from self._search((yield from core(self.view(), method.size, self.random)), 1)
+        self.resize(method, 2 if is_easy else 1 / _GROWTH)
+        if is_easy and was_whole:
             method.retire()
 
     def _search_around(self, order: Order, method: Method) -> Task[None]:
         if self.cost < math.inf:
-            part = yield from around(
-                (yield from self.narrow_view()), order, method.size, _BREADTH, self.random
-            )
-            yield from self._search(method, part, _GROWTH, 0.2)
+            view = yield from self.narrow_view()
+            part = yield from around(view, order, method.size, _BREADTH, self.random)
+            self.resize(method, _GROWTH if (yield from self._search(part, _SHORT_JOB)) else 1 / _GROWTH)
 
-    def _search(self, method: Method, part: Program | None, growth: float, length: float) -> Task[bool]:
+    def _search(self, part: Program | None, length: float) -> Task[bool]:
         """True if HiGHS got to the end."""
-        is_easy = part is None or not part.shape[1]
-        if part and not is_easy and part.entries <= _LARGEST_PART:
-            start = self.view().best[part.columns] * 1.0 if self.cost < math.inf else None
-            allowed = length * max(_LEAST_JOB_WORK, self.total_work / _JOBS_SO_FAR)
-            is_easy = (yield from self._ask(part, allowed, True, start)).get("status") in (
-                "kOptimal",
-                "kInfeasible",
-            )
-        method.size = min(max(method.size * (growth if is_easy else 1 / _GROWTH), 1), self.context.model.size)
-        return is_easy
+        if part and not part.shape[1]:
+            yield from self.offer(part, np.zeros(0, bool))
+        if part is None or not part.shape[1]:
+            return True
+        start = self.view().best[part.columns] * 1.0 if self.cost < math.inf else None
+        allowed = length * max(_LEAST_JOB_WORK, self.total_work / _JOBS_SO_FAR)
+        if _ENTRY_PRESOLVED * part.entries > allowed:
+            return False
+        report = yield from self._ask(part, allowed, True, start)
+        return report.get("status") in ("kOptimal", "kInfeasible")
 
     def _ask(
         self, part: Program, allowed: float, is_whole: bool = False, start: np.ndarray | None = None

@@ -44,7 +44,7 @@ class Method:
 def is_worth_relaxing(model: Model) -> bool:
     """A parity has no linear form of any use."""
     has_parities = model.structure.term_is_parity.any() or model.constraints.kind.any()
-    return not has_parities and 0 < model.size and count_products(model) <= max(_MOST_PRODUCTS, model.size)
+    return not has_parities and model.size > 0 and count_products(model) <= max(_MOST_PRODUCTS, model.size)
 
 
 class GuidedSearch(Search):
@@ -92,6 +92,9 @@ class GuidedSearch(Search):
         assignment[part.ones] = assignment[part.columns[values]] = True
         incumbent.offer(assignment, whole=True)
         yield _JOB_WORK + incumbent.work.comparison
+
+    def resize(self, method: Method, factor: float) -> None:
+        method.size = min(max(method.size * factor, 1), self.context.model.size)
 
     def prove(self, bound: float) -> None:
         self.context.bound = max(self.context.bound, bound)

@@ -1,20 +1,30 @@
 """The scout `branching`: dives, small neighbourhoods solved exactly, and a proof where one is in reach."""
 
 import math
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
-from borealis_mpi.model.clauses import is_covering
+from borealis_mpi.model.clauses import clauses_of, is_covering
 from borealis_mpi.model.model import Model
+from borealis_mpi.model.restriction import restricted
 from borealis_mpi.portfolio.search import Context
 from borealis_mpi.scouts.linear.diving import Style, narrowed, with_favourites
 from borealis_mpi.scouts.linear.first_order import FirstOrder
 from borealis_mpi.scouts.linear.guided import GuidedSearch, Method, is_worth_relaxing
-from borealis_mpi.scouts.linear.neighbourhoods import Order, around, by_nearness, by_price, by_rows, core
+from borealis_mpi.scouts.linear.neighbourhoods import (
+    Order,
+    around,
+    by_nearness,
+    by_price,
+    by_rows,
+    core,
+    lowest,
+)
 from borealis_mpi.scouts.linear.program import Program, Task
 from borealis_mpi.scouts.linear.tree import LARGEST_TABLEAU, Tree, tableau_size
+from borealis_mpi.scouts.weighting import walker
+from borealis_mpi.scouts.weighting.scout import FOR_HARD_CLAUSES
 
 _WIDE_COVER, _LARGE_COVER = 5, 2000  # columns a row, and columns
 _NEIGHBOURHOODS = (by_price, 1), (by_price, 4), (by_rows, 3), (by_nearness, 3), (by_nearness, 10)  # breadths
@@ -27,6 +37,7 @@ _PROOF_TRIAL, _HORIZON = (
 )  # a proof is in reach if it may end within this multiple of the work so far
 _HOPEFUL, _HOPELESS = (1.0, 0.4), (0.1, 0.03)  # its promise and least share
 _MOST_STEPS = 5000  # of the approximate relaxation
+_WALKED_COLUMNS, _WALK_WORK = (3, 12), 150e6  # the range of them for each row
 _DIVE_STEPS, _DIVE_TABLEAU = 160, 20_000  # between fixings; entries
 
 
@@ -51,12 +62,16 @@ class Branching(GuidedSearch):
 
     def begin(self) -> Task[list[Method]]:
         yield from self.relax()
+        is_cover = not self.context.model.rows.size
+        if is_cover:
+            yield from self._walk_on_core(Method(self._walk_on_core))
         yield from self._dive(self.relaxed.program, Style(may_fall=True, noise=0.1))
         is_prover = self.context.rank % _RANKS_A_PROVER == 0
         return [
             Method(self._go_on_proving, *(_HOPEFUL if is_prover else (0, 0))),
             Method(self._go_on_relaxing, 0.0, 0.1),
             Method(self._dive_again),
+            *([Method(self._walk_on_core, 3, 0.3)] if is_cover else []),
             Method(self._search_core, size=_FIRST_SIZE),
             *(Method(partial(self._search_around, *each), size=_FIRST_SIZE) for each in _NEIGHBOURHOODS),
         ]
@@ -104,10 +119,10 @@ class Branching(GuidedSearch):
     def _search(self, method: Method, part: Program | None) -> Task[None]:
         """Sizes settle where half of the trees are exhausted."""
         is_easy = part is None or (yield from self._solve(part))
-        method.size = min(max(method.size * _GROWTH ** (1 if is_easy else -1), 1), self.context.model.size)
+        self.resize(method, _GROWTH if is_easy else 1 / _GROWTH)
 
     def _solve(self, part: Program, length: float = 1) -> Task[bool]:
-        """True if it got to the end. The first find may equal the incumbent, which moves it along a plateau."""
+        """True if it got to the end. The first find may equal the incumbent, to move along a plateau."""
         if not part.shape[1]:
             yield from self.offer(part, np.zeros(0, bool))
             return True
@@ -126,6 +141,30 @@ class Branching(GuidedSearch):
             yield from self.offer(tree.program, found)
         yield work
         return found is not None
+
+    def _walk_on_core(self, method: Method) -> Task[None]:
+        """The focused search, on those columns of a cover that reduced costs pick."""
+        context, incumbent, view, random = self.context, self.context.incumbent, self.view(), self.random
+        if self.cost == math.inf:
+            return
+        if not context.can_load(walker.load_kernels):
+            method.retire()
+            return
+        count = view.program.shape[0] * random.uniform(*_WALKED_COLUMNS)
+        is_free = (lowest(view.reduced - view.relaxed, ~view.best, count) | view.best)[: context.model.size]
+        part = restricted(incumbent.evaluator, ~is_free, incumbent.assignment)
+        walk = walker.Walker(clauses_of(part.model))
+        style = FOR_HARD_CLAUSES[random.integers(len(FOR_HARD_CLAUSES))]
+        walk.begin(part.project(incumbent.assignment), style, int(random.integers(2**63)))
+        yield incumbent.work.building
+        while part.model.has_constraints and walk.work < _WALK_WORK + 2 * walk.work_to_best:
+            before, cost = walk.work, walk.cost
+            walk.advance(_SLICE_WORK, -math.inf)
+            if walk.cost != cost:
+                incumbent.offer(part.lift(walk.best))
+            if walk.work == before:
+                return
+            yield walk.work - before
 
     def _dive_again(self, method: Method) -> Task[None]:
         view = self.view()
@@ -160,7 +199,6 @@ class Branching(GuidedSearch):
 def load_kernels() -> None:
     one = np.ones(1, np.int64)
     program = Program(one, 0, np.arange(2), 0 * one, one, one, one, 0 * one, 0 * one, one[:0])
-    with suppress(StopIteration):
-        next(program.part(*program.unfixed()))
+    next(program.part(*program.unfixed()))
     list(FirstOrder(program, np.zeros(1), np.zeros(1), 1.0).epoch())
     Tree(program, np.random.default_rng(0)).advance(0, 0)

@@ -9,7 +9,7 @@ from borealis_mpi.problems.features import TERMS_AND_CLAUSES, Feature
 from borealis_mpi.scouts.weighting.walk import BALANCING, EXCHANGING, REPAIRING
 from borealis_mpi.scouts.weighting.walker import Style, Walker, load_kernels
 
-_FOR_HARD_CLAUSES = (Style(EXCHANGING, 1, 500), Style(BALANCING, 28), Style(REPAIRING, 1, 500))
+FOR_HARD_CLAUSES = (Style(EXCHANGING, 1, 500), Style(BALANCING, 28), Style(REPAIRING, 1, 500))
 _FOR_SOFT_CLAUSES = (Style(BALANCING, 16, 1, 20), Style(BALANCING, 16, 10, 1))
 _SHORTEST_WALK, _PASSES_A_WALK, _WALKS_SO_FAR = 20e6, 10, 8  # the longest of these three
 _PATIENCE = 3  # a walk that does well goes on for this multiple of the work to its last gain
@@ -29,7 +29,7 @@ class FocusedSearch(Search):
         super().__init__(context, random)
         is_formula = Feature.HARD_CLAUSES in context.model.features
         self.promise, self.least_share = (0.8, 0.06) if is_formula else (0.06, 0.02)
-        styles = _FOR_HARD_CLAUSES if context.model.has_constraints else _FOR_SOFT_CLAUSES
+        styles = FOR_HARD_CLAUSES if context.model.has_constraints else _FOR_SOFT_CLAUSES
         turn = context.rank % len(styles)
         self._schedule = Schedule(styles[turn:] + styles[:turn])
         self._walker: Walker | None = None

@@ -59,7 +59,9 @@ def values_for(entry: dict[str, str], arguments: argparse.Namespace) -> dict[str
         for name in ("best", *PEERS)
         if entry.get(name)
     }
-    values[OURS] = checked(problem, borealis_mpi.solve(problem, seed=seed, time_limit=seconds).assignment)
+    result = borealis_mpi.solve(problem, seed=seed, time_limit=seconds)
+    verdict = borealis_mpi.verify(problem, result) if result.feasible else None
+    values[OURS] = sign * float(verdict.objective) if verdict and verdict.feasible else math.inf
     for name in arguments.peers:
         values[name] = checked(problem, peer_answer(name, problem, seconds, seed))
     return values

@@ -197,6 +197,15 @@ def test_the_run_goes_on_without_highs(mishap):
         assert child.poll() == -signal.SIGKILL and not scout.context.notices
 
 
+def test_highs_ends_with_its_parent_even_while_it_works():
+    _, scout = alone(linear(*knapsacks(200, 20, 1)), "highs")
+    run(scout, 1e8)
+    child = process._own.child
+    child.tell(None)
+    child._connection.close()
+    assert child._process.wait(30) >= 0
+
+
 def test_a_missing_highs_gives_a_notice(tmp_path, monkeypatch):
     (tmp_path / "highspy.py").write_text("raise ImportError('no highspy here')")
     monkeypatch.syspath_prepend(tmp_path)

@@ -18,10 +18,8 @@ from borealis_mpi.scouts.highs.child import STOP
 
 Report = dict[str, Any]
 _WAIT_SECONDS = 0.03
-_PATIENCE, _LEAST_PATIENCE = (
-    0.8,
-    1.5,
-)  # a silence may last until this share of the time is left, or for seconds
+# A silence may last until this share of the run's time is left, and at least so many seconds.
+_PATIENCE, _LEAST_PATIENCE = 0.8, 1.5
 _PROGRAM = str(Path(__file__).with_name("child.py"))
 _own = threading.local()  # a thread keeps its process from one run to the next
 

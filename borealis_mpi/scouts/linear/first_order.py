@@ -47,6 +47,8 @@ def promising(program: Program, values: np.ndarray, reduced: np.ndarray) -> np.n
 class FirstOrder:
     """Duals are in the program's weights."""
 
+    _under_way: Task[None] | None = None
+
     def __init__(self, program: Program, values: np.ndarray, duals: np.ndarray, balance: float = 0) -> None:
         """With no `balance` between the two sides' steps, it begins cold."""
         self.program, self.values, self.duals = program, values, duals
@@ -54,6 +56,12 @@ class FirstOrder:
         self.balance = balance or _FIRST_BALANCE * program.whole.sizes[-1] / (len(program.rows) + 1)
 
     def epoch(self) -> Task[None]:
+        """If another scout has begun one, this helps to finish it."""
+        epoch = self._under_way = self._under_way or self._epoch()
+        while work := next(epoch, None):
+            yield work
+
+    def _epoch(self) -> Task[None]:
         program, kept = self.program, np.arange(len(self.values))
         count = max(_SHORTEST_EPOCH, int(_EPOCH_SHARE * self.steps))
         if not self._is_cold:
@@ -78,7 +86,7 @@ class FirstOrder:
             last = min(first + at_once, count)
             _take_steps(*matrix, costs, *program.limits, primal, dual, sums, first, last)
             yield (last - first) * work
-        self.values, self.duals = np.zeros(len(self.values)), dual.latest
+        self.values, self.duals, self._under_way = np.zeros(len(self.values)), dual.latest, None
         self.values[kept], self.steps, self._is_cold = primal.latest, self.steps + count, False
         moved, turned = (
             float(((each.latest - each.anchor) ** 2 / each.step).sum()) for each in (primal, dual)

@@ -31,10 +31,8 @@ _NEIGHBOURHOODS = (by_price, 1), (by_price, 4), (by_rows, 3), (by_nearness, 3), 
 _FIRST_SIZE, _GROWTH = 10, 1.1
 _SLICE_WORK, _LEAST_TREE_WORK, _TREES_SO_FAR, _TREES_A_DIVE = 2e6, 3e6, 300, 5
 _RANKS_A_PROVER, _WORTH_REPLANTING = 8, 0.7  # of the proof's columns, that are left
-_PROOF_TRIAL, _HORIZON = (
-    60e6,
-    100,
-)  # a proof is in reach if it may end within this multiple of the work so far
+# After its trial, a proof is in reach if it may end within this multiple of the work so far.
+_PROOF_TRIAL, _HORIZON = 60e6, 100
 _HOPEFUL, _HOPELESS = (1.0, 0.4), (0.1, 0.03)  # its promise and least share
 _MOST_STEPS = 5000  # of the approximate relaxation
 _WALKED_COLUMNS, _WALK_WORK = (3, 12), 150e6  # the range of them for each row
@@ -112,9 +110,8 @@ class Branching(GuidedSearch):
     def _search_around(self, order: Order, breadth: float, method: Method) -> Task[None]:
         if self.cost < math.inf:
             view = yield from self.narrow_view()
-            yield from self._search(
-                method, (yield from around(view, order, method.size, breadth, self.random))
-            )
+            part = yield from around(view, order, method.size, breadth, self.random)
+            yield from self._search(method, part)
 
     def _search(self, method: Method, part: Program | None) -> Task[None]:
         """Sizes settle where half of the trees are exhausted."""

@@ -13,7 +13,7 @@ from strategies import cases
 from borealis_mpi.model.clauses import clauses_of, has_empty_constraint
 from borealis_mpi.model.model import build_model
 from borealis_mpi.scouts.weighting.moves import advance
-from borealis_mpi.scouts.weighting.scout import _FOR_HARD_CLAUSES, _FOR_SOFT_CLAUSES
+from borealis_mpi.scouts.weighting.scout import _FOR_SOFT_CLAUSES, FOR_HARD_CLAUSES
 from borealis_mpi.scouts.weighting.walker import Walker
 
 
@@ -22,7 +22,7 @@ from borealis_mpi.scouts.weighting.walker import Walker
 def test_gains_kept_flip_by_flip_equal_those_worked_out_afresh(case, choice):
     model = build_model(case.problem)
     assume(not has_empty_constraint(model))
-    styles = _FOR_HARD_CLAUSES if model.has_constraints else _FOR_SOFT_CLAUSES
+    styles = FOR_HARD_CLAUSES if model.has_constraints else _FOR_SOFT_CLAUSES
     walker = Walker(clauses_of(model))
     walker.begin(np.zeros(model.size, bool), styles[choice % len(styles)], choice)
     walker.advance(3e4, -math.inf)

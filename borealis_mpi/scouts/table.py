@@ -16,6 +16,8 @@ SCOUTS = {
     "parity": "borealis_mpi.scouts.parity.scout:ParitySearch",
     "equations": "borealis_mpi.scouts.equations.scout:EquationSearch",
     "renormalisation": "borealis_mpi.scouts.renormalisation.scout:Renormalisation",
+    "branching": "borealis_mpi.scouts.linear.scout:Branching",
+    "highs": "borealis_mpi.scouts.highs.scout:Highs",
 }
 # These are in every run, whatever it asks for, and work only while nothing feasible is known.
 RESCUERS = {"feasibility": "borealis_mpi.scouts.weighting.feasibility:Feasibility"}

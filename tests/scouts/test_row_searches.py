@@ -41,7 +41,14 @@ def permutation_rows(size):
 def test_a_walks_books_agree_with_a_fresh_start(case, recipe):
     model, random = build_model(case.problem), np.random.default_rng(1)
     landscape = landscape_of(model)
-    cooling = Cooling(landscape, recipe, random.random(model.size) < 0.5, 1e6, random)
+    cooling = Cooling(
+        landscape,
+        recipe,
+        random.random(model.size) < 0.5,
+        1e6,
+        random,
+        duals=random.random(len(landscape.upper)),
+    )
     cooling.advance(1e5)
     walk = cooling.walk
     fresh = landscape.walk_at(walk.step[: model.size] < 0, random)

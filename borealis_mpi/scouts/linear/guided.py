@@ -24,7 +24,7 @@ _NEXT_TO_NOTHING = 1e-300  # work that is no pass, and yet changes no sum
 _MOST_PRODUCTS = 2000  # or as many as the variables; with more, the relaxation is large and weak
 _FIRST_STEPS = 600  # of the relaxation, before anything follows it
 _TRIAL_WORK, _USEFUL_GAP = SECOND, 0.3  # of the cost
-_LEAST_WORTH, _WORTH_IN_THE_DARK = 0.06, 0.4
+_LEAST_WORTH = 0.06
 _JOB_WORK, _SETUP_WORK, _VIEW_WORK = 30e3, 60, 12  # the last two for each entry
 
 
@@ -146,14 +146,6 @@ class GuidedSearch(Search):
     def _plan_share(self) -> None:
         cost, bound = self.cost, self.relaxed.bound
         is_close = cost < math.inf and cost - bound <= _USEFUL_GAP * abs(cost)
-        is_useful = is_close or self.total_work < _TRIAL_WORK
-        worth = (
-            _LEAST_WORTH
-            if not self._is_linear
-            else 1.0
-            if is_useful
-            else _WORTH_IN_THE_DARK
-            if cost == math.inf
-            else _LEAST_WORTH
-        )
+        is_useful = is_close or cost == math.inf or self.total_work < _TRIAL_WORK
+        worth = 1.0 if is_useful and self._is_linear else _LEAST_WORTH
         self.promise, self.least_share = worth, worth * self.usual_share

@@ -23,8 +23,7 @@ ROW = np.dtype(
         ("upper", float),
         ("under", float),  # the penalty's slope below the limits
         ("over", float),
-        ("margin", float),  # within this of the upper limit, the penalty is rounded off
-        ("curvature", float),  # a quarter of its inverse, or 0
+        ("tilt", float),  # a slope everywhere, which makes room in the row worth something
     ]
 )
 TALLY = np.dtype(
@@ -114,11 +113,8 @@ class Walk(NamedTuple):
     def price_rows(self) -> None:
         """After their slopes have been set. It is `moves.penalty_at` for all of them."""
         rows = self.rows
-        excess, margin = rows["sum"] - rows["upper"], rows["margin"]
-        above = np.clip(excess + margin, 0, 2 * margin) ** 2 * rows["curvature"] + np.maximum(
-            excess - margin, 0
-        )
-        rows["penalty"] = rows["over"] * above + rows["under"] * np.maximum(rows["lower"] - rows["sum"], 0)
+        excess, lack = rows["sum"] - rows["upper"], np.maximum(rows["lower"] - rows["sum"], 0)
+        rows["penalty"] = rows["tilt"] * excess + rows["over"] * np.maximum(excess, 0) + rows["under"] * lack
 
 
 class Landscape:
@@ -133,9 +129,6 @@ class Landscape:
         self.upper = np.where(self._signs < 0, -matrix.lower, matrix.upper).astype(float)
         sizes = np.abs(matrix.coefficients).astype(float)
         typical = np.maximum(sum_by_row(matrix.start, sizes) / np.maximum(lengths_of(matrix.start), 1), 1)
-        self.is_knapsack = (count_by_row(matrix.start, sizes != typical[matrix.row_of_entry]) > 0) & (
-            self.lower == -np.inf
-        )
 
         has_table = len(pairs.couplings) and size**2 <= max(
             _SMALL_TABLE, _MOST_CELLS_A_LINK * len(pairs.couplings)

@@ -24,7 +24,7 @@ class Recipe(NamedTuple):
     cold: float = 0.2  # uphill moves in a sweep, at last
     broken: float = 0.5  # rows that are to be broken, on average
     pace: float = 0.05  # of the penalties
-    margin: float = 0.0  # in coefficients; so near its limit, a knapsack's penalty is rounded off
+    tilt: float = 0.0  # the part of an inequality's price in the relaxation that unused room in it earns
     is_warm: bool = False  # it starts from the incumbent, and cold
     promise: float = 1.0
     least_share: float = 0.03
@@ -45,6 +45,7 @@ class Cooling:
         random: np.random.Generator,
         temperature: float = 0.0,
         slopes: tuple[np.ndarray, np.ndarray] | None = None,
+        duals: np.ndarray | None = None,
     ) -> None:
         """It begins hot and with no penalties, unless given the `temperature` and `slopes` of another."""
         self._program, self.walk = landscape.program, landscape.walk_at(start, random)
@@ -53,19 +54,14 @@ class Cooling:
         course["planned"], course["laxity"] = planned, min(recipe.broken / max(len(rows), 1), _MOST_LAXITY)
         for name in ("depth", "samples", "whole", "pace"):
             course[name] = getattr(recipe, name)
-        course["first_rate"], course["last_rate"] = (
-            recipe.hot,
-            min(recipe.cold / size, recipe.hot / _LEAST_FALL),
-        )
-        course["temperature"], course["hottest"] = (
-            temperature or landscape.hottest,
-            max(temperature, landscape.hottest),
-        )
+        course["first_rate"] = recipe.hot
+        course["last_rate"] = min(recipe.cold / size, recipe.hot / _LEAST_FALL)
+        course["temperature"] = temperature or landscape.hottest
+        course["hottest"], self._setup_work = max(temperature, landscape.hottest), landscape.setup_work
         if slopes is not None:  # or the start would be lost before the penalties had risen
             rows["under"], rows["over"] = slopes
-        self._setup_work = landscape.setup_work
-        rows["margin"] = recipe.margin * self._program.typical * landscape.is_knapsack
-        np.divide(0.25, rows["margin"], out=rows["curvature"], where=rows["margin"] > 0)
+        if duals is not None:
+            rows["tilt"] = recipe.tilt * np.abs(duals[: len(rows)]) * (rows["lower"] == -np.inf)
         self.walk.price_rows()
 
     @property

@@ -23,9 +23,7 @@ def draw(walk: Walk, count: int) -> int:
 @inlined
 def penalty_at(row: Any, total: float) -> float:
     excess = total - row.upper
-    rounded = min(max(excess + row.margin, 0.0), 2 * row.margin)
-    above = rounded * rounded * row.curvature + max(excess - row.margin, 0.0)
-    return row.over * above + row.under * max(row.lower - total, 0.0)
+    return row.tilt * excess + row.over * max(excess, 0.0) + row.under * max(row.lower - total, 0.0)
 
 
 @inlined

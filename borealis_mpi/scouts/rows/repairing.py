@@ -7,6 +7,7 @@ import numpy as np
 from borealis_mpi.portfolio.schedule import Schedule
 from borealis_mpi.portfolio.search import Context
 from borealis_mpi.problems.features import WITH_ROWS, Feature
+from borealis_mpi.scouts.linear.relaxed import Relaxed
 from borealis_mpi.scouts.rounds.yardstick import Yardstick, stage_of
 from borealis_mpi.scouts.rows.arrays import landscape_of
 from borealis_mpi.scouts.rows.cooling import Cooling, Recipe, kernel
@@ -17,8 +18,8 @@ RECIPES = (
     Recipe("random partners", depth=4, samples=1, whole=1, hot=0.1, cold=1.5),
     Recipe("hot swaps", depth=2, hot=0.25, cold=6),
     Recipe("sampled", depth=4, samples=4, whole=8, hot=0.03, cold=0.5),
-    Recipe("chains", depth=10, hot=0.04, cold=2, pace=0.01, broken=2),
-    Recipe("lax", depth=2, samples=2, whole=2, hot=0.03, cold=1, pace=0.005, broken=2, margin=1),
+    Recipe("chains", depth=10, hot=0.02, cold=2, pace=0.01, broken=1, tilt=0.9),
+    Recipe("lax", depth=2, hot=0.02, cold=1, pace=0.005, broken=3, tilt=0.85),
     Recipe("reheating", depth=4, samples=8, whole=32, hot=0.015, cold=1, is_warm=True),
 )
 _LEAST_WORK, _SETUPS_A_ROUND = 10e6, 10
@@ -51,14 +52,14 @@ class Repairing(SteppedSearch):
             planned = max(planned / (1 if leads else _TRIAL_DISCOUNT), shortest)
             before = context.incumbent.score
             if is_warm := bool(recipe.is_warm and last):
-                cooling = Cooling(
-                    landscape, recipe, context.incumbent.assignment, planned, self.random, *last
-                )
+                start = context.incumbent.assignment
+                cooling = Cooling(landscape, recipe, start, planned, self.random, *last)
             else:
-                cooling = Cooling(landscape, recipe, np.zeros(context.model.size, bool), planned, self.random)
+                start, duals = np.zeros(context.model.size, bool), context.shared(Relaxed).duals
+                cooling = Cooling(landscape, recipe, start, planned, self.random, duals=duals)
             yield from cooling.run(context.incumbent)
             score, stage = context.incumbent.evaluator.score(cooling.walk.found), stage_of(planned)
-            if not score.violation:
+            if not (score.violation or recipe.tilt):
                 last = cooling.temperature, cooling.slopes
             if is_warm:  # it begins at the best, so only a gain counts
                 schedule.charge(recipe, planned, planned * (score < before))

@@ -22,7 +22,13 @@ _LARGEST_GOAL = 2.0**50  # the objective's row is rounded to this size
 _SHORTEST_WALK, _SETUPS_A_WALK, _WALKS_SO_FAR = 30e6, 20, 4  # the longest of these three
 _PATIENCE = 2  # a walk goes on for this multiple of the work to its last gain
 _FRESH_EVERY = 3  # walks
-_UNTIL_FEASIBLE, _AFTER = 0.3, 0.02  # least shares
+_ON_TRIAL, _UNTIL_FEASIBLE, _AFTER, _TRIAL_WORK = (
+    0.3,
+    0.08,
+    0.02,
+    0.6e9,
+)  # least shares; the first lasts so long
+_SLOWNESS = 2  # it reads the rows in no order, so its work takes longer than an anneal's
 
 
 class Style(NamedTuple):
@@ -51,7 +57,8 @@ def weighted_walk(landscape: Landscape, start: np.ndarray, random: np.random.Gen
 class WeightedViolations(SteppedSearch):
     """With a quadratic objective it only looks for a first solution."""
 
-    handles, promise, least_share = WITH_ROWS, 0.3, _UNTIL_FEASIBLE
+    handles, promise, least_share = WITH_ROWS, 0.3, _ON_TRIAL
+    _work_done = 0.0
 
     @staticmethod
     def load_kernels() -> None:
@@ -90,12 +97,14 @@ class WeightedViolations(SteppedSearch):
         yield landscape.setup_work
         while (done := float(tally["work"])) < max(planned, _PATIENCE * tally["work_to_best"]):
             kernel()(landscape.program, walk, self._goal, *style[:3], done + SLICE)
-            work, before = tally["work"] - done, incumbent.score
+            work, before = _SLOWNESS * (tally["work"] - done), incumbent.score
             if tally["lowest"] < offered or incumbent.cost is None:
                 incumbent.offer(walk.found)
                 offered, work = tally["lowest"], work + incumbent.work.comparison
             gains += incumbent.score < before
-            self.least_share = _UNTIL_FEASIBLE if incumbent.cost is None else _AFTER
+            self._work_done += work
+            seeking = _ON_TRIAL if self._work_done < _TRIAL_WORK or self._goal < 0 else _UNTIL_FEASIBLE
+            self.least_share = seeking if incumbent.cost is None else _AFTER
             yield work
             if self._goal < 0 and incumbent.cost is not None:
                 break

@@ -30,7 +30,7 @@ _CONFLICTS_A_TRY = 1000
 _MOST_LITERALS, _MOST_WEIGHTED, _LONGEST_COUNT = 2_000_000, 400_000, 3000
 _FEW_WEIGHTED = 30_000  # clauses; with more the program is made of knapsacks, which a SAT solver is poor at
 _SMALL_PROGRAM, _FEW_PRODUCTS, _FEW_PRICES = 300, 2000, 32
-_SEEKING_SHARE, _ROWS_TRIAL_SHARE, _ROWS_SHARE, _ROWS_PROMISE = 0.4, 0.25, 0.04, 0.1
+_SEEKING_SHARE, _ROWS_TRIAL_SHARE, _ROWS_SHARE, _ROWS_PROMISE = 0.25, 0.25, 0.04, 0.1
 
 
 class CoreSearch(Search):
@@ -87,7 +87,7 @@ class CoreSearch(Search):
     @property
     def least_share(self) -> float:  # type: ignore[override]
         if self.context.model.rows.size and self.context.incumbent.cost is None:
-            is_fresh = self._task is None or self._oracle.work < _LONG_TRIAL
+            is_fresh = self._task is None or self._oracle.work < _SHORT_TRIAL
             return _ROWS_SHARE if self._has_knapsacks else _SEEKING_SHARE if is_fresh else _USUAL_SHARE
         return 0.0 if self._is_idle else self._share
 

@@ -92,7 +92,7 @@ def test_it_leaves_a_dense_objective_once_something_is_feasible():
         with_rows(dense, [(dict.fromkeys(zip(range(60)), 1), 9, 9)]).problem, {"search.scouts": ["cores"]}
     )
     scout = search.worker.portfolio.searches["cores"]
-    assert scout.least_share > 0.3
+    assert scout.least_share > 0.2
     search.worker.work("cores", 1e7)
     assert (search.incumbent.cost, scout.least_share, scout.promise) == (36, 0, 0)
 

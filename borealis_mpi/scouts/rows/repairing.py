@@ -15,11 +15,12 @@ from borealis_mpi.scouts.stepping import SteppedSearch
 
 RECIPES = (
     Recipe("exchanges", depth=4, hot=0.05, cold=3, promise=2, least_share=0.15),
+    Recipe("lax swaps", 2, samples=2, whole=4, hot=0.02, cold=0.5, pace=0.005, broken=2, least_share=0.15),
     Recipe("random partners", depth=4, samples=1, whole=1, hot=0.1, cold=1.5),
     Recipe("hot swaps", depth=2, hot=0.25, cold=6),
     Recipe("sampled", depth=4, samples=4, whole=8, hot=0.03, cold=0.5),
     Recipe("chains", depth=10, hot=0.02, cold=2, pace=0.01, broken=1, tilt=0.9),
-    Recipe("lax", depth=2, hot=0.02, cold=1, pace=0.005, broken=3, tilt=0.85),
+    Recipe("priced swaps", depth=2, hot=0.02, cold=1, pace=0.005, broken=3, tilt=0.85),
     Recipe("reheating", depth=4, samples=8, whole=32, hot=0.015, cold=1, is_warm=True),
 )
 _LEAST_WORK, _SETUPS_A_ROUND = 10e6, 10

@@ -127,7 +127,7 @@ def summary(outcome: Outcome, problem: Problem, settings: Settings) -> str:
         "fixed": None if problem.fixed is None else problem.describe_fixed(),
         "objective": found,
         "pool": _pool(result.solutions) if result.solutions else None,
-        "bound": bound_and_gap(result),
+        "bound": None if outcome.is_unsatisfiable else bound_and_gap(result),
         "trust": textwrap.fill(
             f"{trust.finding} {trust.advice or ''}",
             _WIDTH,

@@ -27,6 +27,13 @@ def test_with_nothing_feasible_the_rows_are_named(tmp_path, capsys):
     assert '"broken_rows": [{"name": "enough", "miss": -1.75}]' in out
 
 
+def test_a_program_that_is_proved_infeasible_is_given_no_bound(tmp_path, capsys):
+    (tmp_path / "in.lp").write_text(CLASH)
+    assert call(tmp_path / "in.lp", "--output", tmp_path / "run.h5") == 3
+    summary = capsys.readouterr().out
+    assert "this is proved" in summary and "\nbound" not in summary
+
+
 def test_verify_names_a_few_rows_and_its_json_all(tmp_path, capsys):
     (tmp_path / "in.opb").write_text("+2 x1 +2 x2 >= 3 ;\n" * 7)
     (tmp_path / "answer").write_text("v x1 -x2\n")

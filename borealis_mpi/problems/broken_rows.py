@@ -34,6 +34,8 @@ def _miss(unit: float, total: int, lower: int, upper: int, written: list[float])
     size = Decimal(repr(unit))
     limit, whole = (written[0], lower) if total < lower else (written[1], upper)
     miss = total * size - Decimal(repr(limit))
-    if abs(limit) >= 1e308 or (abs(limit) >= _SURE_LIMIT and abs(miss) < abs(limit) / _SURE_LIMIT * 4):
+    blur = abs(limit) / _SURE_LIMIT * 4
+    is_nearer = size > blur and miss * (total - whole) > 0  # than a count of such coarse units would be
+    if abs(limit) >= 1e308 or (abs(limit) >= _SURE_LIMIT and abs(miss) < blur and not is_nearer):
         miss = (total - whole) * size
     return int(miss) if miss == int(miss) else float(f"{miss:.8g}")

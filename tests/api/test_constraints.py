@@ -134,6 +134,7 @@ def test_a_results_file_of_a_graph_with_loops_and_rows_is_a_start(tmp_path):
         ({0: 1 / 3, 1: 1 / 3}, 1, 1, -0.33333333),
         ({0: Fraction(1, 3), 1: Fraction(1, 3)}, None, -1, 1.6666667),
         ({0: 10**20 + 1, 1: 10**20}, None, 2 * 10**20 - 1, 2),
+        ({0: 1e17 / 7, 1: 2e17 / 7}, 4.285714285714287e16, None, -12),
         ({}, 0.5, None, -0.5),
     ],
 )

@@ -136,7 +136,8 @@ class Constrained(Problem):
 
     def describe(self) -> str:
         soft = f" ({self.is_soft.sum():,} soft)" if self.is_soft.any() else ""
-        return f"{self.plain.describe()}, {self.named.rows.size:,} rows{soft}"
+        count = self.named.rows.size
+        return f"{self.plain.describe()}, {count:,} row{'s' * (count != 1)}{soft}"
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         rows, names, units, prices, limits = self.named

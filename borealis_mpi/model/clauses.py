@@ -82,7 +82,7 @@ def fields_and_pairs(model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     if not len(weights):
         return linear.copy(), products, couplings[once]
     literals = np.sort(literals.astype(np.int64))
-    both = _conjunctions(np.concatenate([products, literals]), np.concatenate([couplings[once], -weights]))
+    both = conjunctions(np.concatenate([products, literals]), np.concatenate([couplings[once], -weights]))
     rest = expand_short_terms(both.in_pieces(), size)
     return (
         linear + rest.linear[:, 0],
@@ -98,7 +98,7 @@ def _short_terms(model: Model) -> list[TermList]:
     pairs[is_reward, 1] ^= 1
     fielded = np.flatnonzero(linear)
     singles = 2 * fielded + (linear[fielded] < 0)
-    return [_conjunctions(singles[:, None], abs(linear[fielded])), _conjunctions(pairs, abs(weights))]
+    return [conjunctions(singles[:, None], abs(linear[fielded])), conjunctions(pairs, abs(weights))]
 
 
 def _long_terms(model: Model) -> list[TermList]:
@@ -122,7 +122,7 @@ def _long_terms(model: Model) -> list[TermList]:
     return [whole, TermList(prefix_lengths, prefixes, np.zeros(len(prices), bool), prices)]
 
 
-def _conjunctions(literals: np.ndarray, weights: np.ndarray) -> TermList:
+def conjunctions(literals: np.ndarray, weights: np.ndarray) -> TermList:
     count, length = literals.shape
     return TermList(np.full(count, length), literals.ravel(), np.zeros(count, bool), _as_soft(weights))
 

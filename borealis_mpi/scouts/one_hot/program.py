@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from borealis_mpi.model.clauses import conjunctions
 from borealis_mpi.model.model import Model, model_of, with_rows
 from borealis_mpi.model.normalise import TermList
 from borealis_mpi.model.rows import simplified, substituted
@@ -38,7 +39,8 @@ def program_of(model: Model, survey: Survey) -> Submodel:
     def add_row(members: np.ndarray, coefficients: list[int], lower: int | None, upper: int) -> None:
         rows.append(WholeRow([(each,) for each in (2 * members).tolist()], coefficients, lower, upper))
 
-    is_square = survey.cells().shape[0] == survey.cells().shape[1]
+    groups, columns = survey.cells().shape
+    is_square = groups == columns
     for labels, is_exact in ((survey.group, True), (_repelling(couplings, survey.column), is_square)):
         weights[
             (labels[couplings.sources] == labels[couplings.targets]) & (labels[couplings.sources] != NONE)
@@ -103,17 +105,16 @@ def _ties(couplings: Couplings, group: np.ndarray) -> np.ndarray:
 
 def _short_terms(couplings: Couplings, linear: np.ndarray, weights: np.ndarray) -> list[TermList]:
     """A pair is gone if either of its two links is."""
-    literals = 2 * np.arange(couplings.size)
-    both_ways = weights * (weights[np.lexsort((couplings.sources, couplings.targets))] != 0)
-    once = (couplings.sources < couplings.targets) & (both_ways != 0)
-    pairs = np.column_stack([literals[couplings.sources[once]], literals[couplings.targets[once]]])
-    return [_conjunctions(literals[:, None], linear), _conjunctions(pairs, weights[once])]
-
-
-def _conjunctions(literals: np.ndarray, weights: np.ndarray) -> TermList:
-    count, length = literals.shape
-    soft = np.column_stack([np.rint(weights), np.zeros(count)]).astype(np.int64)
-    return TermList(np.full(count, length), literals.ravel(), np.zeros(count, bool), soft)
+    sources, targets = couplings.sources, couplings.targets
+    once = (sources < targets) & (weights != 0) & (weights[np.lexsort((sources, targets))] != 0)
+    singles, pairs = (
+        2 * np.arange(couplings.size)[:, None],
+        2 * np.column_stack([sources[once], targets[once]]),
+    )
+    return [
+        conjunctions(singles, np.rint(linear).astype(np.int64)),
+        conjunctions(pairs, np.rint(weights[once]).astype(np.int64)),
+    ]
 
 
 def _long_terms(model: Model, turned: np.ndarray) -> TermList:
